@@ -1,0 +1,36 @@
+//! What can go wrong.
+
+/// An error of this crate. Its message says how to mend it.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// No built-in set has this name.
+    #[error("there is no transform set {0:?}; give one of {names}, or a set's .toml file", names = crate::Set::NAMES.join(", "))]
+    UnknownSet(String),
+    /// No built-in matrix has this name.
+    #[error("there is no matrix {0:?}; `sklt transforms list` shows the names")]
+    UnknownMatrix(String),
+    /// `SKLT_CPU` holds this, which is no level.
+    #[error("SKLT_CPU is {0:?}; set it to plain, avx2 or avx512, or unset it")]
+    Level(String),
+    /// The kernels do not take this bit depth.
+    #[error("the bit depth is {0}; the kernels take 8 to 12")]
+    BitDepth(u32),
+    /// A buffer is too short for the block, or its stride is.
+    #[error("the buffers do not hold a {size}x{size} block with stride {stride}")]
+    Buffer {
+        /// The block's side.
+        size: usize,
+        /// The stride that was given.
+        stride: usize,
+    },
+    /// A matrix, a set's file or a packed set is unusable, for the reason given.
+    #[error("{0}")]
+    Invalid(String),
+}
+
+/// Shorthand for `Error::Invalid` with a formatted message.
+macro_rules! invalid {
+    ($($message:tt)*) => { $crate::Error::Invalid(format!($($message)*)) };
+}
+pub(crate) use invalid;

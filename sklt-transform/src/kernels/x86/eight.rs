@@ -1,0 +1,151 @@
+//! The symmetric 8×8 inverse, which is small enough to stay in registers from end to end.
+
+use super::dense::Rounding;
+use super::words::{Words, Ymm, Zmm, byte_order, vector};
+use super::{Body, unroll};
+use crate::kernels::{Constants, Direction, plain::inverse_shifts};
+use std::arch::x86_64::*;
+
+/// Rows r and 7-r from the four pairs of inputs and their weights.
+#[inline(always)]
+unsafe fn butterfly<V: Words>(offset: V, data: [V; 4], weights: [V; 4]) -> [V; 2] {
+    let even = offset.dot(data[0], weights[0]).dot(data[2], weights[2]);
+    let odd = V::products(data[1], weights[1]).dot(data[3], weights[3]);
+    [even.add(odd), even.sub(odd)]
+}
+
+/// For each pair, the words of outputs `2 * half` and `2 * half + 1`, four times each.
+#[inline(always)]
+unsafe fn spread(constants: &Constants, half: usize, pair: usize) -> __m256i {
+    _mm256_load_si256(constants.spread.as_ptr().add(16 * pair + 8 * half).cast())
+}
+
+pub struct Avx2;
+
+impl Body for Avx2 {
+    #[inline(always)]
+    unsafe fn run(
+        constants: &Constants,
+        coefficients: *const i16,
+        residual: *mut i16,
+        stride: usize,
+        bit_depth: u32,
+    ) {
+        type V = Ymm<false>;
+        let [first, second] = inverse_shifts(bit_depth);
+        let (first, second) = (Rounding::<V>::new(first), Rounding::<V>::new(second));
+        let zeros = [V::splat(0); 4];
+        let (mut left, mut right, mut across) = (zeros, zeros, zeros);
+        for pair in 0..4 {
+            let [a, b] = Direction::Inverse.inputs_of(pair);
+            let a = _mm256_broadcastsi128_si256(_mm_loadu_si128(coefficients.add(8 * a).cast()));
+            let b = _mm256_broadcastsi128_si256(_mm_loadu_si128(coefficients.add(8 * b).cast()));
+            (left[pair], right[pair]) =
+                (Ymm(_mm256_unpacklo_epi16(a, b)), Ymm(_mm256_unpackhi_epi16(a, b)));
+            across[pair] = Ymm(_mm256_broadcastsi128_si256(_mm_load_si128(
+                constants.by_pair.as_ptr().add(8 * pair).cast(),
+            )));
+        }
+        unroll!(2, half < 2, {
+            let mut down = zeros;
+            for pair in 0..4 {
+                down[pair] = Ymm(spread(constants, half, pair));
+            }
+            let sums = [butterfly(first.offset, left, down), butterfly(first.offset, right, down)];
+            unroll!(2, side < 2, {
+                // One row in each 128 bits.
+                let rows = first.pack(sums[0][side], sums[1][side]).0;
+                let mut data = zeros;
+                unroll!(4, pair < 4, {
+                    let order = const {
+                        [repeated_pair(0), repeated_pair(1), repeated_pair(2), repeated_pair(3)]
+                    };
+                    data[pair] = Ymm(_mm256_shuffle_epi8(rows, vector(&order[pair])));
+                });
+                let [near, far] = butterfly(second.offset, data, across);
+                let rows = _mm256_shufflehi_epi16::<0b00_01_10_11>(second.pack(near, far).0);
+                let [low, high] =
+                    if side == 0 { [2 * half, 2 * half + 1] } else { [7 - 2 * half, 6 - 2 * half] };
+                _mm256_storeu2_m128i(
+                    residual.add(high * stride).cast(),
+                    residual.add(low * stride).cast(),
+                    rows,
+                );
+            });
+        });
+    }
+}
+
+const fn repeated_pair(pair: usize) -> [i16; 32] {
+    let [a, b] = Direction::Inverse.inputs_of(pair);
+    let (a, b) = (a as i16, b as i16);
+    byte_order([a, b, a, b, a, b, a, b], [a, b, a, b, a, b, a, b])
+}
+
+/// Two vectors hold the block. Each pass gathers its inputs from both, which also transposes.
+pub struct Avx512;
+
+/// Where a pass leaves `output` of `line`, as an index into the two vectors.
+const fn place(line: usize, output: usize) -> i16 {
+    let (near, mirrored) = if output < 4 { (output, 0) } else { (7 - output, 4) };
+    (near / 2 * 32 + line / 4 * 16 + near % 2 * 8 + mirrored + line % 4) as i16
+}
+
+/// For each pair, the indices that give each lane its line's two inputs.
+const fn gathers(first_pass: bool) -> [[i16; 32]; 4] {
+    let (mut order, mut at) = ([[0; 32]; 4], 0);
+    while at < 128 {
+        let (pair, lane) = (at / 32, at % 32 / 2);
+        let (input, line) = (Direction::Inverse.inputs_of(pair)[at % 2], lane / 8 * 4 + lane % 4);
+        order[pair][at % 32] =
+            if first_pass { (8 * input + line) as i16 } else { place(input, line) };
+        at += 1;
+    }
+    order
+}
+
+const ROW_ORDER: [[i16; 32]; 2] = {
+    let (mut order, mut at) = ([[0; 32]; 2], 0);
+    while at < 64 {
+        order[at / 32][at % 32] = place(at / 8, at % 8);
+        at += 1;
+    }
+    order
+};
+
+impl Body for Avx512 {
+    #[inline(always)]
+    unsafe fn run(
+        constants: &Constants,
+        coefficients: *const i16,
+        residual: *mut i16,
+        stride: usize,
+        bit_depth: u32,
+    ) {
+        let mut block = coefficients.cast::<[__m512i; 2]>().read_unaligned();
+        let mut weights = [[Zmm::splat(0); 4]; 2];
+        for at in 0..8 {
+            weights[at / 4][at % 4] =
+                Zmm(_mm512_broadcast_i64x4(spread(constants, at / 4, at % 4)));
+        }
+        unroll!(2, pass < 2, {
+            let rounding = Rounding::<Zmm>::new(inverse_shifts(bit_depth)[pass]);
+            let mut data = weights[0];
+            for pair in 0..4 {
+                let order = &const { [gathers(true), gathers(false)] }[pass][pair];
+                data[pair] = Zmm(_mm512_permutex2var_epi16(block[0], vector(order), block[1]));
+            }
+            for half in 0..2 {
+                let [near, far] = butterfly(rounding.offset, data, weights[half]);
+                block[half] = rounding.pack(near, far).0;
+            }
+        });
+        for half in 0..2 {
+            let rows = _mm512_permutex2var_epi16(block[0], vector(&ROW_ORDER[half]), block[1]);
+            let rows: [__m128i; 4] = std::mem::transmute(rows);
+            for row in 0..4 {
+                _mm_storeu_si128(residual.add((4 * half + row) * stride).cast(), rows[row]);
+            }
+        }
+    }
+}

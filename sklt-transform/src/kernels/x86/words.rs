@@ -1,0 +1,231 @@
+//! Vectors of 32-bit lanes for the dense kernels. A lane holds a sum, or a pair of 16-bit inputs.
+
+use std::arch::{asm, x86_64::*};
+
+pub trait Words: Copy {
+    const LANES: usize;
+    unsafe fn splat(word: i32) -> Self;
+    unsafe fn load(from: *const i32) -> Self;
+    unsafe fn store(self, to: *mut i32);
+    unsafe fn add(self, other: Self) -> Self;
+    unsafe fn sub(self, other: Self) -> Self;
+    unsafe fn shift_right(self, count: __m128i) -> Self;
+    /// The sum of the two products of each lane's pairs.
+    unsafe fn products(a: Self, b: Self) -> Self;
+    #[inline(always)]
+    unsafe fn dot(self, a: Self, b: Self) -> Self {
+        self.add(Self::products(a, b))
+    }
+    /// Saturates to 16 bits. Each 128 bits get four lanes of `self`, then four of `other`.
+    unsafe fn pack(self, other: Self) -> Self;
+    /// Pairs up `LANES` samples of two rows, with each four columns in the order 0, 2, 1, 3.
+    unsafe fn load_pairs(first: *const i16, second: *const i16) -> Self;
+    /// Turns the result of `pack` into pairs of one lane from each operand.
+    unsafe fn zip(self) -> Self;
+    /// Stores the two operands of `pack`; if `MIRROR`, the second one backwards.
+    unsafe fn store_halves<const MIRROR: bool>(self, first: *mut i16, second: *mut i16);
+}
+
+#[derive(Clone, Copy)]
+pub struct Xmm(__m128i);
+/// With `WIDE`, it may use AVX-512's instructions.
+#[derive(Clone, Copy)]
+pub struct Ymm<const WIDE: bool>(pub __m256i);
+#[derive(Clone, Copy)]
+pub struct Zmm(pub __m512i);
+
+macro_rules! arithmetic {
+    ($lanes:literal, $splat:ident, $add:ident, $sub:ident, $products:ident, $shift:ident, $pack:ident, $bytes:ident) => {
+        const LANES: usize = $lanes;
+
+        #[inline(always)]
+        unsafe fn splat(word: i32) -> Self {
+            Self($splat(word))
+        }
+        #[inline(always)]
+        unsafe fn load(from: *const i32) -> Self {
+            from.cast::<Self>().read_unaligned()
+        }
+        #[inline(always)]
+        unsafe fn store(self, to: *mut i32) {
+            to.cast::<Self>().write_unaligned(self)
+        }
+        #[inline(always)]
+        unsafe fn add(self, other: Self) -> Self {
+            Self($add(self.0, other.0))
+        }
+        #[inline(always)]
+        unsafe fn sub(self, other: Self) -> Self {
+            Self($sub(self.0, other.0))
+        }
+        #[inline(always)]
+        unsafe fn products(a: Self, b: Self) -> Self {
+            Self($products(a.0, b.0))
+        }
+        #[inline(always)]
+        unsafe fn shift_right(self, count: __m128i) -> Self {
+            Self($shift(self.0, count))
+        }
+        #[inline(always)]
+        unsafe fn pack(self, other: Self) -> Self {
+            Self($pack(self.0, other.0))
+        }
+        #[inline(always)]
+        unsafe fn zip(self) -> Self {
+            Self($bytes(
+                self.0,
+                vector(&const { byte_order([0, 4, 1, 5, 2, 6, 3, 7], [0, 4, 1, 5, 2, 6, 3, 7]) }),
+            ))
+        }
+    };
+}
+
+#[inline(always)]
+pub unsafe fn vector<V>(lanes: &[i16; 32]) -> V {
+    lanes.as_ptr().cast::<V>().read_unaligned()
+}
+
+/// A byte shuffle that orders the 16-bit lanes of even and of odd 128-bit parts as given.
+pub const fn byte_order(even: [i16; 8], odd: [i16; 8]) -> [i16; 32] {
+    let (mut order, mut at) = ([0; 32], 0);
+    while at < 32 {
+        order[at] = if at & 8 == 0 { even[at % 8] } else { odd[at % 8] } * 0x202 + 0x100;
+        at += 1;
+    }
+    order
+}
+
+/// The 16-bit permutation that separates the operands of `pack`.
+const fn unpack_order(lanes: usize, mirror: bool) -> [i16; 32] {
+    let (mut order, mut lane) = ([0; 32], 0);
+    while lane < lanes {
+        let packed = (lane / 4 * 8 + lane % 4) as i16;
+        order[lane] = packed;
+        order[if mirror { 2 * lanes - 1 - lane } else { lanes + lane }] = packed + 4;
+        lane += 1;
+    }
+    order
+}
+
+/// The 16-bit permutation of `load_pairs`, where the second row starts at index `second`.
+const fn pair_order(second: i16) -> [i16; 32] {
+    let (mut order, mut lane) = ([0; 32], 0);
+    while lane < 16 {
+        order[2 * lane] = (lane / 4 * 4) as i16 + [0, 2, 1, 3][lane % 4];
+        order[2 * lane + 1] = order[2 * lane] + second;
+        lane += 1;
+    }
+    order
+}
+
+/// LLVM splits the intrinsic into two instructions for latency; these kernels need throughput.
+macro_rules! fused_dot {
+    ($name:ident, $vector:ty, $class:ident) => {
+        #[target_feature(enable = "avx512f,avx512vl,avx512vnni")]
+        #[inline]
+        unsafe fn $name(mut sum: $vector, a: $vector, b: $vector) -> $vector {
+            asm!("vpdpwssd {}, {}, {}", inout($class) sum, in($class) a, in($class) b, options(pure, nomem, nostack, preserves_flags));
+            sum
+        }
+    };
+}
+fused_dot!(dot_256, __m256i, ymm_reg);
+fused_dot!(dot_512, __m512i, zmm_reg);
+
+impl Words for Xmm {
+    arithmetic!(
+        4,
+        _mm_set1_epi32,
+        _mm_add_epi32,
+        _mm_sub_epi32,
+        _mm_madd_epi16,
+        _mm_sra_epi32,
+        _mm_packs_epi32,
+        _mm_shuffle_epi8
+    );
+
+    #[inline(always)]
+    unsafe fn load_pairs(first: *const i16, second: *const i16) -> Self {
+        let pairs =
+            _mm_unpacklo_epi16(_mm_loadl_epi64(first.cast()), _mm_loadl_epi64(second.cast()));
+        Self(_mm_shuffle_epi32::<0b11_01_10_00>(pairs))
+    }
+
+    #[inline(always)]
+    unsafe fn store_halves<const MIRROR: bool>(self, first: *mut i16, second: *mut i16) {
+        let both = if MIRROR { _mm_shufflehi_epi16::<0b00_01_10_11>(self.0) } else { self.0 };
+        _mm_storel_epi64(first.cast(), both);
+        _mm_storel_epi64(second.cast(), _mm_bsrli_si128::<8>(both));
+    }
+}
+
+impl<const WIDE: bool> Words for Ymm<WIDE> {
+    arithmetic!(
+        8,
+        _mm256_set1_epi32,
+        _mm256_add_epi32,
+        _mm256_sub_epi32,
+        _mm256_madd_epi16,
+        _mm256_sra_epi32,
+        _mm256_packs_epi32,
+        _mm256_shuffle_epi8
+    );
+
+    #[inline(always)]
+    unsafe fn dot(self, a: Self, b: Self) -> Self {
+        if WIDE { Self(dot_256(self.0, a.0, b.0)) } else { self.add(Self::products(a, b)) }
+    }
+
+    #[inline(always)]
+    unsafe fn load_pairs(first: *const i16, second: *const i16) -> Self {
+        let rows = _mm256_loadu2_m128i(second.cast(), first.cast());
+        if WIDE {
+            return Self(_mm256_permutexvar_epi16(vector(&const { pair_order(8) }), rows));
+        }
+        const ORDER: [i16; 8] = [0, 4, 2, 6, 1, 5, 3, 7];
+        let fours = _mm256_permute4x64_epi64::<0b11_01_10_00>(rows);
+        Self(_mm256_shuffle_epi8(fours, vector(&const { byte_order(ORDER, ORDER) })))
+    }
+
+    #[inline(always)]
+    unsafe fn store_halves<const MIRROR: bool>(self, first: *mut i16, second: *mut i16) {
+        let mut both = _mm256_permute4x64_epi64::<0b11_01_10_00>(self.0);
+        if MIRROR {
+            let order = const { byte_order([0, 1, 2, 3, 4, 5, 6, 7], [7, 6, 5, 4, 3, 2, 1, 0]) };
+            both = _mm256_shuffle_epi8(both, vector(&order));
+        }
+        _mm256_storeu2_m128i(second.cast(), first.cast(), both);
+    }
+}
+
+impl Words for Zmm {
+    arithmetic!(
+        16,
+        _mm512_set1_epi32,
+        _mm512_add_epi32,
+        _mm512_sub_epi32,
+        _mm512_madd_epi16,
+        _mm512_sra_epi32,
+        _mm512_packs_epi32,
+        _mm512_shuffle_epi8
+    );
+
+    #[inline(always)]
+    unsafe fn dot(self, a: Self, b: Self) -> Self {
+        Self(dot_512(self.0, a.0, b.0))
+    }
+
+    #[inline(always)]
+    unsafe fn load_pairs(first: *const i16, second: *const i16) -> Self {
+        let first = _mm512_castsi256_si512(_mm256_loadu_si256(first.cast()));
+        let second = _mm512_castsi256_si512(_mm256_loadu_si256(second.cast()));
+        Self(_mm512_permutex2var_epi16(first, vector(&const { pair_order(32) }), second))
+    }
+
+    #[inline(always)]
+    unsafe fn store_halves<const MIRROR: bool>(self, first: *mut i16, second: *mut i16) {
+        let both = _mm512_permutexvar_epi16(vector(&const { unpack_order(16, MIRROR) }), self.0);
+        _mm256_storeu_si256(first.cast(), _mm512_castsi512_si256(both));
+        _mm256_storeu_si256(second.cast(), _mm512_extracti64x4_epi64::<1>(both));
+    }
+}

@@ -1,0 +1,52 @@
+//! Real-valued matrices by name, such as `t8.1`, `dct16` or `klt8@0.95`.
+
+use crate::error::invalid;
+use crate::{Error, Matrix, Transform, families};
+
+impl Matrix {
+    /// The sizes at which a family's matrix can be asked for.
+    pub const SIZES: std::ops::RangeInclusive<usize> = 2..=64;
+
+    /// A built-in transform's [`Transform::matrix`], or with rows of unit length: `dctN`, `dstN`,
+    /// `sdctN`, `kltN@RHO` or `skltN@RHO`.
+    pub fn named(name: &str) -> Result<Self, Error> {
+        let unknown = || Error::UnknownMatrix(name.to_owned());
+        match Transform::builtin(name) {
+            Ok(transform) => return transform.matrix().ok_or_else(unknown),
+            Err(Error::UnknownMatrix(_)) => {}
+            Err(other) => return Err(other),
+        }
+        let lower = name.to_ascii_lowercase();
+        let (sized, rho) =
+            lower.split_once('@').map_or((&*lower, None), |(sized, rho)| (sized, Some(rho)));
+        let (family, size) =
+            sized.split_at(sized.find(|c: char| c.is_ascii_digit()).ok_or_else(unknown)?);
+        let size = checked_size(size.parse().map_err(|_| unknown())?)?;
+        let rho =
+            rho.map(|rho| rho.parse().map_err(|_| unknown()).and_then(checked_rho)).transpose()?;
+        Ok(match (family, rho) {
+            ("dct", None) => families::dct(size),
+            ("dst", None) => families::dst(size),
+            ("sdct", None) => families::signed_dct(size).with_unit_rows(),
+            ("klt", Some(rho)) => families::klt(size, rho),
+            ("sklt", Some(rho)) => families::sklt(size, rho).with_unit_rows(),
+            ("klt" | "sklt", None) => {
+                return Err(invalid!("{name} needs a correlation, as in {name}@0.9"));
+            }
+            _ => return Err(unknown()),
+        })
+    }
+}
+
+pub(crate) fn checked_size(size: usize) -> Result<usize, Error> {
+    Matrix::SIZES
+        .contains(&size)
+        .then_some(size)
+        .ok_or_else(|| invalid!("the size is {size}; give one from 2 to 64"))
+}
+
+pub(crate) fn checked_rho(rho: f64) -> Result<f64, Error> {
+    (rho > 0.0 && rho < 1.0)
+        .then_some(rho)
+        .ok_or_else(|| invalid!("the correlation is {rho}; give one above 0 and below 1"))
+}

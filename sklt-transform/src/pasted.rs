@@ -1,0 +1,133 @@
+//! Matrices as MATLAB, NumPy and spreadsheets write them.
+
+/// The rows of numbers in `text`, which may be ragged.
+pub fn rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
+    let text = text
+        .replace(['\u{2212}', '\u{2013}'], "-")
+        .replace('\u{a0}', " ")
+        .replace("\r\n", "\n")
+        .replace('\r', "\n");
+    let lines = text.lines().map(|line| line.split(['#', '%']).next().unwrap_or_default());
+    let text = lines.collect::<Vec<_>>().join("\n");
+    let cells = match text.find('[').zip(text.rfind(']')) {
+        Some((open, close)) if open < close => {
+            if text[close + 1..].trim_start().starts_with(['\'', '.']) {
+                return Err(
+                    "an operator follows the closing bracket; paste the matrix as it is meant"
+                        .into(),
+                );
+            }
+            bracketed(&text[open + 1..close])?
+        }
+        _ if text.contains("Columns ") => column_groups(&text),
+        _ => table(&text)?,
+    };
+    let row = |(index, cells): (usize, &Vec<String>)| -> Result<Vec<f64>, String> {
+        if let [signs] = &cells[..]
+            && signs.len() > 1
+            && signs.chars().all(|sign| "+-0".contains(sign))
+        {
+            return Ok(signs
+                .chars()
+                .map(|sign| f64::from(sign == '+') - f64::from(sign == '-'))
+                .collect());
+        }
+        let entry = |(column, cell): (usize, &String)| {
+            number(cell).ok_or(format!(
+                "row {}, column {} is {cell:?}; write a number there",
+                index + 1,
+                column + 1
+            ))
+        };
+        cells.iter().enumerate().map(entry).collect()
+    };
+    cells.iter().enumerate().map(row).collect()
+}
+
+fn number(cell: &str) -> Option<f64> {
+    let decimal = |text: &str| text.trim().replace(',', ".").parse::<f64>().ok();
+    let value = match cell.split_once('/') {
+        Some((numerator, denominator)) => decimal(numerator)? / decimal(denominator)?,
+        None => decimal(cell)?,
+    };
+    value.is_finite().then_some(value)
+}
+
+fn words(row: &str) -> Vec<String> {
+    row.split(|c: char| c.is_whitespace() || c == ',')
+        .filter(|word| !word.is_empty())
+        .map(String::from)
+        .collect()
+}
+
+/// The inside of `[[1, 2], [3, 4]]` or of `[1 2; 3 4]`.
+fn bracketed(inside: &str) -> Result<Vec<Vec<String>>, String> {
+    let rows: Vec<_> = if inside.contains('[') {
+        if inside.contains("...") {
+            return Err("NumPy left entries out (\"...\"); print the matrix with np.savetxt".into());
+        }
+        inside.replace(['[', ';'], " ").split(']').map(words).collect()
+    } else {
+        let continued = inside.split("...").map(str::trim).collect::<Vec<_>>().join(" ");
+        continued.split([';', '\n']).map(words).collect()
+    };
+    Ok(rows.into_iter().filter(|row| !row.is_empty()).collect())
+}
+
+/// MATLAB's display of a wide matrix, in groups headed "Columns 1 through 8".
+fn column_groups(text: &str) -> Vec<Vec<String>> {
+    let mut rows: Vec<Vec<String>> = Vec::new();
+    for group in text.split("Column").skip(1) {
+        for (index, cells) in
+            group.lines().skip(1).map(words).filter(|cells| !cells.is_empty()).enumerate()
+        {
+            rows.resize(rows.len().max(index + 1), Vec::new());
+            rows[index].extend(cells);
+        }
+    }
+    rows
+}
+
+/// Lines of cells, perhaps under a title. Decimal commas need tabs, semicolons or quotes.
+fn table(text: &str) -> Result<Vec<Vec<String>>, String> {
+    let is_filler = |c: char| c.is_whitespace() || ",;\"".contains(c);
+    // MATLAB prints a common factor as "1.0e+03 *"; rows are scaled anyway.
+    let lines =
+        text.lines().filter(|line| !line.chars().all(is_filler) && !line.trim_end().ends_with('*'));
+    let is_title = |line: &&str| {
+        let mut words = line.split(is_filler).filter(|word| !word.is_empty());
+        words.next().is_some_and(|word| {
+            word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err()
+        })
+    };
+    let mut lines: Vec<&str> = lines.collect();
+    let titles = lines.iter().take_while(|line| is_title(line)).count();
+    if titles == lines.len() && titles > 1 {
+        return Err("every row starts with a label; keep the numbers only".into());
+    }
+    lines = lines[titles..]
+        .iter()
+        .map(|line| line.trim_end_matches(|c| c != '"' && is_filler(c)))
+        .collect();
+    if let [only] = lines[..] {
+        return Ok(only.split(';').map(words).collect());
+    }
+    let Some(delimiter) = [';', '\t', ',']
+        .into_iter()
+        .find(|&mark| lines.iter().any(|line| line.trim().contains(mark)))
+    else {
+        return Ok(lines.into_iter().map(words).collect());
+    };
+    let text = lines.join("\n");
+    let mut reader = csv::ReaderBuilder::new();
+    let reader =
+        reader.delimiter(delimiter as u8).has_headers(false).flexible(true).trim(csv::Trim::All);
+    let records: Result<Vec<_>, _> = reader.from_reader(text.as_bytes()).into_records().collect();
+    let records = records.map_err(|error| error.to_string())?;
+    let margin =
+        records.iter().map(|record| record.iter().take_while(|cell| cell.is_empty()).count()).min();
+    Ok(records
+        .iter()
+        .map(|record| record.iter().skip(margin.unwrap_or(0)).map(String::from).collect())
+        .collect())
+}
