@@ -1,0 +1,7 @@
+//! The C ABI that `include/sklt.h` declares, and the file reading behind `sklt_set_open`.
+
+mod abi;
+mod files;
+
+pub use abi::*;
+pub use files::{open_set, read_text};
