@@ -1,0 +1,37 @@
+//! Holds `sklt.h` against the Rust side. A signature that differs does not compile.
+
+#[allow(unsafe_code, non_camel_case_types, reason = "bindgen's FFI declarations")]
+mod header {
+    type sklt_set = sklt_transform::Set;
+    include!(concat!(env!("OUT_DIR"), "/sklt.rs"));
+}
+
+const DECLARATIONS: &str = include_str!(concat!(env!("OUT_DIR"), "/sklt.rs"));
+
+#[test]
+fn each_function_has_the_declared_type_and_symbol() {
+    macro_rules! addresses {
+        ($($name:ident($($argument:tt)*)),*) => {
+            [$([header::$name as unsafe extern "C" fn($($argument),*) -> _, sklt_ffi::$name].map(|function| function as usize)),*]
+        };
+    }
+    let pairs = addresses!(
+        sklt_version(), sklt_error_message(_), sklt_set_open(_ _ _ _), sklt_set_close(_),
+        sklt_forward(_ _ _ _ _ _ _), sklt_inverse(_ _ _ _ _ _ _)
+    );
+    assert_eq!(pairs.len(), DECLARATIONS.matches("pub fn ").count());
+    assert!(pairs.iter().all(|[declared, defined]| declared == defined));
+}
+
+#[test]
+fn each_constant_has_the_declared_value() {
+    macro_rules! values {
+        ($($name:ident)*) => { [$((i64::from(header::$name), i64::from(sklt_ffi::$name))),*] };
+    }
+    let pairs = values!(
+        SKLT_OK SKLT_ERROR_POINTER SKLT_ERROR_SIZE SKLT_ERROR_BIT_DEPTH SKLT_ERROR_STRIDE
+        SKLT_ERROR_FLAGS SKLT_ERROR_SET SKLT_ERROR_INTERNAL SKLT_INTRA_LUMA
+    );
+    assert_eq!(pairs.len(), DECLARATIONS.matches("pub const ").count());
+    assert!(pairs.iter().all(|(declared, defined)| declared == defined), "{pairs:?}");
+}
