@@ -1,0 +1,227 @@
+//! What a video's samples are.
+
+use std::{fmt, str::FromStr};
+
+/// The limits of HEVC's highest level: luma samples in a picture, and in a row or column.
+const LARGEST_PICTURE: u64 = 35_651_584;
+const LONGEST_SIDE: u32 = 16_888;
+const FASTEST_RATE: f64 = 100_000.0;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Format {
+    pub size: Size,
+    pub chroma: Chroma,
+    pub bit_depth: u32,
+    /// Frames a second.
+    pub rate: Ratio,
+    /// Of a sample; 0:0 if unknown.
+    pub aspect: Ratio,
+    pub siting: Siting,
+    pub range: Range,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Size {
+    pub width: u32,
+    pub height: u32,
+}
+
+/// In the order of HEVC's `chroma_format_idc`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Chroma {
+    Mono,
+    Yuv420,
+    Yuv422,
+    Yuv444,
+}
+
+/// Where 4:2:0 chroma samples lie.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Siting {
+    Jpeg,
+    Mpeg2,
+    PalDv,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Range {
+    Unknown,
+    Limited,
+    Full,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ratio(pub u32, pub u32);
+
+impl Format {
+    /// 8-bit 4:2:0, with nothing else known.
+    pub fn new(size: Size, rate: Ratio) -> Self {
+        Self {
+            size,
+            chroma: Chroma::Yuv420,
+            bit_depth: 8,
+            rate,
+            aspect: Ratio(0, 0),
+            siting: Siting::Jpeg,
+            range: Range::Unknown,
+        }
+    }
+
+    pub fn bytes_per_sample(&self) -> usize {
+        if self.bit_depth > 8 { 2 } else { 1 }
+    }
+
+    /// The size of each of the two chroma planes.
+    pub fn chroma_size(&self) -> Size {
+        let Size { width, height } = self.size;
+        let (width, height) = match self.chroma {
+            Chroma::Mono => (0, 0),
+            Chroma::Yuv420 => (width / 2, height / 2),
+            Chroma::Yuv422 => (width / 2, height),
+            Chroma::Yuv444 => (width, height),
+        };
+        Size { width, height }
+    }
+
+    pub fn frame_bytes(&self) -> u64 {
+        (self.size.area() + 2 * self.chroma_size().area()) * self.bytes_per_sample() as u64
+    }
+
+    /// Why HEVC cannot code this format, if it cannot.
+    pub(crate) fn check(&self) -> Result<(), String> {
+        let Size { width, height } = self.size;
+        if self.size.area() == 0
+            || self.size.area() > LARGEST_PICTURE
+            || width.max(height) > LONGEST_SIDE
+        {
+            return Err(format!(
+                "its size is {}, and the limits are 1 to {LONGEST_SIDE} samples a side and {LARGEST_PICTURE} a picture; check the header, or scale the video down",
+                self.size
+            ));
+        }
+        let halved =
+            [matches!(self.chroma, Chroma::Yuv420 | Chroma::Yuv422), self.chroma == Chroma::Yuv420];
+        if halved[0] && width % 2 == 1 || halved[1] && height % 2 == 1 {
+            return Err(format!(
+                "HEVC cannot code the odd size {} in {}; crop it: ffmpeg -i IN -vf crop={}:{}:0:0 OUT.y4m",
+                self.size,
+                self.chroma,
+                width & !1,
+                height & !1
+            ));
+        }
+        if !(8..=12).contains(&self.bit_depth) {
+            return Err(format!(
+                "it has {} bits a sample, and sklt takes 8 to 12; convert it: ffmpeg -i IN -pix_fmt yuv420p12le -strict -1 OUT.y4m",
+                self.bit_depth
+            ));
+        }
+        if !(f64::MIN_POSITIVE..=FASTEST_RATE).contains(&self.rate.value()) {
+            return Err(format!(
+                "its frame rate is {}; it must be above 0 and at most {FASTEST_RATE}",
+                self.rate
+            ));
+        }
+        Ok(())
+    }
+}
+
+impl Size {
+    pub fn area(self) -> u64 {
+        u64::from(self.width) * u64::from(self.height)
+    }
+}
+
+impl Ratio {
+    pub fn value(self) -> f64 {
+        f64::from(self.0) / f64::from(self.1)
+    }
+}
+
+impl Chroma {
+    pub const ALL: [Self; 4] = [Self::Mono, Self::Yuv420, Self::Yuv422, Self::Yuv444];
+
+    /// As HM's options write it.
+    pub fn digits(self) -> &'static str {
+        ["400", "420", "422", "444"][self as usize]
+    }
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            let (width, height) = text.trim().split_once(['x', 'X', '×'])?;
+            Some(Self { width: width.parse().ok()?, height: height.parse().ok()? })
+        };
+        parse().ok_or_else(|| format!("{text:?} is no size; write it as 416x240"))
+    }
+}
+
+impl FromStr for Chroma {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let digits = text.trim().to_ascii_lowercase().replace(':', "").replace("mono", "400");
+        let found = Self::ALL.into_iter().find(|chroma| chroma.digits() == digits);
+        found.ok_or_else(|| format!("{text:?} is no chroma format; write 400, 420, 422 or 444"))
+    }
+}
+
+/// A rate: `50`, `30000:1001`, `30000/1001`, `12.5`, or `29.97` and its like for the NTSC rates.
+impl FromStr for Ratio {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let parse = || {
+            if let Some((frames, seconds)) = text.trim().split_once([':', '/']) {
+                return Some(Self(frames.parse().ok()?, seconds.parse().ok()?));
+            }
+            let value = text
+                .trim()
+                .parse::<f64>()
+                .ok()
+                .filter(|value| (0.001..=FASTEST_RATE).contains(value))?;
+            let whole = value.round();
+            Some(if value == whole {
+                Self(whole as u32, 1)
+            } else if (value - whole / 1.001).abs() < 0.005 {
+                Self(whole as u32 * 1000, 1001)
+            } else {
+                Self((value * 1000.0).round() as u32, 1000)
+            })
+        };
+        parse()
+            .filter(|rate| rate.0 > 0 && rate.1 > 0)
+            .ok_or_else(|| format!("{text:?} is no frame rate; write it as 50 or 30000:1001"))
+    }
+}
+
+impl fmt::Display for Size {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}x{}", self.width, self.height)
+    }
+}
+
+impl fmt::Display for Chroma {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(["4:0:0", "4:2:0", "4:2:2", "4:4:4"][*self as usize])
+    }
+}
+
+impl fmt::Display for Ratio {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(out, "{}:{}", self.0, self.1)
+    }
+}
+
+impl fmt::Display for Format {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        write!(
+            out,
+            "{}, {}, {} bits, {} frames a second",
+            self.size, self.chroma, self.bit_depth, self.rate
+        )
+    }
+}
