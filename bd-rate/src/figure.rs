@@ -1,0 +1,154 @@
+//! One Bjøntegaard figure from two curves, with every reason to doubt it.
+
+use crate::Method;
+
+/// HM and VTM print 999.99 dB for a picture without error, and average that in.
+const LOSSLESS_DB: f64 = 100.0;
+/// Of the span of both curves together.
+const SMALL_OVERLAP: f64 = 0.75;
+
+/// A figure, or the reason why there is none.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub struct Figure {
+    /// In dB for BD-PSNR and in percent for BD-rate.
+    pub value: Option<f64>,
+    /// Why there is no value.
+    pub reason: Option<String>,
+    /// Why the value needs care.
+    pub warnings: Vec<String>,
+}
+
+impl Figure {
+    pub(crate) fn missing(reason: impl Into<String>) -> Self {
+        Self { reason: Some(reason.into()), ..Self::default() }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Measure {
+    Psnr,
+    Rate,
+}
+
+/// The mean gain of `test` in dB at equal rate. Points are (rate, PSNR), in any order.
+pub fn bd_psnr(anchor: &[(f64, f64)], test: &[(f64, f64)], method: Method) -> Figure {
+    Measure::Psnr.figure(anchor, test, method)
+}
+
+/// The mean extra rate of `test` in percent at equal PSNR. Points are (rate, PSNR), in any order.
+pub fn bd_rate(anchor: &[(f64, f64)], test: &[(f64, f64)], method: Method) -> Figure {
+    Measure::Rate.figure(anchor, test, method)
+}
+
+impl Measure {
+    pub const BOTH: [Self; 2] = [Self::Psnr, Self::Rate];
+
+    pub fn key(self) -> &'static str {
+        ["bd_psnr", "bd_rate"][self as usize]
+    }
+
+    pub fn title(self) -> &'static str {
+        ["BD-PSNR", "BD-rate"][self as usize]
+    }
+
+    pub fn unit(self) -> &'static str {
+        ["dB", "%"][self as usize]
+    }
+
+    pub fn show(self, value: f64) -> String {
+        format!("{value:+.*}", [4, 2][self as usize])
+    }
+
+    pub fn figure(self, anchor: &[(f64, f64)], test: &[(f64, f64)], method: Method) -> Figure {
+        let mut warnings = Vec::new();
+        match self.checked(anchor, test, method, &mut warnings) {
+            Ok(value) => Figure { value: Some(value), reason: None, warnings },
+            Err(reason) => Figure::missing(reason),
+        }
+    }
+
+    fn checked(
+        self,
+        anchor: &[(f64, f64)],
+        test: &[(f64, f64)],
+        method: Method,
+        warnings: &mut Vec<String>,
+    ) -> Result<f64, String> {
+        let anchor = self.axes("the anchor", anchor, method, warnings)?;
+        let test = self.axes("the test curve", test, method, warnings)?;
+        let [(a_low, a_high), (b_low, b_high)] =
+            [&anchor, &test].map(|curve| (curve[0].0, curve[curve.len() - 1].0));
+        let (from, to) = (a_low.max(b_low), a_high.min(b_high));
+        let axis = ["rate", "PSNR"][self as usize];
+        if from >= to {
+            return Err(format!("the curves do not overlap in {axis}"));
+        }
+        let overlap = (to - from) / (a_high.max(b_high) - a_low.min(b_low));
+        if overlap < SMALL_OVERLAP {
+            warnings.push(format!(
+                "the curves overlap in only {:.0}% of their {axis} range",
+                (100.0 * overlap).floor()
+            ));
+        }
+        let by = |method: Method| {
+            let gap = method.fit(&test).mean(from, to) - method.fit(&anchor).mean(from, to);
+            if self == Self::Psnr { gap } else { 100.0 * (10f64.powf(gap) - 1.0) }
+        };
+        if anchor.len().min(test.len()) >= Method::Cubic.fewest_points() {
+            let (cubic, pchip) = (by(Method::Cubic), by(Method::Pchip));
+            if (cubic - pchip).abs() > [0.05, 1.0][self as usize] {
+                let (cubic, pchip, unit) = (self.show(cubic), self.show(pchip), self.unit());
+                warnings.push(format!("cubic ({cubic} {unit}) and PCHIP ({pchip} {unit}) disagree, and PCHIP is the safer"));
+            }
+        }
+        Some(by(method))
+            .filter(|value| value.is_finite())
+            .ok_or_else(|| format!("the {method} fit explodes"))
+    }
+
+    /// The points as (x, y) in rising x, where x is what the measure integrates over.
+    pub fn axes(
+        self,
+        who: &str,
+        points: &[(f64, f64)],
+        method: Method,
+        warnings: &mut Vec<String>,
+    ) -> Result<Vec<(f64, f64)>, String> {
+        if points.len() < method.fewest_points() {
+            let mend = if points.len() >= 2 { "; --method pchip takes two" } else { "" };
+            return Err(format!(
+                "the {method} method needs {} points, and {who} has {}{mend}",
+                method.fewest_points(),
+                points.len()
+            ));
+        }
+        for &(rate, psnr) in points {
+            if psnr >= LOSSLESS_DB {
+                return Err(format!("{who} has a lossless point ({psnr} dB)"));
+            }
+            if !(rate > 0.0 && rate.is_finite() && psnr.is_finite()) {
+                return Err(format!("{who} has an impossible point (rate {rate}, {psnr} dB)"));
+            }
+        }
+        let mut sorted: Vec<(f64, f64)> =
+            points.iter().map(|&(rate, psnr)| (rate.log10(), psnr)).collect();
+        sorted.sort_by(|a, b| a.0.total_cmp(&b.0));
+        if sorted.windows(2).any(|pair| pair[0].0 == pair[1].0) {
+            return Err(format!("{who} has a repeated point"));
+        }
+        if sorted.windows(2).any(|pair| pair[0].1 >= pair[1].1) {
+            let fault =
+                format!("{who} is not monotonic: its PSNR does not always rise with the rate");
+            if self == Self::Rate {
+                return Err(fault);
+            }
+            warnings.push(fault);
+        }
+        Ok(if self == Self::Psnr {
+            sorted
+        } else {
+            sorted.into_iter().map(|(rate, psnr)| (psnr, rate)).collect()
+        })
+    }
+}

@@ -1,0 +1,59 @@
+//! The many spellings of configurations and sequences.
+
+/// Each configuration's name, title and other spellings.
+const CONFIGS: [(&str, &str, &[&str]); 4] = [
+    ("ai", "AI", &["intra", "allintra"]),
+    ("ra", "RA", &["randomaccess"]),
+    ("ldb", "LD-B", &["lowdelay", "lowdelayb", "ld", "lb"]),
+    ("ldp", "LD-P", &["lowdelayp", "lp"]),
+];
+
+/// Letters and digits in lower case.
+pub fn squeezed(text: &str) -> String {
+    text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// `ai`, `ra`, `ldb` or `ldp`, if `text` is a spelling of one of them.
+pub fn config_name(text: &str) -> Option<&'static str> {
+    let text = squeezed(text);
+    CONFIGS
+        .iter()
+        .find(|(name, _, others)| *name == text || others.contains(&text.as_str()))
+        .map(|config| config.0)
+}
+
+/// The name of a configuration as papers print it.
+pub fn config_title(name: &str) -> &str {
+    CONFIGS
+        .iter()
+        .find(|config| config.0 == name)
+        .map_or(if name.is_empty() { "-" } else { name }, |config| config.1)
+}
+
+pub fn config_rank(name: &str) -> usize {
+    CONFIGS.iter().position(|config| config.0 == name).unwrap_or(CONFIGS.len())
+}
+
+/// `BQSquare` for `BQSquare_416x240_60`.
+pub fn without_format(name: &str) -> &str {
+    let is_size = |word: &str| {
+        word.split_once('x').is_some_and(|(w, h)| {
+            w.parse::<u32>().is_ok() && h.starts_with(|c: char| c.is_ascii_digit())
+        })
+    };
+    let cut = name
+        .match_indices('_')
+        .map(|(at, _)| at)
+        .find(|&at| at > 0 && name[at + 1..].split('_').next().is_some_and(is_size));
+    &name[..cut.unwrap_or(name.len())]
+}
+
+/// Up to 40 characters of `text` that are safe in a file's name and in a shell.
+pub fn file_name(text: &str) -> String {
+    text.chars()
+        .take(40)
+        .map(|c| if c.is_ascii_alphanumeric() || c == '.' { c } else { '_' })
+        .collect::<String>()
+        .trim_start_matches('.')
+        .to_owned()
+}

@@ -1,0 +1,118 @@
+//! The formats for programs, at full precision.
+
+use super::Table;
+use crate::Report;
+use crate::comparison::{COMPONENTS, Curve};
+use crate::figure::{Figure, Measure};
+use crate::report::Figures;
+use serde_json::{Map, Value, json};
+
+/// Each distinct remark once, after the figures that it concerns unless those are all eight.
+fn remarks(figures: &Figures, of: fn(&Figure) -> &[String]) -> Vec<String> {
+    let mut found: Vec<(&String, Vec<String>)> = Vec::new();
+    for (key, figure) in keys(".").zip(figures.as_flattened()) {
+        for remark in of(figure) {
+            match found.iter_mut().find(|(known, _)| *known == remark) {
+                Some((_, keys)) => keys.push(key.clone()),
+                None => found.push((remark, vec![key.clone()])),
+            }
+        }
+    }
+    let all = figures.as_flattened().len();
+    found
+        .into_iter()
+        .map(|(remark, keys)| {
+            if keys.len() == all {
+                remark.clone()
+            } else {
+                format!("{}: {remark}", keys.join(", "))
+            }
+        })
+        .collect()
+}
+
+fn keys(separator: &str) -> impl Iterator<Item = String> {
+    Measure::BOTH.into_iter().flat_map(move |measure| {
+        COMPONENTS.map(|component| [measure.key(), component].join(separator))
+    })
+}
+
+fn reason(figures: &Figures) -> Option<String> {
+    Some(remarks(figures, |figure| figure.reason.as_slice()).join("; "))
+        .filter(|reason| !reason.is_empty())
+}
+
+fn warnings(figures: &Figures) -> Vec<String> {
+    remarks(figures, |figure| &figure.warnings)
+}
+
+fn with_figures(mut object: Value, figures: &Figures) -> Value {
+    for (measure, figures) in Measure::BOTH.iter().zip(figures) {
+        let values = COMPONENTS
+            .iter()
+            .zip(figures)
+            .map(|(&key, figure)| (key.to_owned(), json!(figure.value)));
+        object[measure.key()] = Value::Object(values.collect::<Map<_, _>>());
+    }
+    object["reason"] = json!(reason(figures));
+    object["warnings"] = json!(warnings(figures));
+    object
+}
+
+fn points(curve: &Curve) -> Value {
+    let mut points: Vec<_> = curve.points.iter().collect();
+    points.sort_by(|a, b| b.kbps.total_cmp(&a.kbps));
+    points.iter().map(|point| json!({"qp": point.qp, "kbps": point.kbps, "psnr": {"y": point.psnr[0], "u": point.psnr[1], "v": point.psnr[2]}})).collect()
+}
+
+pub fn json(report: &Report) -> String {
+    let method = report.method.to_string();
+    let results = report.cells.iter().map(|cell| {
+        let c = &cell.comparison;
+        let labels = json!({"sequence": c.sequence, "config": c.config, "transform": c.test.name, "anchor": c.anchor.name, "method": method});
+        let mut result = with_figures(labels, &cell.figures);
+        result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)});
+        result
+    });
+    let mut averages = Vec::new();
+    for config in report.configs().into_iter().map(Some).chain([None]) {
+        for transform in report.transforms() {
+            averages.push(with_figures(
+                json!({"config": config, "transform": transform}),
+                &report.average(config, transform),
+            ));
+        }
+    }
+    let document = json!({
+        "method": method,
+        "anchor": report.anchor(),
+        "yuv_weights": [6, 1, 1],
+        "results": results.collect::<Value>(),
+        "averages": averages,
+        "notes": report.appendix.notes,
+    });
+    format!("{document:#}\n")
+}
+
+pub fn csv(report: &Report) -> String {
+    let labels = ["sequence", "config", "transform", "anchor", "method"];
+    let row = |cell: &crate::report::Cell| {
+        let c = &cell.comparison;
+        let labels =
+            [&c.sequence, &c.config, &c.test.name, &c.anchor.name, &report.method.to_string()]
+                .map(String::clone);
+        let values = cell
+            .figures
+            .as_flattened()
+            .iter()
+            .map(|figure| figure.value.map_or(String::new(), |value| value.to_string()));
+        labels
+            .into_iter()
+            .chain(values)
+            .chain([reason(&cell.figures).unwrap_or_default(), warnings(&cell.figures).join("; ")])
+            .collect()
+    };
+    let mut table = Table::new("", &labels, labels.len(), report.cells.iter().map(row).collect());
+    table.headers.extend(keys("_").chain(["reason", "warnings"].map(String::from)));
+    table.csv()
+}

@@ -1,0 +1,95 @@
+//! A report's plots, each with the stem of its file's name.
+
+use crate::comparison::{Comparison, Curve};
+use crate::figure::Measure;
+use crate::names::{config_title, file_name};
+use crate::plot::{Plot, Series};
+use crate::{Method, Report};
+
+const GAP_SAMPLES: usize = 24;
+
+/// For each sequence and configuration, the RD curves and the gap to the anchor.
+pub fn curves(report: &Report) -> Vec<(String, Plot)> {
+    let transforms = report.transforms();
+    let style = |name: &str| transforms.iter().position(|known| *known == name).unwrap_or(0) + 1;
+    let mut plots = Vec::new();
+    for row in report.rows() {
+        let first = &row[0].comparison;
+        let measured = |curve: &Curve, style| {
+            let mut points = curve.component(0).unwrap_or_default();
+            points.retain(|point| point.1 < 100.0);
+            Series { name: curve.name.clone(), style, line: points.clone(), marks: points }
+        };
+        let comparisons = || row.iter().map(|cell| &cell.comparison);
+        let rd = [measured(&first.anchor, 0)]
+            .into_iter()
+            .chain(comparisons().map(|c| measured(&c.test, style(&c.test.name))));
+        let gaps = comparisons().filter_map(|c| gap(c, report.method, style(&c.test.name)));
+        let gap_label =
+            format!("Y-PSNR minus {}'s (dB)", first.anchor.name.replace(char::is_control, " "));
+        for (kind, y_label, series) in [
+            ("rd", "Y-PSNR (dB)".to_owned(), rd.collect::<Vec<_>>()),
+            ("gap", gap_label, gaps.collect()),
+        ] {
+            if series.iter().any(|series| !series.marks.is_empty() || !series.line.is_empty()) {
+                let title = if first.config.is_empty() {
+                    first.sequence.clone()
+                } else {
+                    format!("{}, {}", first.sequence, config_title(&first.config))
+                };
+                let stem =
+                    format!("{kind}-{}-{}", file_name(&first.sequence), file_name(&first.config));
+                plots.push((
+                    stem,
+                    Plot { title, x_label: "Bitrate (kbit/s)".into(), y_label, series },
+                ));
+            }
+        }
+    }
+    plots
+}
+
+/// The distance between the two fitted curves, whose mean over the log rate is the BD-PSNR.
+fn gap(comparison: &Comparison, method: Method, style: usize) -> Option<Series> {
+    comparison.figure(Measure::Psnr, 0, method).value?;
+    let axes =
+        |curve: &Curve| Measure::Psnr.axes("", &curve.component(0)?, method, &mut Vec::new()).ok();
+    let (anchor, test) = (axes(&comparison.anchor)?, axes(&comparison.test)?);
+    let (from, to) = (anchor.first()?.0.max(test.first()?.0), anchor.last()?.0.min(test.last()?.0));
+    let (anchor_fit, test_fit) = (method.fit(&anchor), method.fit(&test));
+    let at = |x: f64| (10f64.powf(x), test_fit.at(x) - anchor_fit.at(x));
+    Some(Series {
+        name: comparison.test.name.clone(),
+        style,
+        line: (0..=GAP_SAMPLES)
+            .map(|step| at(from + (to - from) * step as f64 / GAP_SAMPLES as f64))
+            .collect(),
+        marks: test.iter().map(|point| at(point.0.clamp(from, to))).collect(),
+    })
+}
+
+/// Each set's additions against its mean luma BD-PSNR, over the rows in which every set has one.
+pub fn cost(report: &Report) -> Option<(String, Plot)> {
+    let transforms = report.transforms();
+    let mut rows = report.rows();
+    rows.retain(|row| {
+        row.iter().filter(|cell| cell.figures[0][0].value.is_some()).count() == transforms.len()
+    });
+    let series = |(index, &name): (usize, &&str)| {
+        let additions = report.appendix.additions.iter().find(|(set, _)| set == name)?.1;
+        let values = rows
+            .iter()
+            .flatten()
+            .filter(|cell| cell.comparison.test.name == name)
+            .filter_map(|cell| cell.figures[0][0].value);
+        let marks = vec![(additions, values.sum::<f64>() / rows.len() as f64)];
+        Some(Series { name: name.to_owned(), style: index + 1, line: Vec::new(), marks })
+    };
+    let plot = Plot {
+        title: format!("Cost against loss, mean of {} comparisons", rows.len()),
+        x_label: "Additions of the 4-, 8-, 16- and 32-point forwards".into(),
+        y_label: "Y BD-PSNR (dB)".into(),
+        series: transforms.iter().enumerate().filter_map(series).collect(),
+    };
+    (!rows.is_empty() && !plot.series.is_empty()).then(|| ("cost".to_owned(), plot))
+}

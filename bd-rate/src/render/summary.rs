@@ -1,0 +1,170 @@
+//! A report's figures as tables, laid out like the paper's.
+
+use super::Table;
+use crate::comparison::{COMPONENTS, Point};
+use crate::figure::{Figure, Measure};
+use crate::names::config_title;
+use crate::report::Cell;
+use crate::{Method, Report, paper};
+
+/// Luma for each set; with `every_component` or with one set only, also U, V and YUV.
+pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
+    let transforms = report.transforms();
+    let layouts: Vec<Vec<(&str, usize)>> = match transforms[..] {
+        [only] => vec![(0..COMPONENTS.len()).map(|component| (only, component)).collect()],
+        _ => (0..if every_component { COMPONENTS.len() } else { 1 })
+            .map(|component| transforms.iter().map(|&name| (name, component)).collect())
+            .collect(),
+    };
+    let mut tables: Vec<Table> = layouts
+        .iter()
+        .flat_map(|columns| Measure::BOTH.map(|measure| table(report, measure, columns)))
+        .collect();
+    tables[1].notes.extend(report.appendix.notes.iter().cloned());
+    tables
+}
+
+fn component_title(component: usize) -> &'static str {
+    ["Y", "U", "V", "YUV (6:1:1)"][component]
+}
+
+fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table {
+    let mut notes: Vec<String> = Vec::new();
+    let mut show = |figure: &Figure| {
+        let mut text = figure.value.map_or("n/a".to_owned(), |value| measure.show(value));
+        for note in figure.reason.iter().chain(&figure.warnings) {
+            let number = notes.iter().position(|known| known == note).unwrap_or(notes.len());
+            notes.extend((number == notes.len()).then(|| note.clone()));
+            text += &format!(" [{}]", number + 1);
+        }
+        text
+    };
+    let labelled = |config: &str, label: &str, cells: Vec<String>| {
+        [vec![config.to_owned(), label.to_owned()], cells].concat()
+    };
+    let (rows, configs) = (report.rows(), report.configs());
+    let mut groups = Vec::new();
+    let mut quotes_paper = false;
+    for config in configs.iter().copied().map(Some).chain((configs.len() > 1).then_some(None)) {
+        let title = config.map_or("All", config_title);
+        let mut group = Vec::new();
+        let own: Vec<_> =
+            rows.iter().filter(|row| Some(row[0].comparison.config.as_str()) == config).collect();
+        for row in &own {
+            let (sequence, config) = (&row[0].comparison.sequence, &row[0].comparison.config);
+            let ours = |&(name, component): &(&str, usize)| {
+                find(row, name)
+                    .map_or(String::new(), |cell| show(&cell.figures[measure as usize][component]))
+            };
+            group.push(labelled(title, sequence, columns.iter().map(ours).collect()));
+            let theirs = |&(name, component): &(&str, usize)| {
+                paper::bd_psnr(config, sequence, name)
+                    .filter(|_| measure == Measure::Psnr && component == 0)
+            };
+            if columns.iter().any(|column| theirs(column).is_some()) {
+                let cells = columns.iter().map(|column| {
+                    theirs(column).map_or(String::new(), |value| measure.show(value))
+                });
+                group.push(labelled(title, "(the paper)", cells.collect()));
+                quotes_paper = true;
+            }
+        }
+        if own.len() != 1 {
+            let average = |&(name, component): &(&str, usize)| {
+                show(&report.average(config, name)[measure as usize][component])
+            };
+            group.push(labelled(title, "Average", columns.iter().map(average).collect()));
+        }
+        groups.push(group);
+    }
+    if groups.iter().all(|group| group.len() == 1) {
+        let last = groups.pop().unwrap_or_default();
+        groups = [groups.concat(), last].into_iter().filter(|group| !group.is_empty()).collect();
+    }
+
+    let by_component = columns.iter().any(|column| column.1 != columns[0].1);
+    let headers = columns
+        .iter()
+        .map(|&(name, component)| if by_component { component_title(component) } else { name });
+    let subject =
+        columns.first().map_or(
+            "Y",
+            |&(name, component)| if by_component { name } else { component_title(component) },
+        );
+    let method = match report.method {
+        Method::Cubic => "cubic fit",
+        Method::Pchip => "PCHIP",
+        Method::Akima => "Akima",
+    };
+    let mut notes: Vec<String> =
+        notes.iter().enumerate().map(|(index, note)| format!("[{}] {note}", index + 1)).collect();
+    if quotes_paper {
+        notes.push(
+            "The paper's figures are for 100 frames, a cubic fit and HM's configurations of 2013."
+                .into(),
+        );
+    }
+    Table {
+        title: format!(
+            "{} of {subject} in {} against {} ({method})",
+            measure.title(),
+            measure.unit(),
+            report.anchor()
+        ),
+        headers: ["Config", "Sequence"].into_iter().chain(headers).map(String::from).collect(),
+        labels: 2,
+        groups,
+        notes,
+    }
+}
+
+fn find<'a>(row: &[&'a Cell], transform: &str) -> Option<&'a Cell> {
+    row.iter().copied().find(|cell| cell.comparison.test.name == transform)
+}
+
+/// CPU time as a share of the anchor's, if the logs have any.
+pub fn times(report: &Report) -> Option<Table> {
+    type Seconds = fn(&Point) -> Option<f64>;
+    let stages: [(&str, Seconds); 2] =
+        [("encode", |point| point.encode_seconds), ("decode", |point| point.decode_seconds)];
+    let transforms = report.transforms();
+    let mut rows = Vec::new();
+    for (stage, seconds) in stages {
+        for config in report.configs() {
+            let share = |transform: &&str| {
+                let cells = report
+                    .cells
+                    .iter()
+                    .map(|cell| &cell.comparison)
+                    .filter(|c| c.config == config && c.test.name == *transform);
+                let logarithms: Vec<f64> = cells
+                    .filter_map(|comparison| comparison.time_ratio(seconds))
+                    .map(f64::ln)
+                    .collect();
+                (!logarithms.is_empty()).then(|| {
+                    format!(
+                        "{:.0}%",
+                        100.0 * (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
+                    )
+                })
+            };
+            let shares: Vec<Option<String>> = transforms.iter().map(share).collect();
+            if shares.iter().any(Option::is_some) {
+                rows.push(
+                    [stage, config_title(config)]
+                        .map(String::from)
+                        .into_iter()
+                        .chain(shares.into_iter().map(Option::unwrap_or_default))
+                        .collect(),
+                );
+            }
+        }
+    }
+    let headers = [&["Stage", "Config"], &transforms[..]].concat();
+    let mut table = Table::new(format!("CPU time against {}", report.anchor()), &headers, 2, rows);
+    table.notes.push(
+        "Geometric means over the sequences. Times of short runs, or of a busy machine, are rough."
+            .into(),
+    );
+    (!table.groups[0].is_empty()).then_some(table)
+}

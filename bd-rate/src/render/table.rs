@@ -1,0 +1,193 @@
+//! Tables of text, in every format for people. Whatever a cell holds stays text.
+
+use super::{Format, html};
+
+#[derive(Clone, Debug, Default)]
+pub struct Table {
+    pub title: String,
+    pub headers: Vec<String>,
+    /// How many columns, from the left, hold labels and not numbers.
+    pub labels: usize,
+    /// Groups of rows, with a rule between them.
+    pub groups: Vec<Vec<Vec<String>>>,
+    pub notes: Vec<String>,
+}
+
+impl Table {
+    pub fn new(
+        title: impl Into<String>,
+        headers: &[&str],
+        labels: usize,
+        rows: Vec<Vec<String>>,
+    ) -> Self {
+        let headers = headers.iter().map(|&header| header.to_owned()).collect();
+        Self { title: title.into(), headers, labels, groups: vec![rows], notes: Vec::new() }
+    }
+
+    fn text(&self) -> String {
+        let clean = |cell: &String| cell.replace(char::is_control, " ");
+        let rows = || [&self.headers].into_iter().chain(self.groups.iter().flatten());
+        let width = |column: usize| {
+            rows()
+                .filter_map(|row| row.get(column))
+                .map(|cell| cell.chars().count())
+                .max()
+                .unwrap_or(0)
+        };
+        let widths: Vec<usize> = (0..self.headers.len()).map(width).collect();
+        let line = |row: &Vec<String>| {
+            let pad = |(column, (cell, &width))| {
+                if column < self.labels {
+                    format!("{:<width$}", clean(cell))
+                } else {
+                    format!("{:>width$}", clean(cell))
+                }
+            };
+            row.iter()
+                .zip(&widths)
+                .enumerate()
+                .map(pad)
+                .collect::<Vec<_>>()
+                .join("  ")
+                .trim_end()
+                .to_owned()
+                + "\n"
+        };
+        let rule = "-"
+            .repeat((widths.iter().sum::<usize>() + 2 * widths.len()).saturating_sub(2).min(120))
+            + "\n";
+        let body: String = self
+            .groups
+            .iter()
+            .map(|group| rule.clone() + &group.iter().map(line).collect::<String>())
+            .collect();
+        let notes: String = self.notes.iter().map(|note| clean(note) + "\n").collect();
+        format!("{}\n{}{body}{notes}", clean(&self.title), line(&self.headers))
+    }
+
+    fn markdown(&self) -> String {
+        let escape = |text: &String| {
+            let escape = |c: char| match c {
+                '<' => "&lt;".to_owned(),
+                '>' => "&gt;".to_owned(),
+                '&' => "&amp;".to_owned(),
+                '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '#' => format!("\\{c}"),
+                _ if c.is_control() => " ".to_owned(),
+                _ => c.to_string(),
+            };
+            text.chars().map(escape).collect::<String>()
+        };
+        let line = |row: &Vec<String>| {
+            format!("| {} |\n", row.iter().map(escape).collect::<Vec<_>>().join(" | "))
+        };
+        let rule: String = (0..self.headers.len())
+            .map(|column| if column < self.labels { "---|" } else { "--:|" })
+            .collect();
+        let body: String = self.groups.iter().flatten().map(line).collect();
+        let notes: String = self.notes.iter().map(|note| format!("\n{}\n", escape(note))).collect();
+        format!("### {}\n\n{}|{rule}\n{body}{notes}", escape(&self.title), line(&self.headers))
+    }
+
+    fn latex(&self) -> String {
+        let line = |row: &Vec<String>| {
+            let cell = |(column, cell): (usize, &String)| match latex(cell) {
+                number if column >= self.labels && number.starts_with('-') => {
+                    format!("$-${}", &number[1..])
+                }
+                text => text,
+            };
+            row.iter().enumerate().map(cell).collect::<Vec<_>>().join(" & ") + " \\\\\n"
+        };
+        let columns: String = (0..self.headers.len())
+            .map(|column| if column < self.labels { 'l' } else { 'r' })
+            .collect();
+        let body: String = self
+            .groups
+            .iter()
+            .map(|group| "\\midrule\n".to_owned() + &group.iter().map(line).collect::<String>())
+            .collect();
+        let notes: String = self
+            .notes
+            .iter()
+            .map(|note| format!("\\par\\smallskip{{\\footnotesize {}\\par}}\n", latex(note)))
+            .collect();
+        format!(
+            "\\begin{{table*}}[htp]\n\\centering\\small\n\\caption{{{}}}\n\\begin{{tabular}}{{{columns}}}\n\\toprule\n{}{body}\\bottomrule\n\\end{{tabular}}\n{notes}\\end{{table*}}\n",
+            latex(&self.title),
+            line(&self.headers)
+        )
+    }
+
+    pub(super) fn html(&self) -> String {
+        let line = |row: &Vec<String>, tag: &str| {
+            let class = |column| if column < self.labels { "" } else { " class=\"n\"" };
+            let cells = row.iter().enumerate().map(|(column, cell)| {
+                format!("<{tag}{}>{}</{tag}>", class(column), html::escape(cell))
+            });
+            format!("<tr>{}</tr>\n", cells.collect::<String>())
+        };
+        let group = |rows: &Vec<Vec<String>>| {
+            format!("<tbody>{}</tbody>", rows.iter().map(|row| line(row, "td")).collect::<String>())
+        };
+        let notes: String = self
+            .notes
+            .iter()
+            .map(|note| format!("<p class=\"note\">{}</p>\n", html::escape(note)))
+            .collect();
+        let body: String = self.groups.iter().map(group).collect();
+        let (title, header) = (html::escape(&self.title), line(&self.headers, "th"));
+        format!(
+            "<h2>{title}</h2>\n<div class=\"scroll\"><table><thead>{header}</thead>{body}</table></div>\n{notes}"
+        )
+    }
+
+    pub(super) fn csv(&self) -> String {
+        let mut writer = csv::WriterBuilder::new().flexible(true).from_writer(Vec::new());
+        for row in [&self.headers].into_iter().chain(self.groups.iter().flatten()) {
+            // A spreadsheet would run such a text as a formula.
+            let is_formula = |column: usize, cell: &str| {
+                cell.starts_with(['=', '+', '-', '@', '\t', '\r'])
+                    && (column < self.labels || cell.parse::<f64>().is_err())
+            };
+            let cells = row.iter().enumerate().map(|(column, cell)| {
+                if is_formula(column, cell) { format!("'{cell}") } else { cell.clone() }
+            });
+            writer.write_record(cells).expect("writing to memory cannot fail");
+        }
+        String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
+    }
+}
+
+fn latex(text: &str) -> String {
+    let escape = |c: char| match c {
+        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
+        // After a line break these would be read as its options.
+        '[' | ']' | '*' => format!("{{{c}}}"),
+        '\\' => "\\textbackslash{}".to_owned(),
+        '~' => "\\textasciitilde{}".to_owned(),
+        '^' => "\\textasciicircum{}".to_owned(),
+        '<' => "\\textless{}".to_owned(),
+        '>' => "\\textgreater{}".to_owned(),
+        '|' => "\\textbar{}".to_owned(),
+        '"' => "\\texttt{\"}".to_owned(),
+        _ if c.is_control() => " ".to_owned(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+/// Several tables as one document. JSON is not laid out in tables, so it falls back to text.
+pub fn tables_as(tables: &[Table], format: Format) -> String {
+    let all =
+        |render: fn(&Table) -> String| tables.iter().map(render).collect::<Vec<_>>().join("\n");
+    match format {
+        Format::Text | Format::Json => all(Table::text),
+        Format::Csv => all(Table::csv),
+        Format::Markdown => all(Table::markdown),
+        Format::Html => html::page("sklt", tables, &[]),
+        Format::Latex => format!(
+            "\\documentclass{{article}}\n\\usepackage{{booktabs}}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
+            all(Table::latex)
+        ),
+    }
+}

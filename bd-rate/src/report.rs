@@ -1,0 +1,171 @@
+//! All figures of an experiment, with their averages.
+
+use crate::comparison::{COMPONENTS, Comparison};
+use crate::figure::{Figure, Measure};
+use crate::render::Table;
+use crate::{Error, Method, input, names, pairing};
+use std::path::Path;
+
+/// Figures by measure and component.
+pub type Figures = [[Figure; 4]; 2];
+
+/// BD-PSNR and BD-rate for each sequence, configuration and test curve.
+pub struct Report {
+    pub(crate) method: Method,
+    /// In the order of the table: by configuration, then as they were given.
+    pub(crate) cells: Vec<Cell>,
+    pub(crate) appendix: Appendix,
+}
+
+pub struct Cell {
+    pub comparison: Comparison,
+    pub figures: Figures,
+}
+
+/// What only the maker of an experiment knows.
+#[derive(Default)]
+pub struct Appendix {
+    pub notes: Vec<String>,
+    /// Each set's additions, as the horizontal axis of the plot of cost against loss.
+    pub additions: Vec<(String, f64)>,
+    /// Shown on the HTML page.
+    pub tables: Vec<Table>,
+    pub frames: Vec<Frame>,
+}
+
+/// A decoded picture. Those with the same heading stand side by side.
+pub struct Frame {
+    pub heading: String,
+    pub caption: String,
+    pub png: Vec<u8>,
+}
+
+impl Report {
+    /// Reads logs and tables, or folders of them, and pairs curves by sequence and configuration.
+    pub fn from_files(
+        anchor: &[impl AsRef<Path>],
+        test: &[impl AsRef<Path>],
+        method: Method,
+    ) -> Result<Self, Error> {
+        let mut notes = Vec::new();
+        let (anchors, tests) =
+            (input::read_all(anchor, &mut notes)?, input::read_all(test, &mut notes)?);
+        let comparisons = pairing::pair(anchors, tests, &mut notes);
+        Ok(Self::new(comparisons, method, Appendix { notes, ..Appendix::default() }))
+    }
+
+    #[doc(hidden)]
+    pub fn new(mut comparisons: Vec<Comparison>, method: Method, appendix: Appendix) -> Self {
+        comparisons.sort_by_key(|comparison| {
+            (names::config_rank(&comparison.config), comparison.config.clone())
+        });
+        let cell = |comparison: Comparison| {
+            let figures = Measure::BOTH.map(|measure| {
+                [0, 1, 2, 3].map(|component| comparison.figure(measure, component, method))
+            });
+            Cell { comparison, figures }
+        };
+        Self { method, cells: comparisons.into_iter().map(cell).collect(), appendix }
+    }
+
+    /// Whether there is at least one figure.
+    pub fn has_figures(&self) -> bool {
+        self.cells
+            .iter()
+            .flat_map(|cell| cell.figures.as_flattened())
+            .any(|figure| figure.value.is_some())
+    }
+
+    /// The distinct values of `key`, in the cells' order.
+    pub(crate) fn distinct<'a, Key: Eq + std::hash::Hash + Copy>(
+        &'a self,
+        key: impl Fn(&'a Comparison) -> Key,
+    ) -> Vec<Key> {
+        let mut seen = std::collections::HashSet::new();
+        self.cells
+            .iter()
+            .map(|cell| key(&cell.comparison))
+            .filter(|key| seen.insert(*key))
+            .collect()
+    }
+
+    pub(crate) fn transforms(&self) -> Vec<&str> {
+        self.distinct(|comparison| comparison.test.name.as_str())
+    }
+
+    pub(crate) fn configs(&self) -> Vec<&str> {
+        self.distinct(|comparison| comparison.config.as_str())
+    }
+
+    /// The cells of each configuration and sequence.
+    pub(crate) fn rows(&self) -> Vec<Vec<&Cell>> {
+        let mut rows: Vec<Vec<&Cell>> = Vec::new();
+        let mut indices = std::collections::HashMap::new();
+        for cell in &self.cells {
+            let index = *indices
+                .entry((&cell.comparison.config, &cell.comparison.sequence))
+                .or_insert(rows.len());
+            rows.resize(rows.len().max(index + 1), Vec::new());
+            rows[index].push(cell);
+        }
+        rows
+    }
+
+    pub(crate) fn anchor(&self) -> String {
+        let paired = self.distinct(|comparison| {
+            (!comparison.anchor.points.is_empty()).then_some(comparison.anchor.name.as_str())
+        });
+        let names: Vec<&str> = paired.into_iter().flatten().collect();
+        if names.is_empty() {
+            self.cells.first().map_or("anchor", |cell| &cell.comparison.anchor.name).to_owned()
+        } else {
+            names.join(", ")
+        }
+    }
+
+    /// The mean over the rows of one configuration, or of all. It says which rows it leaves out.
+    pub(crate) fn average(&self, config: Option<&str>, transform: &str) -> Figures {
+        let mut rows = self.rows();
+        rows.retain(|row| config.is_none_or(|config| row[0].comparison.config == config));
+        let average = |measure: Measure, component: usize| {
+            let (mut values, mut left_out, mut doubtful) = (Vec::new(), Vec::new(), Vec::new());
+            for row in &rows {
+                let Comparison { sequence, config: row_config, .. } = &row[0].comparison;
+                let label = || {
+                    if config.is_some() {
+                        sequence.clone()
+                    } else {
+                        format!("{sequence} in {}", names::config_title(row_config))
+                    }
+                };
+                let cell = row.iter().find(|cell| cell.comparison.test.name == transform);
+                match cell.map(|cell| &cell.figures[measure as usize][component]) {
+                    Some(Figure { value: Some(value), warnings, .. }) => {
+                        values.push(*value);
+                        doubtful.extend((!warnings.is_empty()).then(label));
+                    }
+                    _ => left_out.push(label()),
+                }
+            }
+            if values.is_empty() {
+                return Figure::missing("there is no figure to average");
+            }
+            let lists = [("leaves out", left_out), ("includes the flagged", doubtful)]
+                .into_iter()
+                .filter(|(_, list)| !list.is_empty());
+            let warnings = lists
+                .map(|(verb, list)| format!("the average {verb} {}", list.join(", ")))
+                .collect();
+            Figure {
+                value: Some(values.iter().sum::<f64>() / values.len() as f64),
+                reason: None,
+                warnings,
+            }
+        };
+        Measure::BOTH.map(|measure| {
+            std::array::from_fn::<_, { COMPONENTS.len() }, _>(|component| {
+                average(measure, component)
+            })
+        })
+    }
+}
