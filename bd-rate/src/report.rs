@@ -4,7 +4,7 @@ use crate::comparison::{COMPONENTS, Comparison};
 use crate::figure::{Figure, Measure};
 use crate::render::Table;
 use crate::{Error, Method, input, names, pairing};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 /// Figures by measure and component.
 pub type Figures = [[Figure; 4]; 2];
@@ -26,6 +26,7 @@ pub struct Cell {
 #[derive(Default)]
 pub struct Appendix {
     pub notes: Vec<String>,
+    pub files: Vec<PathBuf>,
     /// Each set's additions, as the horizontal axis of the plot of cost against loss.
     pub additions: Vec<(String, f64)>,
     /// Shown on the HTML page.
@@ -47,11 +48,11 @@ impl Report {
         test: &[impl AsRef<Path>],
         method: Method,
     ) -> Result<Self, Error> {
-        let mut notes = Vec::new();
+        let mut appendix = Appendix::default();
         let (anchors, tests) =
-            (input::read_all(anchor, &mut notes)?, input::read_all(test, &mut notes)?);
-        let comparisons = pairing::pair(anchors, tests, &mut notes);
-        Ok(Self::new(comparisons, method, Appendix { notes, ..Appendix::default() }))
+            (input::read_all(anchor, &mut appendix)?, input::read_all(test, &mut appendix)?);
+        let comparisons = pairing::pair(anchors, tests, &mut appendix.notes);
+        Ok(Self::new(comparisons, method, appendix))
     }
 
     #[doc(hidden)]
@@ -66,6 +67,16 @@ impl Report {
             Cell { comparison, figures }
         };
         Self { method, cells: comparisons.into_iter().map(cell).collect(), appendix }
+    }
+
+    /// The files that the figures come from.
+    pub fn files(&self) -> &[PathBuf] {
+        &self.appendix.files
+    }
+
+    /// What concerns no single figure, such as a file that could not be used.
+    pub fn notes(&self) -> &[String] {
+        &self.appendix.notes
     }
 
     /// Whether there is at least one figure.

@@ -7,7 +7,7 @@ impl Matrix {
     /// The sizes at which a family's matrix can be asked for.
     pub const SIZES: std::ops::RangeInclusive<usize> = 2..=64;
 
-    /// A built-in transform's [`Transform::matrix`], or with rows of unit length: `dctN`, `dstN`,
+    /// A built-in transform's [`Transform::matrix`], or on the same scale `dctN`, `dstN`,
     /// `sdctN`, `kltN@RHO` or `skltN@RHO`.
     pub fn named(name: &str) -> Result<Self, Error> {
         let unknown = || Error::UnknownMatrix(name.to_owned());
@@ -27,15 +27,20 @@ impl Matrix {
         Ok(match (family, rho) {
             ("dct", None) => families::dct(size),
             ("dst", None) => families::dst(size),
-            ("sdct", None) => families::signed_dct(size).with_unit_rows(),
+            ("sdct", None) => scaled_signs(&families::dct(size)),
             ("klt", Some(rho)) => families::klt(size, rho),
-            ("sklt", Some(rho)) => families::sklt(size, rho).with_unit_rows(),
+            ("sklt", Some(rho)) => scaled_signs(&families::klt(size, rho)),
             ("klt" | "sklt", None) => {
                 return Err(invalid!("{name} needs a correlation, as in {name}@0.9"));
             }
             _ => return Err(unknown()),
         })
     }
+}
+
+/// The signs over √N, as the paper scales them.
+pub(crate) fn scaled_signs(matrix: &Matrix) -> Matrix {
+    families::signs(matrix).map(|sign| sign / (matrix.size() as f64).sqrt())
 }
 
 pub(crate) fn checked_size(size: usize) -> Result<usize, Error> {

@@ -5,6 +5,7 @@ mod number;
 mod table;
 
 use crate::comparison::Point;
+use crate::report::Appendix;
 use rayon::prelude::*;
 use std::borrow::Cow;
 use std::io::Read;
@@ -81,9 +82,10 @@ fn read(file: &Path) -> Result<Vec<Entry>, Error> {
     if bytes.len() as u64 > LARGEST_FILE { Err(too_large()) } else { parse(file, &bytes) }
 }
 
-/// Reads files, and all files below folders. What a folder holds that fails goes into `notes`.
-pub fn read_all(paths: &[impl AsRef<Path>], notes: &mut Vec<String>) -> Result<Vec<Entry>, Error> {
+/// Reads files, and all files below folders. What a folder holds that fails becomes a note.
+pub fn read_all(paths: &[impl AsRef<Path>], appendix: &mut Appendix) -> Result<Vec<Entry>, Error> {
     const COLUMNS: &str = "an HM or VTM encoder log, or a CSV table with columns such as Sequence, Bitrate and Y-PSNR";
+    let Appendix { notes, files: used, .. } = appendix;
     let mut entries = Vec::new();
     let mut seen = std::collections::HashSet::new();
     for path in paths.iter().map(AsRef::as_ref) {
@@ -119,6 +121,7 @@ pub fn read_all(paths: &[impl AsRef<Path>], notes: &mut Vec<String>) -> Result<V
                 }
                 Ok(found) => {
                     found_any |= !found.is_empty();
+                    used.extend((!found.is_empty()).then(|| file.clone()));
                     if seen.insert(file.clone()) {
                         entries.extend(found);
                     }

@@ -46,7 +46,11 @@ fn gallery<'a>(heading: &str, plots: impl IntoIterator<Item = &'a Plot>) -> Stri
 }
 
 /// A page of tables and plots.
-pub fn page(title: &str, tables: &[Table], plots: &[Plot]) -> String {
+pub fn page<'a>(
+    title: &str,
+    tables: &[Table],
+    plots: impl IntoIterator<Item = &'a Plot>,
+) -> String {
     document(title, &(side_by_side(tables) + &gallery("Plots", plots)))
 }
 

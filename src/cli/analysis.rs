@@ -1,0 +1,131 @@
+//! `transforms` and `image`.
+
+use super::Destination;
+use anyhow::Result;
+use clap::{Args, Subcommand, value_parser};
+use sklt_lab::{image, transforms};
+use std::ops::RangeInclusive;
+use std::path::PathBuf;
+
+#[derive(Subcommand)]
+pub enum Transforms {
+    /// List the built-in sets and matrices
+    #[command(after_help = "Example:\n  sklt transforms list")]
+    List {
+        #[command(flatten)]
+        destination: Destination,
+    },
+    /// Show a matrix, its integer inverse, its fast algorithms and their cost
+    #[command(after_help = "Example:\n  sklt transforms show t16.3")]
+    Show {
+        /// A matrix such as t8.1 or klt8@0.95, a set, or a set's file
+        name: String,
+        #[command(flatten)]
+        destination: Destination,
+    },
+    /// Sweep the correlation, and list the distinct signed KLTs with their totals
+    #[command(after_help = "Example:\n  sklt transforms search --size 16")]
+    Search {
+        /// 2 to 64
+        #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(2..=64))]
+        size: u8,
+        #[command(flatten)]
+        destination: Destination,
+    },
+    /// Print figures of merit and costs
+    #[command(
+        after_help = "Examples:\n  sklt transforms metrics --plots figures\n  sklt transforms metrics t8.1 lean8 dct8 --rho 0.95"
+    )]
+    Metrics {
+        /// Matrices, sets or sets' files [default: the paper's table]
+        #[arg(value_name = "NAME", value_delimiter = ',')]
+        names: Vec<String>,
+        /// Give the figures at this correlation, and not their totals
+        #[arg(long, value_parser = correlation)]
+        rho: Option<f64>,
+        /// Also write the plots of additions against merit into this folder, as SVG
+        #[arg(long, value_name = "DIR")]
+        plots: Option<PathBuf>,
+        #[command(flatten)]
+        destination: Destination,
+    },
+}
+
+fn correlation(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|rho| *rho > 0.0 && *rho < 1.0)
+        .ok_or("give a number above 0 and below 1")
+}
+
+impl Transforms {
+    pub fn run(self) -> Result<()> {
+        let (document, destination, inputs) = match self {
+            Self::List { destination } => (transforms::list()?, destination, Vec::new()),
+            Self::Show { name, destination } => (transforms::show(&name)?, destination, vec![name]),
+            Self::Search { size, destination } => {
+                (transforms::search(size.into())?, destination, Vec::new())
+            }
+            Self::Metrics { names, rho, plots, destination } => {
+                let document = transforms::metrics(&names, rho)?;
+                plots.map(|folder| document.save(&folder)).transpose()?;
+                (document, destination, names)
+            }
+        };
+        destination.deliver(&inputs, |format| document.render(format))
+    }
+}
+
+#[derive(Args)]
+pub struct Image {
+    /// PNG, TIFF, BMP, PGM or JPEG files, or folders of them
+    #[arg(required = true, value_name = "IMAGE")]
+    images: Vec<PathBuf>,
+    /// Matrices such as t8.1, dct8 or klt8@0.9, sets, or sets' files
+    #[arg(long, required = true, value_name = "NAME", value_delimiter = ',')]
+    transform: Vec<String>,
+    /// How many coefficients of each block to keep: R, or A..B with both ends
+    #[arg(long, value_name = "R|A..B", value_parser = counts)]
+    keep: RangeInclusive<usize>,
+    /// Use B = T*A*T', as a codec does, and not the paper's B = T*A*inv(T)
+    #[arg(long)]
+    transpose: bool,
+    /// Write the reconstructions, the table and the plots into this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// Leave the reconstructions out of --out
+    #[arg(long, requires = "out")]
+    no_images: bool,
+    #[command(flatten)]
+    destination: Destination,
+}
+
+fn counts(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
+    let (first, last) = text.split_once("..").unwrap_or((text, text));
+    let range = first
+        .parse()
+        .ok()
+        .zip(last.trim_start_matches('=').parse().ok())
+        .map(|(first, last)| first..=last);
+    range
+        .filter(|range| !range.is_empty())
+        .ok_or("give a count such as 10, or a rising range such as 1..45")
+}
+
+impl Image {
+    pub fn run(self) -> Result<()> {
+        let Self { images, transform, keep, transpose, out, no_images, destination } = self;
+        let document = image::Experiment {
+            images: &images,
+            transforms: &transform,
+            keep,
+            transpose,
+            out: out.as_deref(),
+            write_images: !no_images,
+        }
+        .run()?;
+        let inputs: Vec<PathBuf> =
+            images.into_iter().chain(transform.into_iter().map(PathBuf::from)).collect();
+        destination.deliver(&inputs, |format| document.render(format))
+    }
+}

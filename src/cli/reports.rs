@@ -1,0 +1,67 @@
+//! `report` and `bd`.
+
+use super::Destination;
+use anyhow::{Result, ensure};
+use clap::Args;
+use sklt_bd_rate::Method;
+use sklt_lab::{experiment, output};
+use std::path::{Path, PathBuf};
+
+#[derive(Args)]
+struct Presentation {
+    /// cubic (VCEG-M33, as in the paper), pchip (today's test conditions) or akima
+    #[arg(long, default_value_t)]
+    method: Method,
+    #[command(flatten)]
+    destination: Destination,
+    /// Also write each plot into this folder, as SVG
+    #[arg(long, value_name = "DIR")]
+    plots: Option<PathBuf>,
+}
+
+impl Presentation {
+    fn show(&self, report: &sklt_bd_rate::Report, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        self.destination.deliver(inputs, |format| report.render(format))?;
+        self.plots.as_ref().map_or(Ok(()), |folder| experiment::write_plots(report, folder))
+    }
+}
+
+#[derive(Args)]
+pub struct Report {
+    /// A folder that `sklt run` wrote, finished or not
+    #[arg(value_name = "DIR")]
+    folder: PathBuf,
+    #[command(flatten)]
+    presentation: Presentation,
+}
+
+impl Report {
+    pub fn run(self) -> Result<()> {
+        let report = experiment::report(&self.folder, self.presentation.method)?;
+        self.presentation.show(&report, &[self.folder.join(experiment::MANIFEST)])
+    }
+}
+
+#[derive(Args)]
+pub struct Bd {
+    /// The anchor's logs or tables, or folders of them
+    #[arg(long, required = true, num_args = 1.., value_name = "FILE")]
+    anchor: Vec<PathBuf>,
+    /// The logs or tables to compare with it, or folders of them
+    #[arg(long, required = true, num_args = 1.., value_name = "FILE")]
+    test: Vec<PathBuf>,
+    #[command(flatten)]
+    presentation: Presentation,
+}
+
+impl Bd {
+    pub fn run(self) -> Result<()> {
+        let report =
+            sklt_bd_rate::Report::from_files(&self.anchor, &self.test, self.presentation.method)?;
+        self.presentation.show(&report, report.files())?;
+        // CSV has no place for them.
+        report.notes().iter().for_each(|note| output::tell(format_args!("warning: {note}")));
+        ensure!(report.has_figures(), "no figure could be computed; the report says why");
+        Ok(())
+    }
+}

@@ -1,0 +1,124 @@
+//! Runs HM in a child process of this binary. The parent sends one line of JSON.
+
+use crate::interrupt;
+use anyhow::{Context, Result, anyhow};
+use serde::{Deserialize, Serialize};
+use sklt_hm::sei::Description;
+use sklt_hm::{PICTURES_BEGUN, Picture, Program, Request};
+use sklt_transform::Set;
+use std::ffi::OsString;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::{self, Command, Stdio};
+use std::sync::atomic::Ordering;
+use std::{thread, time::Duration};
+
+/// A damaged stream can send HM's decoder round in circles. No real picture takes this long.
+const SECONDS_WITHOUT_PROGRESS: u32 = 60;
+
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub struct Order {
+    /// The packed set of an encoder. A decoder finds its own.
+    pub set: Option<Vec<u8>>,
+    pub description: Option<Vec<u8>>,
+    pub log_lines: Vec<(String, String)>,
+}
+
+/// Runs HM with its output in `log`. On failure, the error is HM's own message.
+pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Vec<Picture>> {
+    interrupt::check()?;
+    // On Linux this name still works after a rebuild has replaced the file.
+    let own = Some(PathBuf::from("/proc/self/exe"))
+        .filter(|path| path.exists())
+        .map_or_else(std::env::current_exe, Ok)?;
+    let log_file = File::create(log).with_context(|| crate::output::cannot_write(log))?;
+    let mut command = Command::new(own);
+    std::os::unix::process::CommandExt::arg0(&mut command, "sklt");
+    command
+        .args(["internal", "hm", "--"])
+        .args(options)
+        .stdin(Stdio::piped())
+        .stdout(log_file)
+        .stderr(Stdio::piped());
+    let mut child = command.spawn().context("cannot start HM")?;
+    let mut lifeline = child.stdin.take().context("HM has no standard input")?;
+    // If the child is gone already, its status tells why.
+    let _ = lifeline.write_all((serde_json::to_string(order)? + "\n").as_bytes());
+    let ended = interrupt::while_holding(child.id(), lifeline, || child.wait_with_output())?;
+    interrupt::check()?;
+    let errors = String::from_utf8_lossy(&ended.stderr);
+    if ended.status.success() {
+        return Ok(errors
+            .lines()
+            .last()
+            .and_then(|line| serde_json::from_str(line).ok())
+            .unwrap_or_default());
+    }
+    let printed = String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned();
+    let complaints = printed.lines().filter(|line| {
+        ["error", "fail", "must"].iter().any(|word| line.to_lowercase().contains(word))
+    });
+    let lines: Vec<&str> = errors
+        .lines()
+        .filter(|line| !line.starts_with("**"))
+        .chain(complaints.rev().take(1))
+        .map(str::trim)
+        .filter(|line| !line.is_empty())
+        .take(8)
+        .collect();
+    Err(if lines.is_empty() {
+        anyhow!("HM ended with {}", ended.status)
+    } else {
+        anyhow!("HM says: {}", lines.join("\n         "))
+    })
+}
+
+/// The child's side. Returns HM's exit status.
+pub fn serve(options: &[OsString]) -> Result<i32> {
+    let mut line = String::new();
+    io::stdin().read_line(&mut line)?;
+    let order: Order = serde_json::from_str(&line)?;
+    thread::spawn(|| {
+        let _ = io::copy(&mut io::stdin(), &mut io::sink());
+        process::exit(1)
+    });
+    let program = if order.set.is_some() { Program::Encoder } else { Program::Decoder };
+    if program == Program::Decoder {
+        thread::spawn(stop_when_stuck);
+    }
+    let request = Request {
+        set: order.set.map(|bytes| Set::unpack(&bytes)).transpose()?,
+        description: order
+            .description
+            .map(|bytes| Description::from_bytes(&bytes))
+            .transpose()
+            .map_err(anyhow::Error::msg)?,
+        log_lines: order.log_lines,
+        strict: true,
+    };
+    let (status, pictures) = sklt_hm::run(program, options, request);
+    if status == 0 {
+        eprintln!("\n{}", serde_json::to_string(&pictures)?);
+    }
+    Ok(status)
+}
+
+/// Counts sleeps and not the clock, so that a suspended job is not taken for a stuck one.
+fn stop_when_stuck() {
+    let (mut seen, mut idle) = (0, 0);
+    while idle < SECONDS_WITHOUT_PROGRESS {
+        thread::sleep(Duration::from_secs(1));
+        let begun = PICTURES_BEGUN.load(Ordering::Relaxed);
+        (seen, idle) = (begun, if begun == seen { idle + 1 } else { 0 });
+    }
+    eprintln!("Error: the decoder made no progress for {SECONDS_WITHOUT_PROGRESS} seconds");
+    process::exit(1)
+}
+
+/// `--name=path`, whatever bytes the path has.
+pub fn path_option(name: &str, path: &Path) -> OsString {
+    let mut option = OsString::from(format!("--{name}="));
+    option.push(path);
+    option
+}

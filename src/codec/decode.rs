@@ -1,0 +1,152 @@
+//! A stream to pictures, with every check that the stream allows.
+
+use super::child::{self, Order, path_option};
+use super::{DECODER_LOG, stream};
+use crate::output;
+use anyhow::{Context, Result, bail, ensure};
+use sklt_hm::{Picture, sei::Description};
+use sklt_sequences::{Chroma, FRAME_MARKER, Format, Range, Ratio, Siting, Size, header};
+use std::fs::File;
+use std::io::{self, Read};
+use std::path::{Path, PathBuf};
+
+/// What players assume for a stream that gives no rate.
+const DEFAULT_RATE: Ratio = Ratio(25, 1);
+
+/// Decoded pictures in a temporary raw file.
+pub struct Decoded {
+    pub raw: PathBuf,
+    pub format: Format,
+    pub frames: u64,
+    pub warnings: Vec<&'static str>,
+}
+
+/// What `sklt decode` does. Returns the pictures' format and their number.
+pub fn decode(stream: &Path, video: &Path) -> Result<(Format, u64)> {
+    output::check_targets(&[stream], &[video])?;
+    ensure!(stream.is_file(), "{}: there is no such file; check the path", stream.display());
+    let scratch = output::scratch_beside(video)?;
+    let decoded =
+        Decoded::new(stream, scratch.path()).with_context(|| stream.display().to_string())?;
+    decoded
+        .warnings
+        .iter()
+        .for_each(|warning| output::tell(format_args!("warning: {}: {warning}", stream.display())));
+    decoded.save(video)?;
+    Ok((decoded.format, decoded.frames))
+}
+
+impl Decoded {
+    /// Decodes into `folder`.
+    pub fn new(stream: &Path, folder: &Path) -> Result<Self> {
+        let contents = stream::scan(stream)?;
+        let raw = folder.join("decoded.yuv");
+        let options = [path_option("BitstreamFile", stream), path_option("ReconFile", &raw)];
+        let pictures = child::run(&Order::default(), &options, &folder.join(DECODER_LOG));
+        crate::interrupt::check()?;
+        let [picture] =
+            pictures.context("it cannot be decoded; if it is damaged, get the file again")?[..]
+        else {
+            bail!("it does not hold pictures of one format; decode it with `sklt hm decoder`");
+        };
+        let format = format_of(picture, contents.description)?;
+        let length = raw.metadata().map_or(0, |metadata| metadata.len());
+        let frames = length / format.frame_bytes();
+        let whole = length % format.frame_bytes() == 0
+            && frames >= (contents.pictures - contents.skippable).max(1);
+        ensure!(
+            whole,
+            "only {frames} of its {} pictures were written; it is damaged, or the disk is full",
+            contents.pictures
+        );
+        let warnings = [
+            (contents.hashes == 0, "it has no picture hashes, so damage may go unseen"),
+            (
+                contents.description.is_none() && picture.rate.contains(&0),
+                "it gives no frame rate, so 25 is assumed",
+            ),
+            (
+                frames < contents.pictures,
+                "some pictures refer to others before the stream's start, and are left out",
+            ),
+        ];
+        Ok(Self {
+            raw,
+            format,
+            frames,
+            warnings: warnings
+                .into_iter()
+                .filter_map(|(applies, warning)| applies.then_some(warning))
+                .collect(),
+        })
+    }
+
+    /// Writes Y4M if the name ends in `.y4m`, and raw YUV if not.
+    pub fn save(&self, path: &Path) -> Result<()> {
+        if path.extension().is_none_or(|ending| !ending.eq_ignore_ascii_case("y4m")) {
+            return output::copy(&self.raw, path);
+        }
+        output::write_with(path, |out| {
+            let mut raw = File::open(&self.raw)?;
+            out.write_all(header(&self.format).as_bytes())?;
+            for _ in 0..self.frames {
+                out.write_all(FRAME_MARKER)?;
+                io::copy(&mut raw.by_ref().take(self.format.frame_bytes()), out)?;
+            }
+            Ok(())
+        })
+    }
+}
+
+fn format_of(picture: Picture, description: Option<Description>) -> Result<Format> {
+    // HEVC's table of sample aspect ratios; 255 spells the ratio out.
+    const ASPECTS: [(u32, u32); 17] = [
+        (0, 0),
+        (1, 1),
+        (12, 11),
+        (10, 11),
+        (16, 11),
+        (40, 33),
+        (24, 11),
+        (20, 11),
+        (32, 11),
+        (80, 33),
+        (18, 11),
+        (15, 11),
+        (64, 33),
+        (160, 99),
+        (4, 3),
+        (3, 2),
+        (2, 1),
+    ];
+    let size = Size { width: picture.width, height: picture.height };
+    let chroma = *Chroma::ALL
+        .get(picture.chroma_format as usize)
+        .filter(|_| size.area() > 0)
+        .context("its picture format is damaged; get the file again")?;
+    let [bit_depth, chroma_depth] = picture.bit_depths;
+    ensure!(
+        bit_depth == chroma_depth || chroma == Chroma::Mono,
+        "its luma and chroma have different bit depths; use `sklt hm` for such streams"
+    );
+    let rate = if picture.rate.contains(&0) {
+        DEFAULT_RATE
+    } else {
+        Ratio(picture.rate[0], picture.rate[1])
+    };
+    let aspect = ASPECTS.get(picture.aspect_idc as usize).copied().unwrap_or(picture.aspect.into());
+    let format = Format {
+        chroma,
+        bit_depth,
+        aspect: Ratio(aspect.0, aspect.1),
+        siting: Siting::Mpeg2,
+        ..Format::new(size, rate)
+    };
+    Ok(description.map_or(format, |Description { rate, aspect, siting, range, .. }| Format {
+        rate: Ratio(rate[0], rate[1]),
+        aspect: if aspect == [0, 0] { format.aspect } else { Ratio(aspect[0], aspect[1]) },
+        siting: [Siting::Jpeg, Siting::Mpeg2, Siting::PalDv][usize::from(siting)],
+        range: [Range::Unknown, Range::Limited, Range::Full][usize::from(range)],
+        ..format
+    }))
+}

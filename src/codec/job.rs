@@ -1,0 +1,186 @@
+//! One encode, complete enough to run on another machine, and checked by decoding it.
+
+use super::child::{self, Order, path_option};
+use super::decode::Decoded;
+use super::{Settings, Survey};
+use crate::output;
+use anyhow::{Context, Result, anyhow, ensure};
+use serde::{Deserialize, Serialize};
+use sha2::{Digest, Sha256};
+use sklt_bd_rate::internal::{Point, file_name, parse};
+use sklt_hm::{CODEC_VERSION, sei::Description};
+use sklt_sequences::Format;
+use sklt_transform::Set;
+use std::fs::{self, File};
+use std::io::{BufRead, BufReader};
+use std::path::Path;
+
+/// The files that a job leaves in its folder.
+pub const STREAM: &str = "stream.bin";
+pub const ENCODER_LOG: &str = "encoder.log";
+pub const DECODER_LOG: &str = "decoder.log";
+pub const PICTURE: &str = "frame.png";
+const CONFIG: &str = "encoder.cfg";
+
+#[derive(Clone, Serialize, Deserialize)]
+pub struct Job {
+    /// Ends in a digest of all that decides the result: video, settings, set and codec.
+    pub id: String,
+    /// The digest without the set and the QP. Jobs that share it can be compared.
+    pub setup: String,
+    pub label: String,
+    /// A guess at the running time, in no unit.
+    pub effort: u64,
+    codec: String,
+    config: String,
+    pictures: u64,
+    order: Order,
+}
+
+fn digest(parts: impl Serialize) -> Result<String> {
+    Ok(format!("{:x}", Sha256::digest(serde_json::to_vec(&parts)?)))
+}
+
+impl Job {
+    pub fn new(
+        sequence: &str,
+        settings: &Settings,
+        survey: &Survey,
+        set: &Set,
+        qp: i32,
+    ) -> Result<Self> {
+        let Format { size, chroma, bit_depth, rate, aspect, siting, range } = settings.format;
+        let (frames, step) = (survey.frames(settings)?, settings.step()?);
+        let pictures = frames.div_ceil(step);
+        let whole_rate = rate.value().round().max(1.0);
+        let video = format!(
+            "SourceWidth: {}\nSourceHeight: {}\nInputChromaFormat: {}\nInputBitDepth: {bit_depth}\nFrameRate: {whole_rate}\nFramesToBeEncoded: {frames}\n",
+            size.width,
+            size.height,
+            chroma.digits()
+        );
+        let description = Description {
+            pictures_left: pictures.try_into()?,
+            rate: [rate.0, (u64::from(rate.1) * step).try_into()?],
+            aspect: [aspect.0, aspect.1],
+            siting: siting as u8,
+            range: range as u8,
+        };
+        let setup = digest((
+            CODEC_VERSION,
+            survey.digest(settings)?,
+            &settings.config,
+            settings.digest()?,
+            &video,
+            description.to_bytes(),
+        ))?;
+        let packed = set.pack(true);
+        let log_lines = [
+            ("Sequence", sequence.to_owned()),
+            ("Coding configuration", settings.config.clone()),
+            ("Source frame rate", format!("{rate}, coded as {whole_rate}")),
+        ];
+        let slowness = match settings.config.as_str() {
+            "ai" => 5,
+            "ldp" => 6,
+            _ => 8,
+        };
+        Ok(Self {
+            id: format!(
+                "{}-{}-qp{qp}-{:.20}",
+                file_name(&settings.config),
+                file_name(set.name()),
+                digest((&setup, &packed, qp))?
+            ),
+            setup,
+            label: format!("{sequence}, {}, {}, QP {qp}", settings.config, set.name()),
+            effort: size.area() * pictures * slowness * u64::from(qp.abs_diff(60)),
+            codec: CODEC_VERSION.to_owned(),
+            config: format!("{}{video}QP: {qp}\n", settings.text()),
+            pictures,
+            order: Order {
+                set: Some(packed),
+                description: Some(description.to_bytes()),
+                log_lines: log_lines.map(|(name, value)| (name.to_owned(), value)).into(),
+            },
+        })
+    }
+
+    /// Encodes the raw video `input` into `folder`, and returns the checked reconstruction.
+    pub fn run(&self, input: &Path, folder: &Path) -> Result<Decoded> {
+        ensure!(
+            self.codec == CODEC_VERSION,
+            "the job is for {}, and this is {CODEC_VERSION}; run the command again",
+            self.codec
+        );
+        let [config, stream, reconstruction] =
+            [CONFIG, STREAM, "reconstruction.yuv"].map(|name| folder.join(name));
+        fs::write(&config, &self.config).with_context(|| output::cannot_write(&config))?;
+        let files =
+            [("InputFile", input), ("BitstreamFile", &stream), ("ReconFile", &reconstruction)];
+        let options: Vec<_> = ["-c".into(), config.into()]
+            .into_iter()
+            .chain(files.map(|(name, path)| path_option(name, path)))
+            .collect();
+        child::run(&self.order, &options, &folder.join(ENCODER_LOG))?;
+
+        // HM never looks whether its writes succeed.
+        const ROOM: &str = "check that the disk has room";
+        let coded = Self::result(folder).context(ROOM)?.frames;
+        ensure!(
+            coded == Some(self.pictures),
+            "HM coded {} of {} frames; {ROOM}",
+            coded.unwrap_or(0),
+            self.pictures
+        );
+        let decoded = Decoded::new(&stream, folder).context("the new stream does not decode")?;
+        ensure!(
+            reconstruction.metadata()?.len() == decoded.raw.metadata()?.len(),
+            "the reconstruction is incomplete; {ROOM}"
+        );
+        ensure!(
+            same_bytes(&reconstruction, &decoded.raw)?,
+            "the decoder's output differs from the encoder's reconstruction, so the result is not kept"
+        );
+        fs::remove_file(reconstruction)?;
+        Ok(decoded)
+    }
+
+    /// The rate, PSNRs and times in a job's folder, if its log and its stream are whole.
+    pub fn result(folder: &Path) -> Result<Point> {
+        let path = folder.join(ENCODER_LOG);
+        let log = fs::read(&path).with_context(|| path.display().to_string())?;
+        let entry = parse(&path, &log)?
+            .pop()
+            .with_context(|| format!("{} is no HM log", path.display()))?;
+        let point = entry.point.map_err(|reason| anyhow!(reason))?;
+        let stream = folder.join(STREAM);
+        let length = stream.metadata().with_context(|| stream.display().to_string())?.len();
+        // HM counts the bytes in 32 bits.
+        ensure!(
+            number_after(&log, "Bytes written to file:") == Some(f64::from(length as u32)),
+            "{} is not as long as its log says",
+            stream.display()
+        );
+        let decoder_log = fs::read(folder.join(DECODER_LOG)).unwrap_or_default();
+        Ok(Point { decode_seconds: number_after(&decoder_log, "Total Time:"), ..point })
+    }
+}
+
+fn number_after(log: &[u8], label: &str) -> Option<f64> {
+    String::from_utf8_lossy(log).rsplit_once(label)?.1.split_whitespace().next()?.parse().ok()
+}
+
+fn same_bytes(a: &Path, b: &Path) -> Result<bool> {
+    let open = |path| File::open(path).map(|file| BufReader::with_capacity(1 << 16, file));
+    let (mut a, mut b) = (open(a)?, open(b)?);
+    loop {
+        let (left, right) = (a.fill_buf()?, b.fill_buf()?);
+        let length = left.len().min(right.len());
+        if length == 0 || left[..length] != right[..length] {
+            return Ok(left.is_empty() && right.is_empty());
+        }
+        a.consume(length);
+        b.consume(length);
+    }
+}

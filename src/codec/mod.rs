@@ -1,0 +1,65 @@
+//! One encode or one decode.
+
+pub mod child;
+mod config;
+mod decode;
+mod job;
+mod settings;
+mod source;
+mod stream;
+
+pub use config::Config;
+pub use decode::decode;
+pub use job::{DECODER_LOG, ENCODER_LOG, Job, PICTURE, STREAM};
+pub use settings::Settings;
+pub use source::{Source, Survey, name_of};
+
+use crate::output;
+use anyhow::Result;
+use sklt_bd_rate::internal::Point;
+use sklt_sequences::Hints;
+use std::path::Path;
+
+/// What `sklt encode` is asked for.
+pub struct Encode<'a> {
+    pub input: &'a Path,
+    pub hints: Hints,
+    pub stream: &'a Path,
+    pub reconstruction: Option<&'a Path>,
+    pub log: Option<&'a Path>,
+    /// A set's name or file.
+    pub set: &'a Path,
+    pub config: Config,
+    pub qp: i32,
+    pub frames: Option<u64>,
+    pub hm_options: &'a [String],
+}
+
+impl Encode<'_> {
+    /// Encodes, checks the stream by decoding it, and returns its rate and PSNRs.
+    pub fn run(self) -> Result<Point> {
+        let outputs: Vec<&Path> =
+            [Some(self.stream), self.reconstruction, self.log].into_iter().flatten().collect();
+        let set = crate::open_set(self.set.as_os_str())?;
+        let mut source = Source::open(self.input, self.hints)?;
+        let settings = Settings::new(&self.config, source.format(), self.hm_options)?;
+        let inputs: Vec<&Path> =
+            [self.input, self.set].into_iter().chain(settings.files_read()).collect();
+        output::check_targets(&inputs, &outputs)?;
+        let scratch = output::scratch_beside(self.stream)?;
+        let raw = scratch.path().join("input.yuv");
+        let survey = source.survey(self.frames, &[&settings], Some(&raw))?;
+        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?;
+        let decoded = job.run(&raw, scratch.path());
+        let log = scratch.path().join(ENCODER_LOG);
+        if let Some(path) = self.log.filter(|_| log.exists()) {
+            output::copy(&log, path)?;
+        }
+        let decoded = decoded?;
+        if let Some(path) = self.reconstruction {
+            decoded.save(path)?;
+        }
+        output::copy(&scratch.path().join(STREAM), self.stream)?;
+        Job::result(scratch.path())
+    }
+}

@@ -1,0 +1,133 @@
+//! An experiment's folder. A job appears in it by one rename, whole or not at all.
+
+use super::manifest::{self, Manifest};
+use super::{schedule::Schedule, still};
+use crate::codec::{ENCODER_LOG, Job, PICTURE};
+use crate::{interrupt, output};
+use anyhow::{Context, Result};
+use sklt_bd_rate::{Format, Report};
+use std::fs::{self, File, TryLockError};
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+const WORK: &str = ".sklt-work";
+
+pub fn job_folder(root: &Path, id: &str) -> PathBuf {
+    root.join("jobs").join(id)
+}
+
+/// Holds the message of a job's last failure.
+pub fn failure_file(root: &Path, id: &str) -> PathBuf {
+    root.join("failed").join(format!("{id}.txt"))
+}
+
+/// A folder that this process alone is running jobs in.
+pub struct Folder {
+    pub root: PathBuf,
+    /// For temporary files. It is removed at the end, and what a killed run left, at the start.
+    pub work: PathBuf,
+    _lock: File,
+}
+
+impl Folder {
+    /// Waits until no other run uses the folder.
+    pub fn lock(root: &Path) -> Result<Self> {
+        output::create_folder(&root.join("jobs"))?;
+        let path = root.join(".sklt-lock");
+        let lock = File::options()
+            .create(true)
+            .append(true)
+            .open(&path)
+            .with_context(|| output::cannot_write(&path))?;
+        if matches!(lock.try_lock(), Err(TryLockError::WouldBlock)) {
+            output::tell(format_args!("waiting for another run in {}", root.display()));
+        }
+        let work = loop {
+            match lock.try_lock() {
+                Ok(()) => break root.join(WORK),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(100)),
+                // Some cluster file systems have no locks. A folder of our own is safe there too.
+                Err(TryLockError::Error(_)) => break output::scratch_in(root)?.keep(),
+            }
+            interrupt::check()?;
+        };
+        let _ = fs::remove_dir_all(&work);
+        output::create_folder(&work)?;
+        Ok(Self { root: root.to_owned(), work, _lock: lock })
+    }
+
+    pub fn record(&self, schedule: &Schedule) -> Result<()> {
+        let path = self.root.join(manifest::FILE);
+        let mut manifest =
+            if path.exists() { Manifest::read(&self.root)? } else { Manifest::empty() };
+        for change in manifest.merge(schedule) {
+            output::tell(format_args!(
+                "note: {change}, so the earlier results leave the report; their jobs stay in the folder"
+            ));
+        }
+        output::write(&path, serde_json::to_string_pretty(&manifest)? + "\n")
+    }
+
+    /// Writes the HTML page and its plots, and returns the page's path.
+    pub fn write_page(&self, report: &Report) -> Result<PathBuf> {
+        write_plots(report, &self.root.join("plots"))?;
+        let page = self.root.join("report.html");
+        output::write(&page, report.render(Format::Html))?;
+        Ok(page)
+    }
+}
+
+pub fn write_plots(report: &Report, folder: &Path) -> Result<()> {
+    output::create_folder(folder)?;
+    report.plots().into_iter().try_for_each(|(name, svg)| output::write(&folder.join(name), svg))
+}
+
+impl Drop for Folder {
+    fn drop(&mut self) {
+        let _ = fs::remove_dir_all(&self.work);
+        // It goes only if it is empty.
+        let _ = fs::remove_dir(self.root.join("failed"));
+    }
+}
+
+/// Runs a job in a temporary folder under `work`, and files its result or its failure in `root`.
+pub fn execute(job: &Job, input: &Path, root: &Path, work: &Path) -> Result<()> {
+    let scratch = output::scratch_in(work).with_context(|| output::cannot_write(work))?;
+    let failure = failure_file(root, &job.id);
+    let log = failure.with_extension("log");
+    let result = produce(job, input, scratch.path())
+        .and_then(|()| publish(scratch.path(), &job_folder(root, &job.id)));
+    // These files only explain a failure, which is also printed, so their own errors do not matter.
+    match &result {
+        Ok(()) => drop([failure, log].map(fs::remove_file)),
+        Err(_) if interrupt::check().is_err() => {}
+        Err(error) => {
+            let _ = fs::create_dir_all(root.join("failed"));
+            let _ = fs::rename(scratch.path().join(ENCODER_LOG), log);
+            let _ = output::write(&failure, format!("{error:#}\n"));
+        }
+    }
+    result
+}
+
+fn produce(job: &Job, input: &Path, folder: &Path) -> Result<()> {
+    let decoded = job.run(input, folder)?;
+    let picture = folder.join(PICTURE);
+    still::save(&decoded.raw, decoded.format, decoded.frames / 2, &picture)
+        .with_context(|| output::cannot_write(&picture))?;
+    fs::remove_file(decoded.raw)?;
+    for entry in fs::read_dir(folder)? {
+        File::open(entry?.path())?.sync_all()?;
+    }
+    Ok(())
+}
+
+fn publish(finished: &Path, place: &Path) -> Result<()> {
+    if Job::result(place).is_err() {
+        let _ = fs::remove_dir_all(place);
+    }
+    // A Slurm task and a local run may both have done this job, with the same result.
+    fs::rename(finished, place)
+        .or_else(|error| Job::result(place).map(drop).map_err(|_| error))
+        .with_context(|| output::cannot_write(place))
+}

@@ -1,0 +1,105 @@
+//! Sequences × configurations × sets × QPs, in a folder that can be left and taken up again.
+
+mod folder;
+mod local;
+mod manifest;
+mod plan;
+mod report;
+mod schedule;
+pub mod slurm;
+mod still;
+
+pub use folder::write_plots;
+pub use manifest::FILE as MANIFEST;
+pub use plan::{Plan, Sequence};
+pub use report::report;
+
+use crate::output;
+use anyhow::{Result, ensure};
+use folder::Folder;
+use schedule::Schedule;
+use sklt_bd_rate::{Format, Method};
+use std::path::Path;
+
+/// Where and how a plan runs.
+pub struct Run<'a> {
+    pub out: &'a Path,
+    /// How many jobs at a time; by default one a core, or as many as Slurm allows.
+    pub jobs: Option<usize>,
+    pub slurm: bool,
+    pub dry_run: bool,
+}
+
+impl Run<'_> {
+    /// Does the jobs that are missing, prints the table and writes the page.
+    pub fn start(&self, plan: &Plan) -> Result<()> {
+        if self.dry_run {
+            return self.list(plan);
+        }
+        let spool = plan
+            .reads_standard_input()
+            .then(|| {
+                output::create_folder(self.out)
+                    .and_then(|()| output::scratch_beside(&self.out.join("spool")))
+            })
+            .transpose()?;
+        let schedule = Schedule::new(plan, spool.as_ref().map(|spool| spool.path()))?;
+        let folder = Folder::lock(self.out)?;
+        folder.record(&schedule)?;
+        let missing = schedule.missing(self.out);
+        let kernels = sklt_transform::Level::active()?.name();
+        output::tell(format_args!(
+            "{} jobs: {} done, {} to encode ({kernels} kernels)",
+            schedule.tasks.len(),
+            schedule.tasks.len() - missing.len(),
+            missing.len()
+        ));
+        let failures = match self.slurm {
+            true => slurm::run(&folder, &schedule, &missing, &plan.sbatch, self.jobs)?,
+            false => local::run(&folder, &schedule, &missing, self.jobs)?,
+        };
+        let report = report(self.out, Method::default())?;
+        output::print(&report.render(Format::Text))?;
+        output::tell(format_args!("\nReport: {}", folder.write_page(&report)?.display()));
+        ensure!(
+            failures == 0,
+            "{failures} of {} jobs did not finish, as told above; the same command tries just those again",
+            schedule.tasks.len()
+        );
+        Ok(())
+    }
+
+    fn list(&self, plan: &Plan) -> Result<()> {
+        let schedule = Schedule::new(plan, None)?;
+        let missing = schedule.missing(self.out);
+        let line = |task: &schedule::Task| {
+            let state = if missing.iter().any(|other| other.job.id == task.job.id) {
+                "to do"
+            } else {
+                "done "
+            };
+            format!("{state}  {}  {}\n", task.job.id, task.job.label)
+        };
+        output::print(&schedule.tasks.iter().map(line).collect::<String>())?;
+        output::tell(format_args!("{} jobs, {} to do", schedule.tasks.len(), missing.len()));
+        Ok(())
+    }
+}
+
+/// The paper's experiment on the embedded clip.
+pub fn demo(out: &Path) -> Result<()> {
+    output::create_folder(out)?;
+    let clip = out.join("bunny.y4m");
+    let existing = std::fs::read(&clip).ok();
+    ensure!(
+        existing.is_none_or(|bytes| bytes == sklt_sequences::DEMO_CLIP),
+        "{}: the demo would overwrite this file; give another folder with --out",
+        clip.display()
+    );
+    output::write(&clip, sklt_sequences::DEMO_CLIP)?;
+    output::tell(format_args!("Clip: {}", sklt_sequences::DEMO_CREDIT));
+    let sequence =
+        Sequence { source: Some(sklt_sequences::DEMO_CREDIT.to_owned()), ..Sequence::new(clip) };
+    Run { out, jobs: None, slurm: false, dry_run: false }
+        .start(&Plan { sequences: vec![sequence], ..Plan::default() })
+}

@@ -1,0 +1,120 @@
+//! The report of an experiment's folder, finished or not.
+
+use super::folder::{failure_file, job_folder};
+use super::manifest::{Manifest, Row, Runs};
+use crate::codec::{Job, PICTURE};
+use crate::transforms;
+use anyhow::Result;
+use sklt_bd_rate::internal::{Appendix, Comparison, Curve, Frame, Table, config_title};
+use sklt_bd_rate::{Method, Report};
+use sklt_transform::Set;
+use std::path::Path;
+
+/// The page shows the frames of the QP nearest to this, where artefacts are plain to see.
+const SHOWN_QP: i32 = 37;
+
+pub fn report(root: &Path, method: Method) -> Result<Report> {
+    let manifest = Manifest::read(root)?;
+    let (mut comparisons, mut appendix) = (Vec::new(), Appendix::default());
+    let mut names: Vec<&str> = Vec::new();
+    for (index, row) in manifest.rows.iter().enumerate() {
+        let anchor = curve(root, row, &row.runs[0]);
+        comparisons.extend(row.runs[1..].iter().map(|runs| Comparison {
+            sequence: row.sequence.clone(),
+            config: row.config.clone(),
+            anchor: anchor.clone(),
+            test: curve(root, row, runs),
+        }));
+        if manifest.rows[..index].iter().all(|earlier| earlier.sequence != row.sequence) {
+            appendix.frames.extend(row.runs.iter().filter_map(|runs| frame(root, row, runs)));
+        }
+        let added: Vec<&str> = row
+            .runs
+            .iter()
+            .map(|runs| runs.set.as_str())
+            .filter(|name| !names.contains(name))
+            .collect();
+        names.extend(added);
+    }
+    if comparisons.is_empty() {
+        appendix
+            .notes
+            .push("Only the anchor was encoded; give a set with --transform to compare it.".into());
+    }
+    let sets: Vec<Set> = names.iter().filter_map(|name| manifest.set(name)).collect();
+    let (costs, additions) = transforms::set_costs(&sets);
+    appendix.additions = additions;
+    appendix.tables = vec![costs, provenance(&manifest)];
+    Ok(Report::new(comparisons, method, appendix))
+}
+
+fn curve(root: &Path, row: &Row, runs: &Runs) -> Curve {
+    let mut curve = Curve { name: runs.set.clone(), ..Curve::default() };
+    let mut missing: [(&str, Vec<String>); 3] =
+        ["is not encoded yet", "failed", "has a damaged log or stream"]
+            .map(|state| (state, Vec::new()));
+    for (qp, id) in row.qps.iter().zip(&runs.jobs) {
+        let folder = job_folder(root, id);
+        match Job::result(&folder) {
+            Ok(point) => curve.points.push(point),
+            Err(_) => missing
+                [if folder.exists() { 2 } else { failure_file(root, id).exists().into() }]
+            .1
+            .push(qp.to_string()),
+        }
+    }
+    let missing = missing.iter().filter(|(_, qps)| !qps.is_empty());
+    curve.faults = missing
+        .map(|(state, qps)| format!("{} {state} at QP {}", runs.set, qps.join(", ")))
+        .collect();
+    curve
+}
+
+fn frame(root: &Path, row: &Row, runs: &Runs) -> Option<Frame> {
+    let (qp, id) = row.qps.iter().zip(&runs.jobs).min_by_key(|(qp, _)| qp.abs_diff(SHOWN_QP))?;
+    let folder = job_folder(root, id);
+    let point = Job::result(&folder).ok()?;
+    Some(Frame {
+        heading: format!(
+            "The middle frame of {}, {}, QP {qp}",
+            row.sequence,
+            config_title(&row.config)
+        ),
+        caption: format!("{}: {:.1} kbit/s, {:.2} dB", runs.set, point.kbps, point.psnr[0]?),
+        png: std::fs::read(folder.join(PICTURE)).ok()?,
+    })
+}
+
+fn provenance(manifest: &Manifest) -> Table {
+    let line = |row: &Row| {
+        let qps: Vec<String> = row.qps.iter().map(i32::to_string).collect();
+        vec![
+            row.sequence.clone(),
+            config_title(&row.config).to_owned(),
+            row.video.clone(),
+            qps.join(", "),
+            row.hm_options.join(" "),
+            row.codec.clone(),
+            format!("{:.12}", row.input_sha256),
+        ]
+    };
+    let headers = ["Sequence", "Config", "Video", "QPs", "HM options", "Codec", "Samples' SHA-256"];
+    let mut table = Table::new(
+        "How the run was made",
+        &headers,
+        headers.len(),
+        manifest.rows.iter().map(line).collect(),
+    );
+    table.notes.push(format!(
+        "Made by {}. Each stream was decoded and equals the encoder's reconstruction. Rates and PSNRs are from HM's summary, with the rate at the true frame rate and without SEI messages.",
+        manifest.made_by
+    ));
+    table.notes.extend(
+        manifest
+            .rows
+            .iter()
+            .filter_map(|row| Some(format!("{}: {}", row.sequence, row.source.as_ref()?))),
+    );
+    table.notes.dedup();
+    table
+}

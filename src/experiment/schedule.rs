@@ -1,0 +1,232 @@
+//! A plan as jobs. Every input is checked here, before the first encode.
+
+use super::folder::job_folder;
+use super::manifest::{Row, Runs};
+use super::{Plan, Sequence};
+use crate::codec::{Config, Job, Settings, Source, Survey, name_of};
+use crate::{WrongCall, open_set};
+use anyhow::{Result, bail, ensure};
+use rayon::prelude::*;
+use sklt_transform::Set;
+use std::collections::HashSet;
+use std::path::{Path, PathBuf};
+
+const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
+const QPS: [i32; 4] = [22, 27, 32, 37];
+
+pub struct Schedule {
+    pub inputs: Vec<Input>,
+    /// The longest first.
+    pub tasks: Vec<Task>,
+    pub rows: Vec<Row>,
+    /// The anchor first.
+    pub sets: Vec<Set>,
+}
+
+pub struct Task {
+    pub job: Job,
+    pub input: usize,
+}
+
+pub struct Input {
+    sequence: Sequence,
+    settings: Vec<Settings>,
+    survey: Survey,
+    /// Standard input can be read only once, so it is copied at once.
+    spooled: Option<PathBuf>,
+}
+
+impl Input {
+    fn read(sequence: &Sequence, plan: &Plan, spool: Option<&Path>) -> Result<Self> {
+        let sequence = Sequence { frames: sequence.frames.or(plan.frames), ..sequence.clone() };
+        ensure!(sequence.frames != Some(0), "frames is 0; ask for 1 or more");
+        let mut source = Source::open(&sequence.file, sequence.hints())?;
+        let names = or_default(
+            if sequence.configs.is_empty() { &plan.configs } else { &sequence.configs },
+            &Config::ALL.map(String::from),
+        );
+        let mut settings: Vec<Settings> = Vec::new();
+        let mut configs = Vec::new();
+        for config in names.iter().map(|name| Config::find(name)) {
+            let config = config?;
+            if !configs.contains(&config) {
+                ensure!(
+                    settings.iter().all(|other| other.config != config.name()),
+                    "two configurations are called {}; rename one file",
+                    config.name()
+                );
+                settings.push(Settings::new(&config, source.format(), &plan.hm_options)?);
+                configs.push(config);
+            }
+        }
+        let spooled = spool
+            .filter(|_| sequence.file == Path::new("-"))
+            .map(|folder| folder.join("stdin.yuv"));
+        let survey = source.survey(
+            sequence.frames,
+            &settings.iter().collect::<Vec<_>>(),
+            spooled.as_deref(),
+        )?;
+        Ok(Self { sequence, settings, survey, spooled })
+    }
+
+    /// Makes the raw copy that all encodes of this video read.
+    pub fn convert(&self, raw: &Path) -> Result<()> {
+        if let Some(spooled) = &self.spooled {
+            return Ok(std::fs::rename(spooled, raw)?);
+        }
+        let mut source = Source::open(&self.sequence.file, self.sequence.hints())?;
+        let survey = source.survey(
+            self.sequence.frames,
+            &self.settings.iter().collect::<Vec<_>>(),
+            Some(raw),
+        )?;
+        let same = survey == self.survey && source.format() == self.settings[0].format;
+        ensure!(
+            same,
+            "{}: it has changed since the run began; run the command again",
+            self.sequence.file.display()
+        );
+        Ok(())
+    }
+}
+
+fn or_default<T: Clone + PartialEq>(given: &[T], default: &[T]) -> Vec<T> {
+    let all = if given.is_empty() { default } else { given };
+    all.iter()
+        .enumerate()
+        .filter(|(at, item)| !all[..*at].contains(item))
+        .map(|(_, item)| item.clone())
+        .collect()
+}
+
+/// Collects every fault, so that one run names them all.
+fn all_or_faults<T>(results: Vec<Result<T>>, faults: &mut Vec<anyhow::Error>) -> Vec<T> {
+    results
+        .into_iter()
+        .filter_map(|result| result.map_err(|fault| faults.push(fault)).ok())
+        .collect()
+}
+
+fn sets(plan: &Plan, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
+    let names =
+        [vec!["hevc".to_owned()], or_default(&plan.transforms, &GROUPS.map(String::from))].concat();
+    let mut sets: Vec<Set> = Vec::new();
+    for set in all_or_faults(names.iter().map(|name| open_set(name.as_ref())).collect(), faults) {
+        match sets.iter().find(|other| other.name() == set.name()) {
+            None => sets.push(set),
+            Some(other) if other.pack(true) == set.pack(true) => {}
+            Some(_) => faults.push(anyhow::anyhow!(
+                "two different sets are called {}; give one of them another `name`",
+                set.name()
+            )),
+        }
+    }
+    sets
+}
+
+/// The plan's names, or the files'; with their folders where two would be the same.
+fn names(sequences: &[Sequence]) -> Result<Vec<String>> {
+    let short: Vec<String> = sequences
+        .iter()
+        .map(|sequence| sequence.name.clone().unwrap_or_else(|| name_of(&sequence.file)))
+        .collect();
+    let distinct = |(name, sequence): (&String, &Sequence)| match sequence.name.is_none()
+        && short.iter().filter(|other| *other == name).count() > 1
+    {
+        true => sequence.file.display().to_string(),
+        false => name.clone(),
+    };
+    let names: Vec<String> = short.iter().zip(sequences).map(distinct).collect();
+    if let Some((_, name)) = names.iter().enumerate().find(|(at, name)| names[..*at].contains(name))
+    {
+        bail!(WrongCall(format!(
+            "the sequence {name} is given twice; drop one, or give each a `name` in a plan"
+        )));
+    }
+    Ok(names)
+}
+
+impl Schedule {
+    /// `spool` is a folder for the copy of standard input.
+    pub fn new(plan: &Plan, spool: Option<&Path>) -> Result<Self> {
+        let names = names(&plan.sequences)?;
+        let mut qps = or_default(&plan.qps, &QPS);
+        qps.sort_unstable();
+        let mut faults: Vec<_> = qps
+            .iter()
+            .filter(|qp| !(-24..=51).contains(*qp))
+            .map(|qp| anyhow::anyhow!("QP {qp} is outside HEVC's range; give 0 to 51"))
+            .collect();
+        let sets = sets(plan, &mut faults);
+        let read = |sequence: &Sequence| {
+            Input::read(sequence, plan, spool).map_err(|fault| match &sequence.source {
+                Some(source) if !sequence.file.exists() => anyhow::anyhow!(
+                    "{}: it is missing; get it from {source}",
+                    sequence.file.display()
+                ),
+                _ => fault,
+            })
+        };
+        let inputs = all_or_faults(plan.sequences.par_iter().map(read).collect(), &mut faults);
+        if faults.len() > 1 {
+            let messages = or_default(
+                &faults.iter().map(|fault| format!("{fault:#}")).collect::<Vec<_>>(),
+                &[],
+            );
+            ensure!(
+                messages.len() == 1,
+                "nothing was encoded, because of these faults:\n  {}",
+                messages.join("\n  ")
+            );
+        }
+        faults.pop().map_or(Ok(()), Err)?;
+
+        let (mut tasks, mut rows) = (Vec::new(), Vec::new());
+        for (index, (input, name)) in inputs.iter().zip(names).enumerate() {
+            for settings in &input.settings {
+                let mut row = Row {
+                    sequence: name.clone(),
+                    config: settings.config.clone(),
+                    setup: String::new(),
+                    qps: qps.clone(),
+                    video: format!(
+                        "{} frames of {}",
+                        input.survey.frames(settings)?,
+                        settings.format
+                    ),
+                    source: input.sequence.source.clone(),
+                    input_sha256: input.survey.digest(settings)?.to_owned(),
+                    hm_options: plan.hm_options.clone(),
+                    codec: sklt_hm::CODEC_VERSION.to_owned(),
+                    runs: Vec::new(),
+                };
+                for set in &sets {
+                    let jobs: Vec<Job> = qps
+                        .iter()
+                        .map(|&qp| Job::new(&name, settings, &input.survey, set, qp))
+                        .collect::<Result<_>>()?;
+                    row.setup.clone_from(&jobs[0].setup);
+                    row.runs.push(Runs {
+                        set: set.name().to_owned(),
+                        jobs: jobs.iter().map(|job| job.id.clone()).collect(),
+                    });
+                    tasks.extend(jobs.into_iter().map(|job| Task { job, input: index }));
+                }
+                rows.push(row);
+            }
+        }
+        // Two files with the same content share their jobs.
+        let mut seen = HashSet::new();
+        tasks.retain(|task| seen.insert(task.job.id.clone()));
+        tasks.sort_by_key(|task| std::cmp::Reverse(task.job.effort));
+        Ok(Self { inputs, tasks, rows, sets })
+    }
+
+    pub fn missing(&self, out: &Path) -> Vec<&Task> {
+        self.tasks
+            .iter()
+            .filter(|task| Job::result(&job_folder(out, &task.job.id)).is_err())
+            .collect()
+    }
+}

@@ -1,0 +1,148 @@
+//! `sklt image`: the paper's JPEG-like experiment.
+
+mod load;
+mod quality;
+mod results;
+mod sweep;
+
+use crate::transforms::{Document, subjects};
+use crate::{WrongCall, output};
+use anyhow::{Context, Result, ensure};
+use rayon::prelude::*;
+use results::Score;
+use sklt_bd_rate::Format;
+use sklt_bd_rate::internal::file_name;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use sweep::{Scheme, Sweep};
+
+/// How many reconstructions of one sweep are scored side by side.
+const BATCH: usize = 8;
+
+pub struct Experiment<'a> {
+    pub images: &'a [PathBuf],
+    pub transforms: &'a [String],
+    /// For each matrix, the range stops at its N².
+    pub keep: RangeInclusive<usize>,
+    pub transpose: bool,
+    pub out: Option<&'a Path>,
+    pub write_images: bool,
+}
+
+impl Experiment<'_> {
+    pub fn run(&self) -> Result<Document> {
+        let subjects = subjects(self.transforms)?;
+        let schemes: Vec<Scheme> = subjects
+            .iter()
+            .map(|subject| {
+                Scheme::new(&subject.matrix, self.transpose).with_context(|| subject.name.clone())
+            })
+            .collect::<Result<_>>()?;
+        let counts: Vec<Vec<usize>> = schemes
+            .iter()
+            .map(|scheme| {
+                (*self.keep.start()..=scheme.size().pow(2).min(*self.keep.end())).collect()
+            })
+            .collect();
+        for (subject, counts) in subjects.iter().zip(&counts) {
+            ensure!(
+                !counts.is_empty(),
+                WrongCall(format!(
+                    "{} has {} coefficients a block; keep at most that many",
+                    subject.name,
+                    subject.matrix.size().pow(2)
+                ))
+            );
+        }
+        let files = load::find(self.images)?;
+        let names: Vec<String> = files.iter().map(|file| file.display().to_string()).collect();
+        let image_stems =
+            distinct(files.iter().map(|file| file_name(&crate::codec::name_of(file))));
+        let matrix_stems = distinct(subjects.iter().map(|subject| file_name(&subject.name)));
+        let folder = self.out.filter(|_| self.write_images).map(|out| out.join("images"));
+        folder.as_deref().map(output::create_folder).transpose()?;
+        let inputs: Vec<&PathBuf> = files
+            .iter()
+            .filter(|file| {
+                folder.as_ref().is_some_and(|folder| {
+                    file.canonicalize().is_ok_and(|file| {
+                        folder.canonicalize().is_ok_and(|folder| file.starts_with(folder))
+                    })
+                })
+            })
+            .collect();
+        if let Some(input) = inputs.first() {
+            anyhow::bail!(
+                "{}: it lies where the reconstructions go, and might be overwritten; give another folder with --out",
+                input.display()
+            );
+        }
+
+        let bar =
+            output::progress_bar((files.len() * counts.iter().map(Vec::len).sum::<usize>()) as u64);
+        let score_image = |index: usize| -> Result<Vec<Score>> {
+            let original = load::luma(&files[index])?;
+            let mut scores = Vec::new();
+            for (which, scheme) in schemes.iter().enumerate() {
+                let score = |(keep, picture): (usize, image::GrayImage)| {
+                    if let Some(folder) = &folder {
+                        let mut png = std::io::Cursor::new(Vec::new());
+                        picture.write_to(&mut png, image::ImageFormat::Png)?;
+                        output::write(
+                            &folder.join(format!(
+                                "{}-{}-r{keep}.png",
+                                image_stems[index], matrix_stems[which]
+                            )),
+                            png.into_inner(),
+                        )?;
+                    }
+                    bar.inc(1);
+                    let (psnr, mssim) =
+                        (quality::psnr(&original, &picture), quality::mssim(&original, &picture));
+                    Ok(Score {
+                        image: &names[index],
+                        transform: &subjects[which].name,
+                        size: scheme.size(),
+                        keep,
+                        psnr,
+                        mssim,
+                    })
+                };
+                let mut sweep = Sweep::new(&original, scheme);
+                for batch in counts[which].chunks(BATCH) {
+                    let pictures: Vec<_> =
+                        batch.iter().map(|&keep| (keep, sweep.keeping(keep))).collect();
+                    scores.extend(pictures.into_par_iter().map(score).collect::<Result<Vec<_>>>()?);
+                }
+            }
+            Ok(scores)
+        };
+        let scores: Result<Vec<_>> = (0..files.len()).into_par_iter().map(score_image).collect();
+        bar.finish_and_clear();
+        let document = results::document(
+            &scores?,
+            if self.transpose { "B = T*A*T'" } else { "B = T*A*inv(T)" },
+        );
+        if let Some(out) = self.out {
+            document.save(out)?;
+            output::write(&out.join("results.csv"), document.render(Format::Csv))?;
+        }
+        Ok(document)
+    }
+}
+
+/// Numbers the stems that occur more than once.
+fn distinct(stems: impl Iterator<Item = String>) -> Vec<String> {
+    let stems: Vec<String> = stems.collect();
+    let repeats =
+        |stem: &String| stems.iter().filter(|other| other.eq_ignore_ascii_case(stem)).count() > 1;
+    stems
+        .iter()
+        .enumerate()
+        .map(
+            |(index, stem)| {
+                if repeats(stem) { format!("{stem}~{}", index + 1) } else { stem.clone() }
+            },
+        )
+        .collect()
+}

@@ -1,0 +1,125 @@
+//! Files that appear whole or not at all, and progress on standard error.
+
+use anyhow::{Context, Result, ensure};
+use indicatif::{ProgressBar, ProgressStyle};
+use std::fs::{self, File, Permissions};
+use std::io::{self, BufWriter, Write};
+use std::os::unix::fs::PermissionsExt;
+use std::path::{Path, PathBuf};
+use tempfile::TempDir;
+
+pub fn cannot_write(path: &Path) -> String {
+    format!(
+        "{}: cannot write it; check that the folder exists, is writable and has room",
+        path.display()
+    )
+}
+
+/// Refuses outputs that would replace an input or each other, or that have no folder.
+pub fn check_targets(inputs: &[impl AsRef<Path>], outputs: &[&Path]) -> Result<()> {
+    let mut places = Vec::new();
+    for output in outputs.iter().filter(|output| !is_device(output)) {
+        let name = output.display();
+        for input in inputs.iter().map(AsRef::as_ref) {
+            let same = if input == Path::new("-") {
+                same_file::Handle::stdin().is_ok_and(|stdin| {
+                    same_file::Handle::from_path(output).is_ok_and(|output| output == stdin)
+                })
+            } else {
+                input.is_file() && same_file::is_same_file(input, output).unwrap_or(false)
+            };
+            ensure!(
+                !same,
+                "{name}: the output would overwrite the input {}; give it another name",
+                input.display()
+            );
+        }
+        ensure!(!output.is_dir(), "{name}: it is a folder; give a file's name");
+        let place = resolve(output).with_context(|| cannot_write(output))?;
+        ensure!(!places.contains(&place), "{name}: two outputs have this name; give each its own");
+        places.push(place);
+    }
+    Ok(())
+}
+
+/// Such as `/dev/null` or a pipe, which a rename would destroy.
+fn is_device(path: &Path) -> bool {
+    path.metadata().is_ok_and(|metadata| !metadata.is_file() && !metadata.is_dir())
+}
+
+/// The file that `path` names, past any links, whether it exists or not.
+fn resolve(path: &Path) -> io::Result<PathBuf> {
+    let path = std::path::absolute(path)?;
+    path.canonicalize().or_else(|error| match path.parent().zip(path.file_name()) {
+        Some((folder, name)) => Ok(folder.canonicalize()?.join(name)),
+        None => Err(error),
+    })
+}
+
+fn folder_of(path: &Path) -> io::Result<PathBuf> {
+    Ok(if is_device(path) { std::env::temp_dir() } else { resolve(path)?.with_file_name("") })
+}
+
+/// A temporary folder on the disk that `output` goes to, which is where there is room.
+pub fn scratch_beside(output: &Path) -> Result<TempDir> {
+    folder_of(output).and_then(|folder| scratch_in(&folder)).with_context(|| cannot_write(output))
+}
+
+/// A temporary folder with the usual permissions, so that it can be renamed into place.
+pub fn scratch_in(folder: &Path) -> io::Result<TempDir> {
+    tempfile::Builder::new()
+        .prefix(".sklt-")
+        .permissions(Permissions::from_mode(0o777))
+        .tempdir_in(folder)
+}
+
+/// Writes under a temporary name, then renames.
+pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) -> Result<()> {
+    let write = || {
+        if is_device(path) {
+            return fill(&mut File::options().write(true).open(path)?);
+        }
+        let mut builder = tempfile::Builder::new();
+        let file = builder
+            .prefix(".sklt-")
+            .permissions(Permissions::from_mode(0o666))
+            .tempfile_in(folder_of(path)?)?;
+        let mut writer = BufWriter::new(file.as_file());
+        fill(&mut writer)?;
+        writer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
+        file.persist(resolve(path)?)?;
+        Ok(())
+    };
+    write().with_context(|| cannot_write(path))
+}
+
+pub fn write(path: &Path, bytes: impl AsRef<[u8]>) -> Result<()> {
+    write_with(path, |out| Ok(out.write_all(bytes.as_ref())?))
+}
+
+pub fn copy(from: &Path, to: &Path) -> Result<()> {
+    write_with(to, |out| Ok(io::copy(&mut File::open(from)?, out).map(drop)?))
+}
+
+pub fn create_folder(path: &Path) -> Result<()> {
+    fs::create_dir_all(path).with_context(|| cannot_write(path))
+}
+
+/// Prints a result. A reader that has seen enough, such as `head`, is no failure.
+pub fn print(text: &str) -> Result<()> {
+    match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        other => other.context("cannot write to standard output"),
+    }
+}
+
+/// Tells the user something on standard error, even if that is closed or full.
+pub fn tell(message: impl std::fmt::Display) {
+    let _ = writeln!(io::stderr(), "{message}");
+}
+
+/// A bar with the time left. It shows on a terminal only.
+pub fn progress_bar(total: u64) -> ProgressBar {
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
+    ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+}

@@ -1,0 +1,205 @@
+//! The paper's tables of merit, and its search.
+
+use super::catalogue::{cost_json, cost_table, costs};
+use super::{Document, Subject, sign_rows, subjects};
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use sklt_bd_rate::internal::{Plot, Series, Table};
+use sklt_transform::analysis::{self, Merit};
+use sklt_transform::{Cost, Matrix, SIZES, Transform};
+
+struct Figure {
+    key: &'static str,
+    title: &'static str,
+    of: fn(&Merit) -> f64,
+    /// The group that the paper builds from this figure's optima.
+    group: Option<&'static str>,
+}
+
+const FIGURES: [Figure; 5] = [
+    Figure {
+        key: "coding_gain",
+        title: "Coding gain",
+        of: |merit| merit.coding_gain,
+        group: Some("III"),
+    },
+    Figure {
+        key: "efficiency",
+        title: "Efficiency",
+        of: |merit| merit.efficiency,
+        group: Some("IV"),
+    },
+    Figure { key: "mse", title: "MSE", of: |merit| merit.mse, group: Some("I") },
+    Figure {
+        key: "error_energy",
+        title: "Error energy",
+        of: |merit| merit.error_energy,
+        group: Some("II"),
+    },
+    Figure {
+        key: "unified_coding_gain",
+        title: "Unified gain",
+        of: |merit| merit.unified_coding_gain,
+        group: None,
+    },
+];
+const GAIN_NOTE: &str = "Coding gain (dB) takes the rows of the inverse, as the paper does; unified gain takes its columns, as is usual.";
+const TOTALS_NOTE: &str = "A total is the distance from the exact KLT, summed over rho = 0.001 to 0.999 and divided by 1000. Smaller is better.";
+
+fn merit_json(merit: &Merit) -> Value {
+    FIGURES.iter().map(|figure| (figure.key, (figure.of)(merit))).collect()
+}
+
+fn cells(merit: &Merit) -> impl Iterator<Item = String> {
+    FIGURES.iter().map(|figure| format!("{:.4}", (figure.of)(merit)))
+}
+
+fn headers<'a>(labels: &[&'a str]) -> Vec<&'a str> {
+    labels.iter().copied().chain(FIGURES.iter().map(|figure| figure.title)).collect()
+}
+
+/// The rows of the paper's table of merit.
+fn papers_names() -> Vec<String> {
+    let of_size = |size| {
+        let own = Transform::names()
+            .into_iter()
+            .filter(move |name| name.starts_with(&format!("t{size}.")) && name != "t32.0");
+        own.chain((size == 32).then(|| "sdct32".to_owned()))
+            .chain([format!("dct{size}"), format!("dst{size}")])
+    };
+    SIZES.into_iter().flat_map(of_size).collect()
+}
+
+/// Totals, or with `rho` the figures at that correlation.
+pub fn metrics(names: &[String], rho: Option<f64>) -> Result<Document> {
+    let subjects = if names.is_empty() { subjects(&papers_names())? } else { subjects(names)? };
+    let merit = |subject: &Subject| {
+        rho.map_or_else(|| Merit::totals(&subject.matrix), |rho| Merit::at(&subject.matrix, rho))
+            .with_context(|| subject.name.clone())
+    };
+    let merits: Vec<Merit> = subjects.iter().map(merit).collect::<Result<_>>()?;
+    let costs: Vec<_> =
+        subjects.par_iter().map(|subject| costs(subject.transform.as_ref())).collect();
+    let row = |(subject, merit): (&Subject, &Merit)| {
+        [subject.name.clone()].into_iter().chain(cells(merit)).collect()
+    };
+    let title = rho.map_or("Total figures of merit".to_owned(), |rho| {
+        format!("Figures of merit at rho = {rho}")
+    });
+    let mut table = Table::new(
+        title,
+        &headers(&["Matrix"]),
+        1,
+        subjects.iter().zip(&merits).map(row).collect(),
+    );
+    table.notes = rho
+        .is_none()
+        .then_some(TOTALS_NOTE)
+        .into_iter()
+        .chain([GAIN_NOTE])
+        .map(String::from)
+        .collect();
+    let result = |((subject, merit), [forward, inverse]): (
+        (&Subject, &Merit),
+        &[Option<Cost>; 2],
+    )| {
+        let key = if rho.is_some() { "figures" } else { "totals" };
+        json!({"name": subject.name, "size": subject.matrix.size(), key: merit_json(merit), "forward": cost_json(forward.as_ref()), "inverse": cost_json(inverse.as_ref())})
+    };
+    let json = json!({"rho": rho, "matrices": subjects.iter().zip(&merits).zip(&costs).map(result).collect::<Value>()});
+
+    let mut plots = Vec::new();
+    for (size, figure) in
+        SIZES.into_iter().flat_map(|size| FIGURES[..4].iter().map(move |figure| (size, figure)))
+    {
+        let sized = (0..subjects.len()).filter(|&at| subjects[at].matrix.size() == size);
+        let mark = |(style, at): (usize, usize)| {
+            let cost = costs[at][0].as_ref()?;
+            let name = if cost.multiplications == 0 {
+                subjects[at].name.clone()
+            } else {
+                format!("{} (+{} mult.)", subjects[at].name, cost.multiplications)
+            };
+            Some(Series {
+                name,
+                style,
+                line: Vec::new(),
+                marks: vec![(cost.additions as f64, (figure.of)(&merits[at]))],
+            })
+        };
+        let series: Vec<Series> = sized.enumerate().filter_map(mark).collect();
+        if !series.is_empty() {
+            let y_label = if rho.is_some() {
+                figure.title.to_owned()
+            } else {
+                format!("{}, total", figure.title)
+            };
+            plots.push((
+                format!("{}-{size}", figure.key),
+                Plot {
+                    title: format!("N = {size}"),
+                    x_label: "Additions of the forward".into(),
+                    y_label,
+                    series,
+                },
+            ));
+        }
+    }
+    Ok(Document {
+        title: "Merit and cost",
+        json,
+        tables: vec![table, cost_table(&subjects, &costs)],
+        plots,
+    })
+}
+
+pub fn search(size: usize) -> Result<Document> {
+    let (regular, singular): (Vec<_>, Vec<_>) =
+        analysis::search(size)?.into_iter().partition(|candidate| candidate.totals.is_some());
+    let totals: Vec<Merit> = regular.iter().filter_map(|candidate| candidate.totals).collect();
+    let optimum = |figure: &Figure| {
+        (0..totals.len())
+            .min_by(|&a, &b| (figure.of)(&totals[a]).total_cmp(&(figure.of)(&totals[b])))
+    };
+    let names =
+        Transform::names().into_iter().filter(|name| name.starts_with(&format!("t{size}.")));
+    let known: Vec<_> =
+        names.filter_map(|name| Some((sign_rows(&Matrix::named(&name).ok()?), name))).collect();
+    let (mut rows, mut candidates) = (Vec::new(), Vec::new());
+    for (index, (candidate, merit)) in regular.iter().zip(&totals).enumerate() {
+        let signs = sign_rows(&candidate.matrix);
+        let name = known.iter().find(|(rows, _)| *rows == signs).map(|(_, name)| name);
+        let best: Vec<&Figure> =
+            FIGURES.iter().filter(|figure| optimum(figure) == Some(index)).collect();
+        let mut groups: Vec<&str> = best.iter().filter_map(|figure| figure.group).collect();
+        groups.sort_unstable();
+        let [from, to] = candidate.rho;
+        let labels = [
+            name.cloned().unwrap_or_else(|| format!("sklt{size}@{from}")),
+            format!("{from:.3} to {to:.3}"),
+            groups.join(", "),
+        ];
+        rows.push(labels.into_iter().chain(cells(merit)).collect());
+        let optimal: Vec<&str> = best.iter().map(|figure| figure.key).collect();
+        candidates.push(json!({"name": name, "rho": candidate.rho, "rows": signs, "totals": merit_json(merit), "optimal": optimal, "groups": groups}));
+    }
+    let mut table = Table::new(
+        format!("The {} distinct signed KLTs of size {size}", rows.len()),
+        &headers(&["Matrix", "Rho", "Optimum"]),
+        3,
+        rows,
+    );
+    table.notes = [
+        "The optimum of I is MSE, of II error energy, of III coding gain and of IV efficiency.",
+        TOTALS_NOTE,
+        GAIN_NOTE,
+    ]
+    .map(String::from)
+    .into();
+    table.notes.extend(singular.iter().map(|candidate| {
+        format!("Passed over as singular: rho {:.3} to {:.3}.", candidate.rho[0], candidate.rho[1])
+    }));
+    let json = json!({"size": size, "candidates": candidates, "singular": singular.iter().map(|candidate| candidate.rho).collect::<Vec<_>>()});
+    Ok(Document { title: "Search", json, tables: vec![table], plots: Vec::new() })
+}
