@@ -44,9 +44,13 @@ impl Transform {
         let table = rows_of(self.inverse());
         let bases: Vec<Vec<i32>> =
             (0..table.len()).map(|k| table.iter().map(|row| row[k]).collect()).collect();
-        match small_integers(&bases)
-            .filter(|_| table.iter().chain(&bases).all(|line| line.iter().any(|&entry| entry != 0)))
-        {
+        let is_regular =
+            table.iter().chain(&bases).all(|line| line.iter().any(|&entry| entry != 0));
+        // A ±1 forward leaves the quantiser as it is, so no scale can be folded into it here either.
+        let may_scale = self.forward().is_none_or(|forward| {
+            rows_of(forward).iter().flatten().any(|entry| f64::from(entry.abs()) != UNIT)
+        });
+        match small_integers(&bases).filter(|(_, scaled)| is_regular && (may_scale || !scaled)) {
             Some((rows, scaled)) => {
                 Cost::of_program(generator::generate(&rows).transposed(), scaled)
             }
@@ -89,18 +93,26 @@ impl Cost {
     }
 }
 
-/// The small integers of which each row is a rounded multiple, and whether any multiple is not 1.
+/// The small integers of which each row is a rounded multiple, and whether that takes a scale.
 fn small_integers(table: &[Vec<i32>]) -> Option<(Vec<Vec<i32>>, bool)> {
-    let mut scaled = false;
-    let reduce = |row: &Vec<i32>| {
-        let largest = f64::from(row.iter().map(|entry| entry.abs()).max()?);
-        let units = (1..=LARGEST_SMALL_INTEGER).map(|steps| largest / f64::from(steps));
-        let fits = |unit: &f64| {
-            row.iter().map(|&e| f64::from(e)).all(|e| ((e / unit).round() * unit - e).abs() < 1.0)
+    let divided = |row: &Vec<i32>, unit: f64| {
+        let steps: Vec<i32> =
+            row.iter().map(|&entry| (f64::from(entry) / unit).round() as i32).collect();
+        let is_near = |(&entry, &step): (&i32, &i32)| {
+            (f64::from(step) * unit - f64::from(entry)).abs() < 1.0
+                && step.abs() <= LARGEST_SMALL_INTEGER
         };
-        let unit = units.into_iter().find(fits)?;
-        scaled |= unit != UNIT;
-        Some(row.iter().map(|&entry| (f64::from(entry) / unit).round() as i32).collect())
+        (row.iter().zip(&steps).all(is_near) && steps.iter().any(|&step| step != 0))
+            .then_some(steps)
     };
-    Some((table.iter().map(reduce).collect::<Option<_>>()?, scaled))
+    let unscaled = [UNIT, UNIT / 2.0, UNIT / 4.0]
+        .into_iter()
+        .find_map(|unit| table.iter().map(|row| divided(row, unit)).collect());
+    let with_own_scale = |row: &Vec<i32>| {
+        let largest = f64::from(row.iter().map(|entry| entry.abs()).max()?);
+        (1..=LARGEST_SMALL_INTEGER).find_map(|steps| divided(row, largest / f64::from(steps)))
+    };
+    unscaled
+        .map(|rows| (rows, false))
+        .or_else(|| Some((table.iter().map(with_own_scale).collect::<Option<_>>()?, true)))
 }
