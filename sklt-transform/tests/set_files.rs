@@ -1,0 +1,135 @@
+//! Users' sets: from text, and through the bytes that a stream carries.
+
+use proptest::prelude::*;
+use proptest::test_runner::RngSeed;
+use sklt_transform::{Error, Set};
+
+const REST: &str = "size8 = 'dct'\nsize16 = 'dct'\nsize32 = 'dct'\n";
+
+fn read(size4: &str, file: &str) -> Result<Set, Error> {
+    Set::from_toml(&format!("{REST}{size4}"), "mine", |_| Ok(file.to_owned()))
+}
+
+fn inverse(size4: &str) -> Vec<Vec<i32>> {
+    read(size4, "").unwrap().get(4, false).unwrap().inverse_integers()
+}
+
+const H264: &str = "matrix = [[1, 1, 1, 1], [2, 1, -1, -2], [1, -1, -1, 1], [1, -2, 2, -1]]";
+
+#[test]
+fn pasted_matrices_equal_the_clean_one() {
+    let clean = read(&format!("[size4]\n{H264}"), "").unwrap().pack(true);
+    for text in [
+        "T = [1 1 1 1; 2 1 -1 -2; 1 -1 -1 1; 1 -2 2 -1]; % H.264",
+        "[1, 1, 1, 1\n 2, 1, ...\n -1, -2\n 1, -1, -1, 1\n 1, -2, 2, -1]",
+        "ans =\n\n   1.0e+03 *\n\n 1 1 1 1\n 2 1 -1 -2\n 1 -1 -1 1\n 1 -2 2 -1\n",
+        "T =\n\n  Columns 1 through 3\n\n 1 1 1\n 2 1 -1\n 1 -1 -1\n 1 -2 2\n\n  Column 4\n\n 1\n -2\n 1\n -1\n",
+        "array([[ 1.,  1.,  1.,  1.],\n [ 2.,  1., -1.,\n -2.],\n [ 1., -1., -1.,  1.],\n [ 1., -2.,  2., -1.]], dtype=float32)",
+        "[[ 1  1  1  1]\n [ 2  1 -1 -2]\n [ 1 -1 -1  1]\n [ 1 -2  2 -1]]",
+        "1.0e+00 1.0e+00 1.0e+00 1.0e+00\n1 1/2 -1/2 -1\n+--+\n0.5 -1 1 -0.5",
+        "My matrix;;;\r\n1;1;1;1\r\n1;0,5;\u{2212}0,5;-1\r\n;;;\r\n1;-1;-1;1\r\n0,5;-1;1;-0,5\r\n",
+        "1\t1\t1\t1\n1\t0,5\t-0,5\t-1\n1\t-1\t-1\t1\n1\t-2\t2\t-1\n",
+        ",1,1,1,1,\n,1,\"0,5\",\"-0,5\",-1,\n,1,-1,-1,1,\n,1,-2,2,-1,\n",
+    ] {
+        assert_eq!(
+            read("size4.file = 'm.csv'", text).map(|set| set.pack(true)),
+            Ok(clean.clone()),
+            "{text}"
+        );
+        assert_eq!(
+            read(&format!("size4 = '''\n{text}'''"), "").map(|set| set.pack(true)),
+            Ok(clean.clone()),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn direction_and_other_decide_the_decoders_matrix() {
+    let slanted =
+        "[size4]\nmatrix = [[1, 1, 1, 1], [1, 1, 0, -1], [1, -1, -1, 1], [1, -1, 1, -1]]\n";
+    let column = |usage: &str| {
+        inverse(&format!("{slanted}{usage}")).iter().map(|row| row[1]).collect::<Vec<_>>()
+    };
+    // Row 1 at unit length, times 1024·√4.
+    let own = vec![1182, 1182, 0, -1182];
+    assert_eq!(
+        [column("direction = 'inverse'"), column("other = 'transpose'")],
+        [own.clone(), own]
+    );
+    // The vector that is orthogonal to the other three rows, and whose product with row 1 is one.
+    assert_eq!(column(""), [1182, 1182, -1182, -1182]);
+    assert_eq!(inverse("size4.rho = 0.7"), inverse("size4 = 'T4.1'"));
+    assert_eq!(inverse("size4 = ['++++', '++--', '+--+', '+-+-']"), inverse("size4 = 't4.1'"));
+}
+
+#[test]
+fn intra_luma_keeps_the_dst_unless_it_is_given_a_matrix() {
+    let names =
+        |set: Set| [4, 8].map(|size| set.get(size, true).unwrap().name().unwrap().to_owned());
+    assert_eq!(names(read("size4 = 't4.1'", "").unwrap()), ["hevc-dst4", "hevc8"]);
+    let own = read("size4 = 't4.1'\nintra4 = 't4.1'\nintra8 = 'lean8'", "").unwrap();
+    assert_eq!(names(Set::unpack(&own.pack(false)).unwrap()), ["t4.1", "lean8"]);
+}
+
+#[test]
+fn bad_sets_are_refused_with_the_place_and_the_reason() {
+    for (size4, expected) in [
+        (
+            "size4 = '[1 1 1 1; 1 1 -1 -1; 2 2 0 0; 1 -1 1 -1]'",
+            "size4: the matrix is singular: row 3",
+        ),
+        ("size4 = '[1 1 1 1; 1 1 -1; 1 -1 -1 1; 1 -1 1 -1]'", "row 2 has 3 entries"),
+        ("size4 = '[1 1 1 1; 1 1 -1 -1]'", "has 2 rows"),
+        ("size4 = '[1 1 1 1; 1 x -1 -1; 1 -1 -1 1; 1 -1 1 -1]'", "row 2, column 2"),
+        ("size4 = '[1 1 1 1; 1 1 1 1.01; 1 -1 -1 1; 1 -1 1 -1]'", "out of range"),
+        ("size4 = '[1 2 1 -1; 1 1 -1 2; 1 -1 -1 -2; 1 -2 1 1]'", "basis = \"columns\""),
+        ("size4 = 't8.1'", "has 8 points"),
+        ("size4.rho = 1.0", "below 1"),
+        ("size4 = { rho = 0.5, matrix = 'dct' }", "exactly one"),
+        ("size4 = { rho = 0.5, direction = 'back' }", "\"forward\" or \"inverse\""),
+        ("size5 = 'dct'", "\"size5\" is no key"),
+        ("", "size4 is missing"),
+        ("size4 = 'dct'\nname = 'iv'", "is a built-in set"),
+        ("version = 2", "newer sklt"),
+    ] {
+        let message = read(size4, "").err().unwrap().to_string();
+        assert!(message.contains(expected), "{size4}: {message}");
+    }
+}
+
+#[test]
+fn a_streams_tables_are_not_trusted() {
+    let packed = read(&format!("[size4]\n{H264}"), "").unwrap().pack(false);
+    assert!((0..packed.len()).all(|length| Set::unpack(&packed[..length]).is_err()));
+    let changed = |at: usize, bytes: &[u8]| {
+        Set::unpack(&[&packed[..at], bytes, &packed[at + bytes.len()..]].concat())
+            .err()
+            .unwrap()
+            .to_string()
+    };
+    assert!(changed(0, &[2]).contains("version 2"));
+    assert!(changed(7, &[0x7f; 8]).contains("out of range"));
+    assert!(changed(2, b"hevc").contains("named hevc"));
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    #[test]
+    fn damaged_bytes_give_an_error_or_a_set_that_runs(changes in prop::collection::vec((0usize..70, any::<u8>()), 1..4)) {
+        let mut packed = read(&format!("[size4]\n{H264}"), "").unwrap().pack(false);
+        let length = packed.len();
+        changes.into_iter().for_each(|(at, byte)| packed[at % length] = byte);
+        if let Ok(set) = Set::unpack(&packed) {
+            prop_assert!(set.get(4, false).unwrap().inverse().run(&[i16::MIN; 16], &mut [0; 16], 4, 12).is_ok());
+        }
+    }
+
+    #[test]
+    fn any_pasted_text_gives_an_error_that_names_the_file_or_a_set(text in "[-0-3 ,;.\\[\\]\n\t\"/eC]{0,60}") {
+        if let Err(error) = read("size4.file = 'm.csv'", &text) {
+            prop_assert!(error.to_string().starts_with("size4: "));
+        }
+    }
+}
