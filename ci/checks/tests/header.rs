@@ -1,6 +1,6 @@
 //! Holds `sklt.h` against the Rust side. A signature that differs does not compile.
 
-#[allow(unsafe_code, non_camel_case_types, reason = "bindgen's FFI declarations")]
+#[allow(unsafe_code, non_camel_case_types, improper_ctypes, reason = "C sees the set as opaque")]
 mod header {
     type sklt_set = sklt_transform::Set;
     include!(concat!(env!("OUT_DIR"), "/sklt.rs"));

@@ -132,3 +132,25 @@ pub fn x265(
         function(input.0.as_ptr(), output.0.as_mut_ptr(), size as isize)
     })
 }
+
+/// Nanoseconds that this CPU needs at best for `count` 512-bit operations, if it has them.
+pub fn peak_time(count: usize) -> Option<f64> {
+    const ROUNDS: usize = 20_000;
+    Level::supported().find(|&level| level == Level::Avx512)?;
+    let start = std::time::Instant::now();
+    // SAFETY: the level was checked, and the registers are declared as overwritten.
+    unsafe {
+        std::arch::asm!(
+            "2:",
+            ".irp register, 0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11",
+            r"vpaddw zmm\register, zmm\register, zmm12",
+            ".endr",
+            "dec rcx",
+            "jnz 2b",
+            "vzeroupper",
+            inout("rcx") ROUNDS => _,
+            clobber_abi("C"),
+        );
+    }
+    Some(start.elapsed().as_secs_f64() * 1e9 * count as f64 / (12 * ROUNDS) as f64)
+}

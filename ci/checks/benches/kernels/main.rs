@@ -32,6 +32,8 @@ struct Round {
     hm: f64,
     x265_avx2: f64,
     x265_avx512: f64,
+    /// The 32×32 forward at the peak rate of vector operations.
+    limit: f64,
 }
 
 struct Measurement {
@@ -100,6 +102,13 @@ fn measure(
         assert!(theirs.0 == ours.0, "x265 does not compute HEVC's DCT as it is called here");
     }
     let (hm, passes) = (ffi::hm(size, forward), SAMPLES_A_BATCH / (BLOCKS * size * size));
+    // Three runs of the 1-D algorithm, two transposes of 160, and 128 to split and join the bits.
+    let additions = set
+        .get(size, false)
+        .and_then(|transform| transform.forward_cost())
+        .map(|cost| cost.additions);
+    let operations =
+        additions.filter(|_| forward && size == 32).map(|additions| 3 * additions + 2 * 160 + 128);
     criterion.bench_function(&format!("{case:?}/{size}/{name}/{}", level.name()), |bencher| {
         bencher.iter_custom(|rounds| {
             let mut total = 0.0;
@@ -110,7 +119,13 @@ fn measure(
                         .map_or(f64::NAN, |x265| nanoseconds(&mut blocks, passes / 2, x265))
                 });
                 let hm = nanoseconds(&mut wide, passes / 16, &hm);
-                measurement.rounds.push(Round { ours, hm, x265_avx2, x265_avx512 });
+                measurement.rounds.push(Round {
+                    ours,
+                    hm,
+                    x265_avx2,
+                    x265_avx512,
+                    limit: operations.and_then(ffi::peak_time).unwrap_or(f64::NAN),
+                });
                 total += ours * (passes * BLOCKS) as f64;
             }
             Duration::from_nanos(total as u64)
@@ -147,7 +162,7 @@ fn print_table(measurements: &[Measurement], case: Case, best: Level) {
             let chosen = measurements.iter().filter(|m| {
                 (m.case, m.size, m.level) == (case, size, level) && sets.contains(&m.set)
             });
-            format!("{:>9.2}", chosen.map(figure).fold(f64::NAN, f64::min))
+            format!("{:>9.2}", chosen.map(figure).fold(f64::NAN, f64::min)).replace("NaN", "  -")
         };
         println!("{label:<44}{}", SIZES.map(cell).concat());
     };
@@ -168,6 +183,11 @@ fn print_table(measurements: &[Measurement], case: Case, best: Level) {
     row("groups I-IV, plain, against HM", &GROUPS, Level::Plain, &against_hm);
     for set in OTHER_SETS {
         row(&format!("{set} against x265's best"), &[set], best, &against_x265);
+    }
+    if (case, best) == (Case::Forward, Level::Avx512) {
+        row("(share of the instruction limit reached)", &GROUPS, best, &|m| {
+            m.median(|r| r.limit / r.ours)
+        });
     }
     row("(nanoseconds a block, group IV)", &["IV"], best, &|m| m.median(|r| r.ours));
 }

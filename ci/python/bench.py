@@ -1,0 +1,97 @@
+"""The benchmarks of the whole command. `ci/bench` lists them."""
+
+import os
+import re
+import resource
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import geometric_mean, median
+
+from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_encoder
+
+
+def children_cpu() -> float:
+    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return usage.ru_utime + usage.ru_stime
+
+
+def timed(*command: object) -> tuple[float, float]:
+    """Elapsed and CPU seconds."""
+    start, cpu = time.perf_counter(), children_cpu()
+    run(*command)
+    return time.perf_counter() - start, children_cpu() - cpu
+
+
+def encoder(ours: Build, folder: Path, videos: list[Path]) -> None:
+    stock, clips, speeds = stock_encoder(ours.hm_source), [Clip.read(video, folder) for video in videos], []
+    print(f"{'times faster than stock HM':28}" + "".join(f"{f'QP {qp}':>8}" for qp in QPS) + f"{'mean':>8}")
+    for config in CONFIGS:
+        ratios = []
+        for clip in clips:
+            for qp in QPS:
+                options = clip.hm_options(ours.hm_source, config, qp)
+                theirs = timed(stock, *options, "-b", folder / "stock.bin")[1]
+                ratios.append(theirs / timed(ours.sklt, "hm", "encoder", *options, "-b", folder / "ours.bin")[1])
+                require((folder / "stock.bin").read_bytes() == (folder / "ours.bin").read_bytes(), f"{config}, QP {qp}: the bitstreams differ")
+        speeds.append(geometric_mean(ratios))
+        by_qp = [geometric_mean(ratios[at :: len(QPS)]) for at in range(len(QPS))]
+        print(f"{config:28}" + "".join(f"{ratio:8.2f}" for ratio in [*by_qp, speeds[-1]]), flush=True)
+    print(f"Geometric mean: {geometric_mean(speeds):.2f}. All bitstreams are equal.")
+
+
+def own_peak_memory(*command: object) -> int:
+    """In KiB, without the children's. Linux only."""
+    process, peak = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        found = re.search(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        peak = int(found[1]) if found else peak
+        time.sleep(0.002)
+    require(process.returncode == 0, f"{command} failed")
+    return peak
+
+
+def experiment(ours: Build, folder: Path, videos: list[Path]) -> None:
+    command: list[object] = [ours.sklt, "run", videos[0], "--transform=IV", "--config=ai,ldb"]
+    speeds, overheads = [], []
+    for attempt in range(3):
+        one, two = (timed(*command, f"--jobs={jobs}", "--out", folder / f"{attempt}-{jobs}")[0] for jobs in (1, 2))
+        logs = (folder / f"{attempt}-1").glob("jobs/*/*.log")
+        inside = sum(float(seconds) for log in logs for seconds in re.findall(r"Total Time: *([\d.]+)", log.read_text()))
+        speeds.append(one / two)
+        overheads.append(100 * (1 - inside / one))
+    print(f"2 jobs are {median(speeds):.2f} times as fast as 1 (median of {', '.join(f'{speed:.2f}' for speed in speeds)})")
+    print(f"Time outside HM's own clock: {median(overheads):.2f}%")
+    header, frames = videos[0].read_bytes().split(b"\n", 1)
+    for copies in (1, 10):
+        (folder / "long.y4m").write_bytes(header + b"\n" + frames * copies)
+        peak = own_peak_memory(ours.sklt, "run", folder / "long.y4m", "--transform=IV", "--config=ai", "--qp=37", "--out", folder / f"memory-{copies}")
+        print(f"Peak memory of sklt's own process with {copies} times the frames: {peak / 1024:.1f} MiB")
+
+
+def logs(ours: Build, folder: Path, _: list[Path]) -> None:
+    """Real logs of the demo clip, each under 1,250 names and padded to 100 pictures."""
+    for side in ("hevc", "IV"):
+        (folder / side).mkdir()
+        for qp in QPS:
+            run(ours.sklt, "encode", DEMO_CLIP, "-o", os.devnull, "--config=ai", "--transform", side, "--qp", qp, "--log", folder / "log")
+            log = (folder / "log").read_text()
+            picture = re.findall(r"POC.*\n", log)[-1]
+            for index in range(1250):
+                (folder / side / f"{index}-{qp}.log").write_text(log.replace("bunny", f"clip{index}").replace(picture, picture * 93))
+    seconds = timed(ours.sklt, "bd", "--anchor", folder / "hevc", "--test", folder / "IV", "-o", folder / "report.csv")[0]
+    require(len((folder / "report.csv").read_text().splitlines()) == 1251, "the report lacks rows")
+    print(f"10,000 logs: {seconds:.2f} s")
+
+
+def search(ours: Build, _folder: Path, _videos: list[Path]) -> None:
+    for size in (32, 64):
+        print(f"N = {size}: {timed(ours.sklt, 'transforms', 'search', '--size', size)[0]:.2f} s")
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as scratch:
+        benchmark = {"encoder": encoder, "run": experiment, "logs": logs, "search": search}[sys.argv[1]]
+        benchmark(build(Path(scratch), "--release"), Path(scratch), [Path(video) for video in sys.argv[2:]] or [DEMO_CLIP])

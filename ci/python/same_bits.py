@@ -1,0 +1,57 @@
+"""Holds sklt's streams against unpatched HM, ffmpeg, and a build without the speed patches."""
+
+import os
+import sys
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from itertools import product
+from pathlib import Path
+
+from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_encoder
+
+
+def streams_agree(first: list[object], second: list[object], options: list[object], label: str) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        streams = [Path(folder, name) for name in ("first.bin", "second.bin")]
+        for encoder, stream in zip((first, second), streams):
+            run(*encoder, *options, "-b", stream)
+        require(streams[0].read_bytes() == streams[1].read_bytes(), f"{label}: the bitstreams differ")
+
+
+def encode_is_stock(ours: Build, stock: Path, clip: Clip, config: str) -> None:
+    """`--frames` stops short of the file's end, where HM's temporal filter reads on."""
+    with tempfile.TemporaryDirectory() as folder:
+        stream, recon, theirs, decoded = (Path(folder, name) for name in ("s.bin", "a.yuv", "b.yuv", "c.yuv"))
+        run(ours.sklt, "encode", clip.y4m, "-o", stream, "--transform=hevc", "--config", config, "--frames=3", "--recon", recon)
+        run(stock, *clip.hm_options(ours.hm_source, config, 32, frames=3), "-b", Path(folder, "t.bin"), "-o", theirs)
+        run("ffmpeg", "-v", "error", "-f", "hevc", "-i", stream, "-fps_mode", "passthrough", "-f", "rawvideo", decoded)
+        require(recon.read_bytes() == theirs.read_bytes(), f"{config}: the reconstruction is not stock HM's")
+        require(recon.read_bytes() == decoded.read_bytes(), f"{config}: ffmpeg decodes other pictures")
+
+
+def main(thorough: bool, videos: list[Path]) -> None:
+    with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(os.cpu_count()) as pool:
+        folder = Path(name)
+        plain = build(folder / "plain", "--release", "--no-default-features") if thorough else None
+        ours = build(folder / "ours", "--release" if thorough else "--workspace")
+        stock = stock_encoder(ours.hm_source)
+        encoder: list[object] = [ours.sklt, "hm", "encoder"]
+        checks = []
+        for clip, config in product([Clip.read(video, folder) for video in videos], CONFIGS):
+            checks.append(pool.submit(encode_is_stock, ours, stock, clip, config))
+            for qp, bits in product(QPS, (8, 10)) if thorough else [(22, 8), (32, 10)]:
+                options = clip.hm_options(ours.hm_source, config, qp, bits)
+                label = f"{clip.y4m.name}, {config}, QP {qp}, {bits} bits"
+                checks.append(pool.submit(streams_agree, encoder, [stock], options, label))
+                # Each group meets each configuration and bit depth, and over the configurations each QP.
+                group = (QPS.index(qp) + list(CONFIGS).index(config)) % 4 + 1
+                if plain:
+                    options = [*options, f"--Transform={group}"]
+                    checks.append(pool.submit(streams_agree, encoder, [plain.sklt, "hm", "encoder"], options, f"{label}, group {group}"))
+        for check in checks:
+            check.result()
+        print(f"{len(checks)} passed, 0 failed")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1] == "same-bits", [Path(video) for video in sys.argv[2:]] or [DEMO_CLIP])
