@@ -7,7 +7,10 @@ pub fn rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
         .replace('\u{a0}', " ")
         .replace("\r\n", "\n")
         .replace('\r', "\n");
-    let lines = text.lines().map(|line| line.split(['#', '%']).next().unwrap_or_default());
+    let lines = text
+        .lines()
+        .filter(|line| !line.starts_with("```"))
+        .map(|line| line.split(['#', '%']).next().unwrap_or_default());
     let text = lines.collect::<Vec<_>>().join("\n");
     let cells = match text.find('[').zip(text.rfind(']')) {
         Some((open, close)) if open < close => {
@@ -96,17 +99,11 @@ fn table(text: &str) -> Result<Vec<Vec<String>>, String> {
         text.lines().filter(|line| !line.chars().all(is_filler) && !line.trim_end().ends_with('*'));
     let is_title = |line: &&str| {
         let mut words = line.split(is_filler).filter(|word| !word.is_empty());
-        words.next().is_some_and(|word| {
-            word.starts_with(char::is_alphabetic) && word.parse::<f64>().is_err()
-        })
+        words.next().is_some_and(|word| word.starts_with(char::is_alphabetic))
+            && words.filter_map(number).count() < 3
     };
-    let mut lines: Vec<&str> = lines.collect();
-    let titles = lines.iter().take_while(|line| is_title(line)).count();
-    if titles == lines.len() && titles > 1 {
-        return Err("every row starts with a label; keep the numbers only".into());
-    }
-    lines = lines[titles..]
-        .iter()
+    let lines: Vec<&str> = lines
+        .skip_while(is_title)
         .map(|line| line.trim_end_matches(|c| c != '"' && is_filler(c)))
         .collect();
     if let [only] = lines[..] {

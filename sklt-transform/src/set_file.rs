@@ -20,6 +20,9 @@ impl Set {
         let mut table: Table = text.parse().map_err(|error| invalid!("{error}"))?;
         match table.remove("version") {
             None | Some(Value::Integer(VERSION)) => {}
+            Some(Value::String(_)) => {
+                return Err(invalid!("version is text; write version = {VERSION}"));
+            }
             Some(other) => {
                 return Err(invalid!(
                     "version is {other}, and this sklt knows version {VERSION} only; use a newer sklt"
@@ -135,9 +138,9 @@ fn transform(entry: Value, size: usize, read_file: ReadFile) -> Result<Transform
         (None, Some(file), None) => from_text(&read_file(&file).map_err(Error::Invalid)?)
             .map_err(|error| invalid!("{file}: {error}"))?,
         (None, None, Some(rho)) => {
-            let rho = rho
-                .as_float()
-                .ok_or_else(|| invalid!("rho is {rho}; write a number such as 0.9"))?;
+            let rho = rho.as_float().ok_or_else(|| {
+                invalid!("rho is {rho}; write a number such as 0.9, without quotes")
+            })?;
             families::sklt(size, named::checked_rho(rho)?)
         }
         _ => return Err(invalid!("give exactly one of matrix (a name or rows), file and rho")),

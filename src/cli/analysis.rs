@@ -115,8 +115,9 @@ fn counts(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 impl Image {
     pub fn run(self) -> Result<()> {
         let Self { images, transform, keep, transpose, out, no_images, destination } = self;
+        let files = image::find(&images)?;
         let document = image::Experiment {
-            images: &images,
+            files: &files,
             transforms: &transform,
             keep,
             transpose,
@@ -125,7 +126,7 @@ impl Image {
         }
         .run()?;
         let inputs: Vec<PathBuf> =
-            images.into_iter().chain(transform.into_iter().map(PathBuf::from)).collect();
+            files.into_iter().chain(transform.into_iter().map(PathBuf::from)).collect();
         destination.deliver(&inputs, |format| document.render(format))
     }
 }

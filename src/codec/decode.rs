@@ -52,7 +52,7 @@ impl Decoded {
         let format = format_of(picture, contents.description)?;
         let length = raw.metadata().map_or(0, |metadata| metadata.len());
         let frames = length / format.frame_bytes();
-        let whole = length % format.frame_bytes() == 0
+        let whole = length.is_multiple_of(format.frame_bytes())
             && frames >= (contents.pictures - contents.skippable).max(1);
         ensure!(
             whole,

@@ -11,6 +11,8 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 const WORK: &str = ".sklt-work";
+const PAGE: &str = "report.html";
+const PLOTS: &str = "plots";
 
 pub fn job_folder(root: &Path, id: &str) -> PathBuf {
     root.join("jobs").join(id)
@@ -60,7 +62,11 @@ impl Folder {
         let path = self.root.join(manifest::FILE);
         let mut manifest =
             if path.exists() { Manifest::read(&self.root)? } else { Manifest::empty() };
-        for change in manifest.merge(schedule) {
+        let changes = manifest.merge(schedule);
+        if !changes.is_empty() {
+            self.remove_page();
+        }
+        for change in changes {
             output::tell(format_args!(
                 "note: {change}, so the earlier results leave the report; their jobs stay in the folder"
             ));
@@ -68,10 +74,24 @@ impl Folder {
         output::write(&path, serde_json::to_string_pretty(&manifest)? + "\n")
     }
 
+    /// So that figures which no longer hold are not left lying in the folder.
+    fn remove_page(&self) {
+        let plots = fs::read_dir(self.root.join(PLOTS)).into_iter().flatten().flatten();
+        let is_ours = |name: &str| {
+            name == "cost.svg"
+                || name.ends_with(".svg")
+                    && ["rd-", "gap-"].iter().any(|kind| name.starts_with(kind))
+        };
+        let plots = plots
+            .filter(|plot| is_ours(&plot.file_name().to_string_lossy()))
+            .map(|plot| plot.path());
+        plots.chain([self.root.join(PAGE)]).for_each(|path| drop(fs::remove_file(path)));
+    }
+
     /// Writes the HTML page and its plots, and returns the page's path.
     pub fn write_page(&self, report: &Report) -> Result<PathBuf> {
-        write_plots(report, &self.root.join("plots"))?;
-        let page = self.root.join("report.html");
+        write_plots(report, &self.root.join(PLOTS))?;
+        let page = self.root.join(PAGE);
         output::write(&page, report.render(Format::Html))?;
         Ok(page)
     }

@@ -89,6 +89,7 @@ impl Plan {
     fn parse(text: &str, folder: &Path) -> Result<Self> {
         // A later version may have other keys, so the version is looked at first.
         let version = text.parse::<toml::Table>()?.remove("version").unwrap_or(VERSION.into());
+        ensure!(version.is_integer(), "version is {version}; write version = {VERSION}");
         ensure!(
             version == VERSION.into(),
             "version is {version}, and this sklt knows version {VERSION} only; use a newer sklt"

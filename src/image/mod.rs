@@ -5,6 +5,8 @@ mod quality;
 mod results;
 mod sweep;
 
+pub use load::find;
+
 use crate::transforms::{Document, subjects};
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
@@ -20,7 +22,8 @@ use sweep::{Scheme, Sweep};
 const BATCH: usize = 8;
 
 pub struct Experiment<'a> {
-    pub images: &'a [PathBuf],
+    /// As `find` gives them.
+    pub files: &'a [PathBuf],
     pub transforms: &'a [String],
     /// For each matrix, the range stops at its N².
     pub keep: RangeInclusive<usize>,
@@ -54,24 +57,18 @@ impl Experiment<'_> {
                 ))
             );
         }
-        let files = load::find(self.images)?;
+        let files = self.files;
         let names: Vec<String> = files.iter().map(|file| file.display().to_string()).collect();
         let image_stems =
             distinct(files.iter().map(|file| file_name(&crate::codec::name_of(file))));
         let matrix_stems = distinct(subjects.iter().map(|subject| file_name(&subject.name)));
         let folder = self.out.filter(|_| self.write_images).map(|out| out.join("images"));
         folder.as_deref().map(output::create_folder).transpose()?;
-        let inputs: Vec<&PathBuf> = files
-            .iter()
-            .filter(|file| {
-                folder.as_ref().is_some_and(|folder| {
-                    file.canonicalize().is_ok_and(|file| {
-                        folder.canonicalize().is_ok_and(|folder| file.starts_with(folder))
-                    })
-                })
-            })
-            .collect();
-        if let Some(input) = inputs.first() {
+        let target = folder.as_ref().map(|folder| folder.canonicalize()).transpose()?;
+        let lies_there = |file: &&PathBuf| {
+            file.canonicalize().is_ok_and(|file| file.parent() == target.as_deref())
+        };
+        if let Some(input) = files.iter().find(lies_there) {
             anyhow::bail!(
                 "{}: it lies where the reconstructions go, and might be overwritten; give another folder with --out",
                 input.display()

@@ -10,6 +10,7 @@ use rayon::prelude::*;
 use std::borrow::Cow;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use unicode_normalization::UnicodeNormalization;
 
 const LARGEST_FILE: u64 = 256 << 20;
 const SNIFFED_BYTES: u64 = 4096;
@@ -50,14 +51,13 @@ fn decode(bytes: &[u8]) -> Option<(Cow<'_, str>, bool)> {
     if text.bytes().take(SNIFFED_BYTES as usize).any(|byte| byte == 0) {
         return None;
     }
-    Some((
-        if text.contains('\r') {
-            text.replace("\r\n", "\n").replace('\r', "\n").into()
-        } else {
-            text
-        },
-        lossy,
-    ))
+    let text = if text.contains('\r') {
+        text.replace("\r\n", "\n").replace('\r', "\n").into()
+    } else {
+        text
+    };
+    // A name that passed through macOS has its accents as characters of their own.
+    Some((if text.is_ascii() { text } else { text.nfc().collect() }, lossy))
 }
 
 fn read(file: &Path) -> Result<Vec<Entry>, Error> {

@@ -1,9 +1,16 @@
 //! Numbers as spreadsheets write them in any country.
 
+use unicode_normalization::UnicodeNormalization;
+
 /// Reads a number. `decimal` is the table's decimal mark, where its PSNRs show one.
 pub fn parse(cell: &str, decimal: Option<char>) -> Result<f64, &'static str> {
     let is_grouping = |c: char| c.is_whitespace() || c == '\'' || c == '\u{2019}';
-    let text = cell.to_ascii_lowercase().replace('\u{2212}', "-").replace('∞', "inf");
+    let text = cell
+        .nfkc()
+        .collect::<String>()
+        .to_ascii_lowercase()
+        .replace('\u{2212}', "-")
+        .replace('∞', "inf");
     let text = ["db", "kbps", "kbit/s", "kb/s"]
         .iter()
         .fold(text.as_str(), |text, unit| text.trim_end_matches(unit))

@@ -123,7 +123,12 @@ pub fn parse(file: &Path, text: &str, lossy: bool) -> Result<Vec<Entry>, Error> 
     let mut entries = Vec::new();
     for (line, row) in &body {
         let is_rule = row.iter().all(|cell| cell.chars().all(|c| "-:=".contains(c)));
-        if is_rule || row.get(0).is_some_and(|cell| cell.starts_with('#')) {
+        // A spreadsheet's errors, such as #REF! and #N/A, are no comments.
+        let is_remark = |cell: &str| {
+            cell.starts_with('#') && !cell.ends_with(['!', 'A', '?'])
+                || ["total", "average", "mean"].contains(&names::squeezed(cell).as_str())
+        };
+        if is_rule || row.iter().find(|cell| !cell.is_empty()).is_some_and(is_remark) {
             continue;
         }
         for (label, column) in

@@ -186,7 +186,7 @@ pub fn tables_as(tables: &[Table], format: Format) -> String {
         Format::Markdown => all(Table::markdown),
         Format::Html => html::page("sklt", tables, &[]),
         Format::Latex => format!(
-            "\\documentclass{{article}}\n\\usepackage{{booktabs}}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
+            "\\documentclass{{article}}\n\\usepackage[margin=15mm]{{geometry}}\n\\usepackage{{booktabs}}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
             all(Table::latex)
         ),
     }
