@@ -2,6 +2,9 @@
 
 use super::{Format, html};
 
+/// LaTeX shrinks a table with more columns than this to the width of the page.
+const COLUMNS_A_PAGE: usize = 8;
+
 #[derive(Clone, Debug, Default)]
 pub struct Table {
     pub title: String,
@@ -111,10 +114,16 @@ impl Table {
             .iter()
             .map(|note| format!("\\par\\smallskip{{\\footnotesize {}\\par}}\n", latex(note)))
             .collect();
-        format!(
-            "\\begin{{table*}}[htp]\n\\centering\\small\n\\caption{{{}}}\n\\begin{{tabular}}{{{columns}}}\n\\toprule\n{}{body}\\bottomrule\n\\end{{tabular}}\n{notes}\\end{{table*}}\n",
-            latex(&self.title),
+        let mut tabular = format!(
+            "\\begin{{tabular}}{{{columns}}}\n\\toprule\n{}{body}\\bottomrule\n\\end{{tabular}}",
             line(&self.headers)
+        );
+        if self.headers.len() > COLUMNS_A_PAGE {
+            tabular = format!("\\resizebox{{\\textwidth}}{{!}}{{{tabular}}}");
+        }
+        format!(
+            "\\begin{{table*}}[htp]\n\\centering\\small\n\\caption{{{}}}\n{tabular}\n{notes}\\end{{table*}}\n",
+            latex(&self.title)
         )
     }
 
@@ -186,7 +195,7 @@ pub fn tables_as(tables: &[Table], format: Format) -> String {
         Format::Markdown => all(Table::markdown),
         Format::Html => html::page("sklt", tables, &[]),
         Format::Latex => format!(
-            "\\documentclass{{article}}\n\\usepackage[margin=15mm]{{geometry}}\n\\usepackage{{booktabs}}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
+            "\\documentclass{{article}}\n\\usepackage[margin=15mm]{{geometry}}\n\\usepackage{{booktabs,graphicx}}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
             all(Table::latex)
         ),
     }
