@@ -55,14 +55,19 @@ def own_peak_memory(*command: object) -> int:
 
 def experiment(ours: Build, folder: Path, videos: list[Path]) -> None:
     command: list[object] = [ours.sklt, "run", videos[0], "--transform=IV", "--config=ai,ldb"]
-    speeds, overheads = [], []
-    for attempt in range(3):
-        one, two = (timed(*command, f"--jobs={jobs}", "--out", folder / f"{attempt}-{jobs}")[0] for jobs in (1, 2))
+    speeds, overheads, busy = [], [], []
+    for attempt in range(7):
+        # The order alternates, so that a machine that drifts favours neither.
+        order = (1, 2) if attempt % 2 else (2, 1)
+        times = {jobs: timed(*command, f"--jobs={jobs}", "--out", folder / f"{attempt}-{jobs}") for jobs in order}
+        one, two = times[1][0], times[2][0]
+        busy.append(times[2][1] / two)
         logs = (folder / f"{attempt}-1").glob("jobs/*/*.log")
         inside = sum(float(seconds) for log in logs for seconds in re.findall(r"Total Time: *([\d.]+)", log.read_text()))
         speeds.append(one / two)
         overheads.append(100 * (1 - inside / one))
     print(f"2 jobs are {median(speeds):.2f} times as fast as 1 (median of {', '.join(f'{speed:.2f}' for speed in speeds)})")
+    print(f"2 jobs keep {median(busy):.2f} cores busy")
     print(f"Time outside HM's own clock: {median(overheads):.2f}%")
     header, frames = videos[0].read_bytes().split(b"\n", 1)
     for copies in (1, 10):

@@ -21,12 +21,6 @@ pub fn mssim(a: &GrayImage, b: &GrayImage) -> Option<f64> {
     let bell: [f64; WINDOW] =
         std::array::from_fn(|at| (-(at as f64 - 5.0).powi(2) / (2.0 * SIGMA * SIGMA)).exp());
     let weights = bell.map(|weight| weight / bell.iter().sum::<f64>());
-    let mean = |terms: &dyn Fn(usize) -> [f64; 4]| {
-        weights.iter().enumerate().fold([0.0; 4], |sum, (tap, weight)| {
-            let term = terms(tap);
-            [0, 1, 2, 3].map(|at| sum[at] + weight * term[at])
-        })
-    };
     // The last rows, each filtered along its length: means of x, y, x² + y² and xy.
     let mut recent = std::collections::VecDeque::new();
     let mut total = 0.0;
@@ -38,12 +32,15 @@ pub fn mssim(a: &GrayImage, b: &GrayImage) -> Option<f64> {
             .map(|(x, y)| [x, y, x * x + y * y, x * y])
             .collect();
         recent.push_back(
-            moments.windows(WINDOW).map(|window| mean(&|tap| window[tap])).collect::<Vec<_>>(),
+            moments
+                .windows(WINDOW)
+                .map(|window| mean(&weights, |tap| window[tap]))
+                .collect::<Vec<_>>(),
         );
         if recent.len() == WINDOW {
             let lines: [&[[f64; 4]]; WINDOW] = std::array::from_fn(|tap| &recent[tap][..]);
             let index = |column: usize| {
-                let [x, y, squares, product] = mean(&|tap| lines[tap][column]);
+                let [x, y, squares, product] = mean(&weights, |tap| lines[tap][column]);
                 (2.0 * x * y + C1) * (2.0 * (product - x * y) + C2)
                     / ((x * x + y * y + C1) * (squares - x * x - y * y + C2))
             };
@@ -52,4 +49,12 @@ pub fn mssim(a: &GrayImage, b: &GrayImage) -> Option<f64> {
         }
     }
     Some(total / (columns * rows) as f64)
+}
+
+fn mean(weights: &[f64; WINDOW], terms: impl Fn(usize) -> [f64; 4]) -> [f64; 4] {
+    let mut sums = [0.0; 4];
+    for (tap, weight) in weights.iter().enumerate() {
+        sums.iter_mut().zip(terms(tap)).for_each(|(sum, term)| *sum += weight * term);
+    }
+    sums
 }

@@ -2,6 +2,7 @@
 
 use super::{Document, Subject, sign_rows, subjects};
 use anyhow::Result;
+use rayon::prelude::*;
 use serde_json::{Value, json};
 use sklt_bd_rate::internal::Table;
 use sklt_transform::{Cost, SIZES, Set, Transform};
@@ -100,8 +101,11 @@ pub fn cost_table(subjects: &[Subject], costs: &[[Option<Cost>; 2]]) -> Table {
 /// The sets' operation counts, and each one's forward additions over the four sizes.
 pub fn set_costs(sets: &[Set]) -> (Table, Vec<(String, f64)>) {
     let (mut rows, mut additions) = (Vec::new(), Vec::new());
-    for set in sets {
-        let by_size = SIZES.map(|size| costs(set.get(size, false)));
+    let all: Vec<Vec<_>> = sets
+        .par_iter()
+        .map(|set| SIZES.par_iter().map(|&size| costs(set.get(size, false))).collect())
+        .collect();
+    for (set, by_size) in sets.iter().zip(all) {
         for (side, direction) in ["forward", "inverse"].into_iter().enumerate() {
             let cells = by_size.iter().map(|both| cost_cell(both[side].as_ref()));
             rows.push([set.name(), direction].map(String::from).into_iter().chain(cells).collect());
