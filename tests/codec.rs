@@ -221,15 +221,32 @@ fn a_file_that_spells_out_group_iv_equals_it_and_is_not_needed_to_decode() {
         |matrix: &serde_json::Value| format!("size{} = {}\n", matrix["size"], matrix["rows"]);
     for bit_depth in [8, 12] {
         lab.write(
-            "mine.toml",
+            "iv.toml",
             matrices["matrices"].as_array().unwrap().iter().map(line).collect::<String>(),
         );
         lab.write("clip.y4m", y4m(Format { bit_depth, ..format(64, 64) }, 3));
-        lab.ok("sklt encode clip.y4m --transform IV -o iv.bin --recon iv.yuv && sklt encode clip.y4m --transform mine.toml -o mine.bin");
-        lab.ok("rm mine.toml && sklt decode mine.bin -o mine.yuv");
+        lab.ok("sklt encode clip.y4m --transform IV -o iv.bin --recon iv.yuv && sklt encode clip.y4m --transform iv.toml -o mine.bin");
+        lab.ok("rm iv.toml && sklt decode mine.bin -o mine.yuv");
         assert!(
             lab.read("mine.yuv") == lab.read("iv.yuv")
                 && lab.read("mine.bin").len() > lab.read("iv.bin").len() + 2000
         );
     }
+}
+
+#[test]
+fn hms_options_work_in_both_spellings_and_the_last_one_wins() {
+    let lab = Lab::new();
+    lab.write("long.y4m", y4m(format(48, 40), 8));
+    lab.write(
+        "more.cfg",
+        "QP : 5 # gives way to --qp\nSearchRange : 8\nFrameSkip : 1\nTemporalFilter : 0\n",
+    );
+    lab.ok("sklt encode long.y4m -o long.bin -- --FrameSkip=1 --TemporalSubsampleRatio=2 --SearchRange=8 --TemporalFilter=0");
+    lab.ok("sklt encode long.y4m -o short.bin --recon short.y4m --log short.log -- -fs 3 -ts 2 -sr 16 -c more.cfg");
+    assert!(
+        lab.read("short.bin") == lab.read("long.bin")
+            && lab.text("short.log").contains("1 - 4 (4 frames)")
+    );
+    assert!(lab.read("short.y4m").starts_with(b"YUV4MPEG2 W48 H40 F25:2 "));
 }

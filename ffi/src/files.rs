@@ -14,7 +14,10 @@ pub fn open_set(name_or_path: &OsStr) -> Result<Set, Error> {
         builtin => return builtin,
     }
     let folder = path.parent().unwrap_or(Path::new(""));
-    let name = path.file_stem().unwrap_or_default().to_string_lossy();
+    let [stem, whole] =
+        [path.file_stem(), path.file_name()].map(|name| name.unwrap_or_default().to_string_lossy());
+    // `iv.toml` keeps its ending, so that reports tell it from the built-in set.
+    let name = if Set::builtin(&stem).is_ok() { whole } else { stem };
     Set::from_toml(&read_text(path).map_err(Error::Invalid)?, &name, |file| {
         read_text(&folder.join(file))
     })

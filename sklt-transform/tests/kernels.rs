@@ -3,6 +3,7 @@
 use fastrand::Rng;
 use sha2::{Digest, Sha256};
 use sklt_transform::{BIT_DEPTHS, Kernel, Level, Matrix, SIZES, Set, Transform};
+use std::collections::HashMap;
 
 const GUARD: i16 = 0x5a5a;
 
@@ -164,6 +165,62 @@ fn the_inverse_is_what_the_manual_defines() {
             let expected: Vec<i16> = (0..size * size)
                 .map(|at| round(sum(at % size, &|k| half[at / size * size + k]), 24 - depth) as i16)
                 .collect();
+            assert!(
+                run(transform.inverse(), false, &block, depth, &mut random) == expected,
+                "{name}"
+            );
+        }
+    }
+}
+
+/// Runs a printed program as a second decoder would.
+fn interpret(program: &str, inputs: Vec<i32>) -> Vec<i32> {
+    let mut values: HashMap<String, i32> =
+        inputs.iter().enumerate().map(|(at, &value)| (format!("x{at}"), value)).collect();
+    for line in program.replace(" >> ", ">").replace(['(', ')'], "").replace("= -", "= - ").lines()
+    {
+        let (mut words, mut total, mut sign) = (line.split(' '), 0i32, 1);
+        let target = words.next().unwrap().to_owned();
+        for word in words.filter(|word| !["=", "+"].contains(word)) {
+            let (name, shift) = word.split_once('>').unwrap_or((word, "0"));
+            match name {
+                "-" => sign = -1,
+                _ => {
+                    total = total.wrapping_add(
+                        (values[name] >> shift.parse::<u32>().unwrap()).wrapping_mul(sign),
+                    )
+                }
+            }
+        }
+        values.insert(target, total);
+    }
+    (0..inputs.len()).map(|at| values[&format!("y{at}")]).collect()
+}
+
+#[test]
+fn the_lifted_inverse_is_what_the_manual_defines() {
+    let mut random = Rng::with_seed(6);
+    for (name, transform) in
+        transforms().into_iter().filter(|(_, transform)| transform.inverse_integers().len() == 1)
+    {
+        let (size, scales) = (transform.size(), &transform.inverse_integers()[0]);
+        let program = transform.inverse_cost().program.unwrap().to_string();
+        for (limit, depth) in [(500, 8), (i16::MAX, 12)] {
+            let block: Vec<i16> = (0..size * size).map(|_| random.i16(-limit..=limit)).collect();
+            let scaled = |v: usize, u: usize| {
+                i32::from(block[v * size + u]).wrapping_mul((scales[v] * scales[u] + 2048) >> 12)
+            };
+            let rows: Vec<_> = (0..size)
+                .map(|v| interpret(&program, (0..size).map(|u| scaled(v, u)).collect()))
+                .collect();
+            let columns: Vec<_> = (0..size)
+                .map(|x| interpret(&program, rows.iter().map(|row| row[x]).collect()))
+                .collect();
+            let round = |value: i32| {
+                (value.wrapping_add(1 << (26 - depth)) >> (27 - depth)).clamp(-32768, 32767) as i16
+            };
+            let expected: Vec<i16> =
+                (0..size * size).map(|at| round(columns[at % size][at / size])).collect();
             assert!(
                 run(transform.inverse(), false, &block, depth, &mut random) == expected,
                 "{name}"

@@ -17,6 +17,7 @@ use std::process::ExitCode;
 #[derive(Parser)]
 #[command(
     name = "sklt",
+    bin_name = "sklt",
     version,
     after_help = "Example:\n  sklt demo\n\nSKLT_CPU=plain|avx2|avx512 lowers the kernels' instruction set."
 )]

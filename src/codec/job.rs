@@ -33,6 +33,7 @@ pub struct Job {
     pub effort: u64,
     codec: String,
     config: String,
+    arguments: Vec<String>,
     pictures: u64,
     order: Order,
 }
@@ -74,7 +75,7 @@ impl Job {
             &video,
             description.to_bytes(),
         ))?;
-        let packed = set.pack(true);
+        let (packed, (config, arguments)) = (set.pack(true), settings.for_hm());
         let log_lines = [
             ("Sequence", sequence.to_owned()),
             ("Coding configuration", settings.config.clone()),
@@ -96,7 +97,8 @@ impl Job {
             label: format!("{sequence}, {}, {}, QP {qp}", settings.config, set.name()),
             effort: size.area() * pictures * slowness * u64::from(qp.abs_diff(60)),
             codec: CODEC_VERSION.to_owned(),
-            config: format!("{}{video}QP: {qp}\n", settings.text()),
+            config: format!("{config}{video}QP: {qp}\n"),
+            arguments,
             pictures,
             order: Order {
                 set: Some(packed),
@@ -120,6 +122,7 @@ impl Job {
             [("InputFile", input), ("BitstreamFile", &stream), ("ReconFile", &reconstruction)];
         let options: Vec<_> = ["-c".into(), config.into()]
             .into_iter()
+            .chain(self.arguments.iter().map(Into::into))
             .chain(files.map(|(name, path)| path_option(name, path)))
             .collect();
         child::run(&self.order, &options, &folder.join(ENCODER_LOG))?;

@@ -27,7 +27,7 @@ const DEEPEST_NESTING: usize = 8;
 pub struct Settings {
     pub config: String,
     pub format: Format,
-    /// In order; a later one replaces an earlier one, as in HM.
+    /// In order; a later one replaces an earlier one, as in HM. A short name keeps its dash.
     options: Vec<(String, String)>,
     files: Vec<PathBuf>,
 }
@@ -53,10 +53,7 @@ impl Settings {
         ensure!(settings.step()? > 0, "TemporalSubsampleRatio is 0; make it 1 or more");
         // A job may run in another folder, and its result depends on what these files hold.
         for (name, value) in &mut settings.options {
-            if name.to_ascii_lowercase().contains("file")
-                && name != "Profile"
-                && Path::new(value).is_file()
-            {
+            if (name.contains("File") || name == "-m") && Path::new(value).is_file() {
                 settings.files.push(std::path::absolute(&value)?);
                 *value = std::path::absolute(&value)?.display().to_string();
             }
@@ -105,7 +102,10 @@ impl Settings {
                     bail!(wrong("give it a value without # or a line break"))
                 }
                 None if name == "c" => self.add_file(value.as_ref(), 0)?,
-                None => self.options.push((name.to_owned(), value.to_owned())),
+                None if argument.starts_with("--") => {
+                    self.options.push((name.to_owned(), value.to_owned()))
+                }
+                None => self.options.push((argument.clone(), value.to_owned())),
             }
         }
         Ok(())
@@ -130,12 +130,12 @@ impl Settings {
 
     /// The frames before the first coded one.
     pub fn skip(&self) -> Result<u64> {
-        self.number(&["FrameSkip", "fs"], 0)
+        self.number(&["FrameSkip", "-fs"], 0)
     }
 
     /// Every how many frames one is coded.
     pub fn step(&self) -> Result<u64> {
-        self.number(&["TemporalSubsampleRatio", "ts"], 1)
+        self.number(&["TemporalSubsampleRatio", "-ts"], 1)
     }
 
     /// The frames past the last coded one that HM's temporal filter reads.
@@ -146,9 +146,25 @@ impl Settings {
         if filtered { self.number(&["TemporalFilterFutureRefs"], 4) } else { Ok(0) }
     }
 
-    /// The options as a configuration file.
-    pub fn text(&self) -> String {
-        self.options.iter().map(|(name, value)| format!("{name}: {value}\n")).collect()
+    /// The options as a configuration file, and the arguments that follow it. A file cannot hold
+    /// short names, so from the first of those on, the options stay arguments, in their order.
+    pub fn for_hm(&self) -> (String, Vec<String>) {
+        let first_short = self.options.iter().position(|(name, _)| name.starts_with('-'));
+        let (lines, rest) = self.options.split_at(first_short.unwrap_or(self.options.len()));
+        let words = |(name, value): &(String, String)| {
+            if name.starts_with('-') {
+                vec![name.clone(), value.clone()]
+            } else {
+                vec![format!("--{name}={value}")]
+            }
+        };
+        let arguments: Vec<String> = rest.iter().flat_map(words).collect();
+        let mut text: String =
+            lines.iter().map(|(name, value)| format!("{name}: {value}\n")).collect();
+        if !arguments.is_empty() {
+            text += &format!("# Then, on the command line: {}\n", arguments.join(" "));
+        }
+        (text, arguments)
     }
 
     pub fn files_read(&self) -> impl Iterator<Item = &Path> {
