@@ -7,6 +7,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from itertools import count, takewhile
 from pathlib import Path
 from statistics import geometric_mean, median
 
@@ -56,7 +57,8 @@ def own_peak_memory(*command: object) -> int:
 def experiment(ours: Build, folder: Path, videos: list[Path]) -> None:
     command: list[object] = [ours.sklt, "run", videos[0], "--transform=IV", "--config=ai,ldb"]
     speeds, overheads, busy = [], [], []
-    for attempt in range(7):
+    deadline = time.monotonic() + 140
+    for attempt in takewhile(lambda attempt: attempt < 2 or time.monotonic() < deadline, count()):
         # The order alternates, so that a machine that drifts favours neither.
         order = (1, 2) if attempt % 2 else (2, 1)
         times = {jobs: timed(*command, f"--jobs={jobs}", "--out", folder / f"{attempt}-{jobs}") for jobs in order}
