@@ -7,7 +7,8 @@ from pathlib import Path
 
 import bjontegaard
 from common import build, require, run
-from skimage import data, io, metrics
+from skimage import data, metrics
+from skimage.io import imread, imsave
 
 PAIRS = 1000
 Curve = list[tuple[float, float]]
@@ -47,13 +48,13 @@ def check_images(sklt: Path, folder: Path) -> int:
     """The photographs are among scikit-image's CC0 samples. The size of `clock` needs padding."""
     originals = {"camera": data.camera(), "brick": data.brick(), "clock": data.clock()}
     for name, pixels in originals.items():
-        io.imsave(folder / f"{name}.png", pixels, check_contrast=False)
+        imsave(folder / f"{name}.png", pixels, check_contrast=False)
     files = [folder / f"{name}.png" for name in originals]
     report = run(sklt, "image", *files, "--transform=t8.1,t32.4,dct16", "--keep=10", "--out", folder / "out", "--format=json")
     results, worst = json.loads(report)["results"], 0.0
     for result in results:
         name = Path(result["image"]).stem
-        pair = originals[name], io.imread(folder / f"out/images/{name}-{result['transform']}-r10.png")
+        pair = originals[name], imread(folder / f"out/images/{name}-{result['transform']}-r10.png")
         psnr = metrics.peak_signal_noise_ratio(*pair, data_range=255)
         mssim = metrics.structural_similarity(*pair, data_range=255, gaussian_weights=True, sigma=1.5, use_sample_covariance=False)
         worst = max(worst, abs(result["psnr"] - psnr), abs(result["mssim"] - mssim))
