@@ -8,7 +8,7 @@ const PLAN: &str = "sequences = ['clip.y4m']\nconfigs = ['ldb']\ntransforms = ['
 
 fn lab() -> Lab {
     let lab = Lab::new();
-    lab.write("clip.y4m", y4m(format(96, 96), 16));
+    lab.write("clip.y4m", y4m(format(96, 96), 24));
     lab.write("plan.toml", PLAN);
     lab.ok("sklt run plan.toml --out local");
     lab

@@ -46,6 +46,10 @@ pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Vec<Pictur
     // If the child is gone already, its status tells why.
     let _ = lifeline.write_all((serde_json::to_string(order)? + "\n").as_bytes());
     let ended = interrupt::while_holding(child.id(), lifeline, || child.wait_with_output())?;
+    // Ctrl-C and Slurm signal HM and us together, and HM may end before our handler has run.
+    if ended.status.code().is_none() {
+        thread::sleep(Duration::from_millis(200));
+    }
     interrupt::check()?;
     let errors = String::from_utf8_lossy(&ended.stderr);
     if ended.status.success() {

@@ -142,9 +142,6 @@ impl Batch {
 
     /// Why a task of this batch, which has ended, left no result.
     fn cause(&self, root: &Path, id: &str) -> anyhow::Error {
-        if let Ok(message) = fs::read_to_string(failure_file(root, id)) {
-            return anyhow!(message.trim().to_owned());
-        }
         let index = self.ids.iter().position(|known| known == id).unwrap_or(0);
         let log = (0..=index).find_map(|first| {
             fs::read_to_string(self.folder.join(format!("from-{first}-task-{}.log", index - first)))
@@ -155,7 +152,10 @@ impl Batch {
                 anyhow!("its Slurm task timed out; allow more time, as in --sbatch=--time=24:00:00")
             }
             Some(log) if log.contains("CANCELLED") => anyhow!("its Slurm task was cancelled"),
-            Some(log) => anyhow!("its Slurm task ended without a result: {log}"),
+            Some(log) => match fs::read_to_string(failure_file(root, id)) {
+                Ok(message) => anyhow!(message.trim().to_owned()),
+                Err(_) => anyhow!("its Slurm task ended without a result: {log}"),
+            },
             None => anyhow!("its Slurm task was cancelled, or could not reach the folder"),
         }
     }
