@@ -24,9 +24,28 @@ impl std::fmt::Display for WrongCall {
 
 impl std::error::Error for WrongCall {}
 
-/// A built-in set or a set's file. An unknown name is a wrong call.
+/// What each name or path stands for, after its warnings were told.
+pub fn open_all(names: &[String]) -> Vec<Result<sklt_files::Opened, sklt_transform::Error>> {
+    let opened = sklt_files::open_all(names);
+    opened.iter().flatten().for_each(warn_of);
+    opened
+}
+
+fn warn_of(opened: &sklt_files::Opened) {
+    opened.warnings.iter().for_each(|warning| output::tell(format_args!("warning: {warning}")));
+}
+
+/// Built-in sets or sets' files. An unknown name is a wrong call.
+pub fn open_sets(names: &[String]) -> Vec<anyhow::Result<sklt_transform::Set>> {
+    open_all(names)
+        .into_iter()
+        .map(|opened| opened.and_then(sklt_files::Opened::into_set).map_err(blame))
+        .collect()
+}
+
+/// The same for one.
 pub fn open_set(name: &std::ffi::OsStr) -> anyhow::Result<sklt_transform::Set> {
-    sklt_ffi::open_set(name).map_err(blame)
+    sklt_files::open(name).inspect(warn_of).and_then(sklt_files::Opened::into_set).map_err(blame)
 }
 
 fn blame(error: sklt_transform::Error) -> anyhow::Error {

@@ -118,6 +118,13 @@ pub fn tell(message: impl std::fmt::Display) {
     let _ = writeln!(io::stderr(), "{message}");
 }
 
+/// Says once if any of these files is LaTeX that needs another engine than pdflatex.
+pub fn tell_engine(texts: impl IntoIterator<Item = impl AsRef<str>>) {
+    if let Some(note) = texts.into_iter().find_map(|text| sklt_pages::engine_note(text.as_ref())) {
+        tell(format_args!("note: {note}"));
+    }
+}
+
 /// A bar with the time left. It shows on a terminal only.
 pub fn progress_bar(total: u64) -> ProgressBar {
     let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");

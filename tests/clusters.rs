@@ -60,3 +60,13 @@ fn preemption_and_node_failure_are_named_and_keep_their_log() {
         );
     }
 }
+
+#[test]
+fn a_refusal_for_the_time_limit_is_no_full_queue() {
+    let lab = Lab::new();
+    let told = on_cluster(&lab, 1, "POLICY=QOSMaxWallDurationPerJobLimit", "");
+    assert!(
+        told.contains("QOSMaxWallDurationPerJobLimit") && lab.read("state/refusals").len() == 1,
+        "{told}"
+    );
+}

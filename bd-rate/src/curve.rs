@@ -1,5 +1,6 @@
 //! Encodes, and the curves that they make up.
 
+use crate::fault::Fault;
 use std::sync::Arc;
 
 /// The keys of the components. `yuv` weighs them 6:1:1.
@@ -35,6 +36,7 @@ pub struct Setup {
     pub hertz: Option<f64>,
     pub first_frame: Option<u64>,
     pub chroma: Option<String>,
+    pub coded_chroma: Option<String>,
     pub input_depth: Option<u32>,
     pub coded_depth: Option<u32>,
     /// A digest of the input's samples.
@@ -42,6 +44,8 @@ pub struct Setup {
     pub rate_unit: Option<String>,
     /// `Y`, `YUV` or `RGB`, if the quality is a PSNR that says so.
     pub planes: Option<&'static str>,
+    /// What a log should say and does not, or says in an unknown form.
+    pub unread: Vec<&'static str>,
 }
 
 /// A picture's line in a log.
@@ -94,7 +98,7 @@ pub struct Curve {
     pub name: String,
     pub points: Vec<Point>,
     /// Why points are missing. With any, the curve gives no figure.
-    pub faults: Vec<String>,
+    pub faults: Vec<Fault>,
 }
 
 impl Curve {

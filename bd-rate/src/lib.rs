@@ -12,6 +12,7 @@
 //! ```
 
 mod curve;
+mod fault;
 mod figure;
 mod input;
 mod interpolate;
@@ -33,7 +34,8 @@ pub use sklt_pages::Format;
 pub mod internal {
     pub use crate::curve::{Curve, Point};
     pub use crate::input::{Columns, Entry, parse};
-    pub use crate::names::{config_name, config_title, file_name};
+    pub use crate::names::{config_name, config_title, excerpt, file_name, squeezed};
     pub use crate::pairing::Comparison;
+    pub use crate::pairing::{Choices, Selection};
     pub use crate::report::{Appendix, Hardware};
 }

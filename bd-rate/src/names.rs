@@ -1,4 +1,4 @@
-//! The many spellings of configurations, and names fit for files.
+//! The many spellings of names, and names fit for files and messages.
 
 /// Each configuration's name, title and other spellings.
 const CONFIGS: [(&str, &str, &[&str]); 4] = [
@@ -43,4 +43,39 @@ pub fn file_name(text: &str) -> String {
         .collect::<String>()
         .trim_start_matches('.')
         .to_owned()
+}
+
+/// Groups items by a key, in the order of their first appearance.
+pub fn partition<T, Key: Eq + std::hash::Hash>(
+    items: impl IntoIterator<Item = T>,
+    key: impl Fn(&T) -> Key,
+) -> Vec<Vec<T>> {
+    let (mut parts, mut indices): (Vec<Vec<T>>, _) = (Vec::new(), std::collections::HashMap::new());
+    for item in items {
+        let index = *indices.entry(key(&item)).or_insert(parts.len());
+        parts.resize_with(parts.len().max(index + 1), Vec::new);
+        parts[index].push(item);
+    }
+    parts
+}
+
+/// The start of a user's text, short enough for a message.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// The words of a header in lower case: `EncTime_s` has `enc`, `time` and `s`.
+pub fn words_of(header: &str) -> Vec<String> {
+    let mut spaced = String::new();
+    for c in header.chars() {
+        if c.is_uppercase() && spaced.ends_with(char::is_lowercase) {
+            spaced.push(' ');
+        }
+        spaced.push(if c.is_alphanumeric() { c } else { ' ' });
+    }
+    spaced.split_whitespace().map(str::to_lowercase).collect()
 }

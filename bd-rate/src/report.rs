@@ -2,11 +2,11 @@
 
 use crate::curve::{COMPONENTS, KBPS, Point};
 use crate::figure::{Figure, Measure};
-use crate::input::{self, Columns, Error};
+use crate::input::{self, Error};
 use crate::interpolate::Method;
 use crate::metric::Metric;
 use crate::names;
-use crate::pairing::{self, Comparison};
+use crate::pairing::{self, Choices, Comparison};
 use sklt_pages::{Frame, Table};
 use std::path::{Path, PathBuf};
 
@@ -55,19 +55,23 @@ impl Report {
         test: &[impl AsRef<Path>],
         method: Method,
     ) -> Result<Self, Error> {
-        Self::from_columns(anchor, test, method, &Columns::default())
+        Self::from_choices(anchor, test, method, &Choices::default())
     }
 
     #[doc(hidden)]
-    pub fn from_columns(
+    pub fn from_choices(
         anchor: &[impl AsRef<Path>],
         test: &[impl AsRef<Path>],
         method: Method,
-        columns: &Columns,
+        choices: &Choices,
     ) -> Result<Self, Error> {
+        let columns = &choices.columns;
         let (anchor, test) = (input::read_all(anchor, columns)?, input::read_all(test, columns)?);
         let mut notes = [anchor.notes, test.notes].concat();
-        let comparisons = pairing::pair(anchor.entries, test.entries, &mut notes);
+        let mut sides = [anchor.entries, test.entries];
+        choices.apply(&mut sides, &mut notes)?;
+        let [anchors, tests] = sides;
+        let comparisons = pairing::pair(anchors, tests, &mut notes)?;
         let mut seen = std::collections::HashSet::new();
         notes.retain(|note| seen.insert(note.clone()));
         let files = [anchor.files, test.files].concat();

@@ -90,6 +90,7 @@ fn a_log_cut_anywhere_before_its_summarys_end_is_unfinished() {
                 .point
                 .clone()
                 .unwrap_err()
+                .to_string()
                 .starts_with("any name is unfinished"),
             "{length}"
         );
@@ -145,7 +146,7 @@ fn a_bad_or_ambiguous_cell_is_named_with_its_line() {
         (TABLE.replace("2050.25", ""), "Bitrate is missing"),
         ("Rate;PSNR\n100;30\n1,234;36\n".to_owned(), "ambiguous"),
     ] {
-        let message = entries(text)[1].point.clone().unwrap_err();
+        let message = entries(text)[1].point.clone().unwrap_err().to_string();
         assert!(message.contains(expected), "{message}");
     }
     assert!(

@@ -1,7 +1,7 @@
 //! Curves are compared only with their like, in every form that users bring.
 
 use serde_json::Value;
-use sklt_bd_rate::{Format, Method, Report, internal::Columns};
+use sklt_bd_rate::{Format, Method, Report, internal::Choices, internal::Columns};
 
 const CURVE: [(u32, f64, f64); 4] =
     [(22, 3600.0, 40.5), (27, 1700.0, 37.75), (32, 820.0, 35.0), (37, 410.0, 32.5)];
@@ -57,9 +57,18 @@ fn saved(
             .filter(|path| path.exists())
             .unwrap_or(folder.path().join("both"))]
     };
-    let columns = Columns { metric: metric.map(String::from), rate: rate.map(String::from) };
-    let report = Report::from_columns(&side("a"), &side("t"), Method::Cubic, &columns)
-        .map_err(|error| error.to_string())?;
+    let columns = Columns {
+        metric: metric.map(String::from),
+        rate: rate.map(String::from),
+        ..Columns::default()
+    };
+    let report = Report::from_choices(
+        &side("a"),
+        &side("t"),
+        Method::Cubic,
+        &Choices { columns, ..Choices::default() },
+    )
+    .map_err(|error| error.to_string())?;
     Ok(serde_json::from_str(&report.render(Format::Json)).unwrap())
 }
 

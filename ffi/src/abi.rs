@@ -72,7 +72,7 @@ pub unsafe extern "C" fn sklt_set_open(
         }
         // SAFETY: the caller's promise.
         let name = unsafe { CStr::from_ptr(name_or_path) }.to_string_lossy();
-        let opened = crate::open_set(name.as_ref().as_ref());
+        let opened = sklt_files::open_set(name.as_ref().as_ref());
         *set = Box::into_raw(Box::new(
             opened.map_err(|error| fail(SKLT_ERROR_SET, &error.to_string()))?,
         ));

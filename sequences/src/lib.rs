@@ -7,6 +7,7 @@
 
 mod format;
 mod name;
+mod pixel_format;
 mod raw;
 mod reader;
 mod y4m;

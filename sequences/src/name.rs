@@ -1,10 +1,8 @@
 //! What a raw file's name says of its format. A word with two readings gives no value.
 
-use crate::{Chroma, Hints, Ratio, Size};
+use crate::pixel_format::{self, NO_LAYOUT};
+use crate::{Hints, Ratio, Size};
 
-/// Layouts that are not planes of Y, U and V in little-endian words.
-const OTHER_LAYOUTS: [&str; 11] =
-    ["nv12", "nv21", "nv16", "p010", "p010le", "yv12", "uyvy", "yuyv", "yuy2", "v210", "rgb24"];
 /// Words of high dynamic range, which is never 8 bits.
 const DEEP: [&str; 6] = ["pq", "hlg", "hdr", "hdr10", "bt2100", "ct2020"];
 /// Test sequences whose names give another rate than the test conditions do.
@@ -34,20 +32,6 @@ fn before<'a>(word: &'a str, endings: &[&str]) -> Option<&'a str> {
     endings.iter().find_map(|ending| word.strip_suffix(ending))
 }
 
-/// Such as `420`, `yuv444p10le` or `8b444`: the chroma format, and perhaps the depth.
-fn pixel_format(word: &str) -> Option<(Chroma, Option<u32>)> {
-    if let Some((depth, chroma)) = word.split_once("bit").or(word.split_once('b'))
-        && let Ok(chroma) = chroma.parse()
-    {
-        return Some((chroma, Some(depth.parse().ok()?)));
-    }
-    let word = word.replace("gray", "400p").replace("gbrp", "444p");
-    let (digits, rest) =
-        word.trim_start_matches("yuv").trim_start_matches(['p', 'i']).split_at_checked(3)?;
-    let chroma = digits.parse().ok().filter(|_| rest.is_empty() || rest.starts_with('p'))?;
-    Some((chroma, rest.trim_matches(char::is_alphabetic).parse().ok()))
-}
-
 /// The value that all words agree on.
 fn agreed<T: PartialEq + Copy>(values: &[T]) -> Option<T> {
     values.first().copied().filter(|first| values.iter().all(|value| value == first))
@@ -63,8 +47,10 @@ impl Name {
             .fold(stem.to_owned(), |stem, split| stem.replace(split, &split.replace('_', ".")));
         let words: Vec<&str> = stem.split(['_', '-', ' ']).collect();
         let has = |known: &[&str]| words.iter().chain([&ending]).any(|word| known.contains(word));
-        if has(&OTHER_LAYOUTS) {
-            return Err("its name says that its samples are not planar YUV; convert it: ffmpeg -f rawvideo -pix_fmt FORMAT -s WxH -i IN -strict -1 OUT.y4m".into());
+        if let Some(layout) = pixel_format::other_layout(&lower) {
+            return Err(format!(
+                "its name says {layout}, so its samples are not planar YUV in little-endian words; convert it: ffmpeg -f rawvideo -pix_fmt {layout} -s WxH -i IN -pix_fmt yuv420p OUT.y4m"
+            ));
         }
         let (mut sizes, mut rates, mut depths, mut chromas) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
@@ -79,7 +65,7 @@ impl Name {
             if let Some(size) = size {
                 sizes.push(size);
                 rates.extend(rate(scan, FASTEST_BARE_RATE));
-            } else if let Some((chroma, depth)) = pixel_format(word) {
+            } else if let Some((chroma, depth)) = pixel_format::planar(word) {
                 chromas.push(chroma);
                 depths.extend(depth);
             } else if let Some(Ok(depth)) =
@@ -118,7 +104,7 @@ impl Name {
         Ok(Self {
             hints,
             depth_is_open: may_be_depth || !depths.is_empty() || has(&DEEP),
-            chroma_is_open: !chromas.is_empty() || has(&["rgb", "gbr", "bgr", "mono"]),
+            chroma_is_open: !chromas.is_empty() || has(&NO_LAYOUT),
         })
     }
 }

@@ -56,7 +56,12 @@ impl Hints {
     }
 
     /// The flags go before the name, such as `BlowingBubbles_416x240_50.yuv`, and that before the claims.
-    pub(crate) fn raw_format(self, file_name: &str, claims: &[Claim]) -> Result<Format, String> {
+    /// The text says where each value came from.
+    pub(crate) fn raw_format(
+        self,
+        file_name: &str,
+        claims: &[Claim],
+    ) -> Result<(Format, String), String> {
         let name = Name::read(file_name)?;
         let known = self.or(name.hints).or(Self::claimed(claims));
         let missing = |what: &str, flag: &str| {
@@ -75,7 +80,25 @@ impl Hints {
                 "--chroma (444 for planar RGB)",
             ));
         }
-        Ok(known.over(Format::new(size, rate)))
+        let format = known.over(Format::new(size, rate));
+        let sources = [
+            (self, "as given"),
+            (name.hints, "from its name"),
+            (Self::claimed(claims), "from the configuration"),
+        ];
+        let origin = |has: fn(&Self) -> bool| {
+            sources.iter().find(|source| has(&source.0)).map_or("by default", |source| source.1)
+        };
+        let origins = format!(
+            "raw YUV, {size} ({}), {} ({}), {} bits ({}), {rate} frames per second ({})",
+            origin(|hints| hints.size.is_some()),
+            format.chroma,
+            origin(|hints| hints.chroma.is_some()),
+            format.bit_depth,
+            origin(|hints| hints.bit_depth.is_some()),
+            origin(|hints| hints.rate.is_some()),
+        );
+        Ok((format, origins))
     }
 
     /// `format` with each hint in place of its value.

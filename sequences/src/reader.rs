@@ -28,6 +28,7 @@ pub struct Reader {
     name: String,
     input: Box<dyn BufRead>,
     format: Format,
+    origins: String,
     is_y4m: bool,
     frames_read: u64,
     frame: Vec<u8>,
@@ -65,21 +66,21 @@ impl Reader {
         refuse_other_kinds(path, &start)?;
         let is_y4m = start.starts_with(y4m::MAGIC);
         let mut input = BufReader::new(Cursor::new(start).chain(source));
-        let format = if is_y4m {
+        let (format, origins) = if is_y4m {
             let line = read_line(&mut input).map_err(unreadable)?;
             if !line.ends_with(b"\n") {
                 return Err("its header is cut off, or longer than the limit of 1 MiB; make the file again with ffmpeg".into());
             }
-            let format = y4m::parse(
-                &String::from_utf8_lossy(&line[y4m::MAGIC.len()..]),
-                hints.or(Hints::claimed(claims)).rate,
-            )?;
+            let tags = String::from_utf8_lossy(&line[y4m::MAGIC.len()..]);
+            let format = y4m::parse(&tags, hints.or(Hints::claimed(claims)).rate)?;
             if hints.over(format) != format {
                 return Err(format!(
                     "its header says {format}, and the options say otherwise; they are for raw files, so drop them"
                 ));
             }
-            format
+            let rate =
+                if y4m::parse(&tags, None).is_ok() { "" } else { ", but for the rate as given" };
+            (format, format!("Y4M, {format} (from its header{rate})"))
         } else {
             hints.raw_format(&path.file_name().unwrap_or_default().to_string_lossy(), claims)?
         };
@@ -96,6 +97,7 @@ impl Reader {
             name,
             input: Box::new(input),
             format,
+            origins,
             is_y4m,
             frames_read: 0,
             frame: Vec::new(),
@@ -105,6 +107,11 @@ impl Reader {
 
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// The format in words, with where each value came from.
+    pub fn origins(&self) -> &str {
+        &self.origins
     }
 
     /// The file's name, for messages.

@@ -148,3 +148,36 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn a_pixel_format_in_the_name_is_understood_or_refused() {
+    let with = |name: &str| {
+        read(&format!("Cam_8x4_30_{name}.yuv"), &[0; 2304])
+            .map(|(format, _)| (format.chroma, format.bit_depth))
+    };
+    for (name, chroma, depth) in [
+        ("yuvj422p", Chroma::Yuv422, 8),
+        ("gray10le", Chroma::Mono, 10),
+        ("gbrp12le", Chroma::Yuv444, 12),
+        ("yuv444", Chroma::Yuv444, 8),
+        ("pal", Chroma::Yuv420, 8),
+    ] {
+        assert_eq!(with(name).unwrap(), (chroma, depth));
+    }
+    for name in [
+        "yuyv422",
+        "uyvy422",
+        "yuv420p10be",
+        "yuva420p",
+        "yuv411p",
+        "nv24",
+        "p210le",
+        "0rgb",
+        "rgb48le",
+        "grayf32le",
+        "bayer_rggb8",
+        "yuv420sp",
+    ] {
+        assert!(with(name).unwrap_err().to_string().contains("not planar"), "{name}");
+    }
+}

@@ -29,6 +29,12 @@ fn pasted_matrices_equal_the_clean_one() {
         "\\left[\\begin{array}{rrrr}1&1&1&1\\\\2&1&-1&-2\\\\1&-1&-1&1\\\\1&-2&2&-1\\end{array}\\right]",
         "static const int t[4][4] = { /* DC */\n {1, 1, 1, 1}, // flat\n {2, 1, -1, -2},\n {1, -1, -1, 1},\n {1, -2, 2, -1},\n};",
         "float t[16] = {1, 1, 1, 1, 1.0f, 0.5f, -0.5f, -1, 1, -1, -1, 1, 1, -2, 2, -1};",
+        "\\begin{array}[t]{@{}*{4}{r}@{}}1&1&1&1\\\\2&1&-1&-2\\\\1&-1&-1&1\\\\1&-2&2&-1\\end{array}",
+        "np.array([\\\n[1, 1, 1, 1], \\\n[2, 1, -1, -2], \\\n[1, -1, -1, 1], \\\n[1, -2, 2, -1]])",
+        "#define T { \\\n{1, 1, 1, 1}, \\\n{2, 1, -1, -2}, \\\n{1, -1, -1, 1}, \\\n{1, -2, 2, -1} }",
+        "function [T] = f()\nT = [1 1 1 1; 2 1 -1 -2; 1 -1 -1 1; 1 -2 2 -1];\n[m,n] = size(T);\nend",
+        "0,1,2,3\n1,1,1,1\n2,1,-1,-2\n1,-1,-1,1\n1,-2,2,-1\n",
+        ",0,1,2,3\n0,1,1,1,1\n1,2,1,-1,-2\n2,1,-1,-1,1\n3,1,-2,2,-1\n",
         "[[ 1  1  1  1]\n [ 2  1 -1 -2]\n [ 1 -1 -1  1]\n [ 1 -2  2 -1]]",
         "1.0e+00 1.0e+00 1.0e+00 1.0e+00\n1 1/2 -1/2 -1\n+--+\n0.5 -1 1 -0.5",
         "My matrix;;;\r\n1;1;1;1\r\n1;0,5;\u{2212}0,5;-1\r\n;;;\r\n1;-1;-1;1\r\n0,5;-1;1;-0,5\r\n",
@@ -173,6 +179,50 @@ fn doubling_the_rounded_dct_gives_the_built_in_set() {
                 .unwrap()
                 .to_string()
                 .contains("double")
+        );
+    }
+}
+
+fn graph(keys: &str, odd: &str) -> Result<Vec<u8>, String> {
+    let lines = format!(
+        "a = x0 + x3; b = x1 + x2; c = x1 - x2; d = x0 - x3\ny0 = a + b; y2 = a - b\n{odd}\ny3 = (y1 >> 1) - c"
+    );
+    read(&format!("[size4]\n{keys}\nalgorithm = '''\n{lines}'''"), "")
+        .map(|set| set.pack(true))
+        .map_err(|error| error.to_string())
+}
+
+#[test]
+fn a_graph_from_c_is_read_and_a_division_is_no_comment() {
+    let clean = graph("", "y1 = d + (c >> 1)").unwrap();
+    for odd in
+        ["const int y1 = d + (c >> 1); // 2", "d += c >> 1 // 1 adder\ny1 = d % the first odd row"]
+    {
+        assert_eq!(graph("", odd).unwrap(), clean, "{odd}");
+    }
+    for (odd, words) in [
+        ("y1 = d + c // 2", "// may be an operator"),
+        ("y1 = (c // 2) + d # half", "// may be an operator"),
+        ("y1 = d + c % 2", "% may be an operator"),
+        ("short y1 = d + c", "the type short"),
+        (&format!("y1 = d{}", " + c".repeat(200_000)), "passes the limit"),
+    ] {
+        let message = graph("", odd).unwrap_err();
+        assert!(message.contains(words) && message.len() < 300, "{message:.400}");
+    }
+}
+
+#[test]
+fn the_default_fraction_bits_fit_both_passes() {
+    let lifted = "t1 = x0 + x3; t2 = x0 - x3; t3 = x1 - x2; t4 = x2 + (t3 >> 1); t5 = t1 - t4; t6 = t4 + (t5 >> 1); t7 = t3 - t2; t8 = t2 + (t7 >> 1); y0 = t6 << 1; y1 = -t5; y2 = t8 << 1; y3 = t7";
+    for width in 16..=24 {
+        assert!(
+            read(
+                &format!("[size4]\nwidth = {width}\nrounding = 'nearest'\nalgorithm = '{lifted}'"),
+                ""
+            )
+            .is_ok(),
+            "{width}"
         );
     }
 }

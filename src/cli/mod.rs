@@ -179,6 +179,7 @@ impl Destination {
         render: impl FnOnce(Format) -> String,
     ) -> Result<()> {
         let text = render(self.format()?);
+        output::tell_engine([&text]);
         match &self.output {
             Some(path) => {
                 output::check_targets(inputs, &[path]).and_then(|()| output::write(path, text))

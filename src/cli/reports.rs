@@ -3,7 +3,8 @@
 use super::Destination;
 use anyhow::{Result, ensure};
 use clap::Args;
-use sklt_bd_rate::{Method, internal::Columns};
+use sklt_bd_rate::Method;
+use sklt_bd_rate::internal::{Choices, Columns, Selection, squeezed};
 use sklt_lab::{experiment, output};
 use std::path::{Path, PathBuf};
 
@@ -56,18 +57,32 @@ pub struct Bd {
     /// The rate column [default: the one bitrate, or bpp]
     #[arg(long, value_name = "COLUMN")]
     rate: Option<String>,
+    /// The headers of a table that has none, such as bpp,psnr
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    columns: Vec<String>,
+    /// Read the input without these columns. `config` also compares logs of two configurations
+    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
+    ignore: Vec<String>,
+    /// Take only these rows for the anchor, such as codec=x264
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    anchor_rows: Vec<Selection>,
+    /// Take only these rows for the test
+    #[arg(long, value_name = "COLUMN=VALUE")]
+    test_rows: Vec<Selection>,
     #[command(flatten)]
     presentation: Presentation,
 }
 
 impl Bd {
     pub fn run(self) -> Result<()> {
-        let columns = Columns { metric: self.metric, rate: self.rate };
-        let report = sklt_bd_rate::Report::from_columns(
+        let ignored = self.ignore.iter().map(|name| squeezed(name)).collect();
+        let columns =
+            Columns { metric: self.metric, rate: self.rate, names: self.columns, ignored };
+        let report = sklt_bd_rate::Report::from_choices(
             &self.anchor,
             &self.test,
             self.presentation.method,
-            &columns,
+            &Choices { columns, rows: [self.anchor_rows, self.test_rows] },
         )?;
         self.presentation.show(&report, report.files())?;
         // CSV has no place for them.

@@ -88,6 +88,15 @@ pub fn standard(name: &str, format: Format) -> Result<String> {
     Ok(format!("{text}\nInternalBitDepth: {}\n", format.bit_depth))
 }
 
+/// The profile that coding at this internal depth needs, if that of the video's format does not allow it.
+pub fn deeper_profile(format: Format, coded_depth: u64) -> Option<&'static str> {
+    match (format.chroma, format.bit_depth, coded_depth) {
+        (Chroma::Yuv420, 8, 9..=10) => Some("main10"),
+        (Chroma::Yuv420, ..=10, 11..) => Some("main-RExt"),
+        _ => None,
+    }
+}
+
 fn file(name: &str) -> Result<&'static str> {
     sklt_hm::configuration(name).with_context(|| format!("HM has no configuration {name}"))
 }

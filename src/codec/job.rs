@@ -192,7 +192,7 @@ impl Job {
         let entry = parse(&path, &log, &Columns::default())?
             .pop()
             .with_context(|| format!("{} is no HM log", path.display()))?;
-        let point = entry.point.map_err(|reason| anyhow!(reason))?;
+        let point = entry.point.map_err(|reason| anyhow!("{reason}"))?;
         let stream = folder.join(STREAM);
         let length = stream.metadata().with_context(|| stream.display().to_string())?.len();
         // HM counts the bytes in 32 bits.

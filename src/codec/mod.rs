@@ -45,6 +45,7 @@ impl Encode<'_> {
         let set = crate::open_set(self.set.as_os_str())?;
         let given = self.config.with(self.hm_options)?;
         let mut source = Source::open(self.input, self.hints, &given.claims().collect::<Vec<_>>())?;
+        source.tell_format();
         let settings = Settings::new(&self.config, source.format(), &given)?;
         let inputs: Vec<&Path> =
             [self.input, self.set].into_iter().chain(settings.files_read()).collect();

@@ -2,6 +2,7 @@
 
 use crate::WrongCall;
 use anyhow::{Context, Result, bail, ensure};
+use sklt_bd_rate::internal::excerpt;
 use sklt_sequences::{Claim, Says};
 use std::path::{Path, PathBuf};
 
@@ -66,7 +67,7 @@ impl Options {
     pub fn add_file(&mut self, path: &Path, depth: usize) -> Result<()> {
         ensure!(depth < DEEPEST_NESTING, "it includes itself; remove the `c` line");
         self.files.push(path.to_owned());
-        let text = sklt_ffi::read_text(path).map_err(anyhow::Error::msg)?;
+        let text = sklt_files::read_text(path).map_err(anyhow::Error::msg)?;
         self.add_text(&text, path, depth).with_context(|| path.display().to_string())
     }
 
@@ -81,8 +82,8 @@ impl Options {
                 Some(("c", path)) => self.add_file(path.as_ref(), depth + 1)?,
                 Some((name, "")) if is_name(name) => {}
                 Some((name, value)) if is_name(name) => {
-                    if let Some(says) =
-                        says(name, value).with_context(|| format!("line {number} is {line:?}"))?
+                    if let Some(says) = says(name, value)
+                        .with_context(|| format!("line {number} is {:?}", excerpt(line)))?
                     {
                         let place =
                             format!("line {number} of {} ({name} : {value})", file.display());
@@ -93,7 +94,9 @@ impl Options {
                         advice_for(name).is_none().then(|| (name.to_owned(), value.to_owned())),
                     );
                 }
-                _ => bail!("line {number} is {line:?}; write each option as Name : value"),
+                _ => {
+                    bail!("line {number} is {:?}; write each option as Name : value", excerpt(line))
+                }
             }
         }
         Ok(())

@@ -48,6 +48,14 @@ impl Settings {
         )?;
         if let Config::Standard(name) = config {
             options.add_text(&config::standard(name, format)?, "".as_ref(), 0)?;
+            let coded_depth = given
+                .number(&["InternalBitDepth"], 0)?
+                .max(given.number(&["InternalBitDepthC"], 0)?);
+            if let Some(profile) = config::deeper_profile(format, coded_depth)
+                .filter(|_| given.get(&["Profile"]).is_none())
+            {
+                options.list.push(("Profile".into(), profile.into()));
+            }
         }
         let defaults = options.list.len();
         options.list.extend(given.list.iter().cloned());

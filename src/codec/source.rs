@@ -47,6 +47,10 @@ impl Source {
         self.0.format()
     }
 
+    pub fn tell_format(&self) {
+        output::tell(format_args!("{}: {}", self.0.name(), self.0.origins()));
+    }
+
     /// Tells the user, and returns, a doubt about the frames that were read.
     pub fn warn(&self) -> Option<String> {
         self.0

@@ -90,7 +90,9 @@ impl Folder {
 
 pub fn write_plots(report: &Report, folder: &Path) -> Result<()> {
     output::create_folder(folder)?;
-    let mut plots = report.plots().into_iter().chain(report.pgfplots());
+    let for_latex = report.pgfplots();
+    output::tell_engine(for_latex.iter().map(|(_, text)| text));
+    let mut plots = report.plots().into_iter().chain(for_latex);
     plots.try_for_each(|(name, text)| output::write(&folder.join(name), text))
 }
 

@@ -81,7 +81,7 @@ fn sequences<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<Sequence>, D::Er
 impl Plan {
     /// Reads a plan. The files that it names are relative to it.
     pub fn read(path: &Path) -> Result<Self> {
-        let text = sklt_ffi::read_text(path).map_err(|reason| anyhow!(reason))?;
+        let text = sklt_files::read_text(path).map_err(|reason| anyhow!(reason))?;
         Self::parse(&text, path.parent().unwrap_or(Path::new("")))
             .with_context(|| path.display().to_string())
     }

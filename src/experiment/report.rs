@@ -24,6 +24,7 @@ pub fn report(root: &Path, method: Method) -> Result<Report> {
             test: curve(root, row, runs),
             remarks: remarks(&manifest, row, &anchor),
             conditions: conditions(&manifest, row),
+            hint: None,
         }));
         if manifest.rows[..index].iter().all(|earlier| earlier.sequence != row.sequence) {
             appendix.frames.extend(super::crops::frames(root, row).unwrap_or_default());
@@ -45,6 +46,9 @@ pub fn report(root: &Path, method: Method) -> Result<Report> {
     let (costs, counts) = transforms::set_costs(&sets);
     appendix.costs = costs;
     appendix.notes.extend(sets.iter().filter_map(kept_sizes));
+    appendix.notes.extend(sets.iter().flat_map(|set| {
+        sklt_files::row_orders(set).into_iter().map(|warning| format!("{}, {warning}.", set.name()))
+    }));
     appendix.tables = vec![counts, provenance(&manifest)];
     Ok(Report::new(comparisons, method, appendix))
 }
@@ -107,7 +111,7 @@ fn curve(root: &Path, row: &Row, runs: &Runs) -> Curve {
     }
     let missing = missing.iter().filter(|(_, qps)| !qps.is_empty());
     curve.faults = missing
-        .map(|(state, qps)| format!("{} {state} at QP {}", runs.set, qps.join(", ")))
+        .map(|(state, qps)| format!("{} {state} at QP {}", runs.set, qps.join(", ")).into())
         .collect();
     curve
 }

@@ -4,7 +4,7 @@ use super::layout::job_folder;
 use super::manifest::{Row, Runs};
 use super::{Plan, Sequence};
 use crate::codec::{Config, Job, Settings, Source, Survey, name_of};
-use crate::{WrongCall, open_set};
+use crate::{WrongCall, open_sets};
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use sklt_sequences::Claim;
@@ -79,6 +79,7 @@ impl Input {
             &settings.iter().collect::<Vec<_>>(),
             spooled.as_deref(),
         )?;
+        source.tell_format();
         Ok(Self { sequence, settings, claims, survey, doubt: source.warn(), spooled })
     }
 
@@ -124,7 +125,7 @@ fn sets(plan: &Plan, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
     let names =
         [vec!["hevc".to_owned()], or_default(&plan.transforms, &GROUPS.map(String::from))].concat();
     let mut sets: Vec<Set> = Vec::new();
-    for set in all_or_faults(names.iter().map(|name| open_set(name.as_ref())).collect(), faults) {
+    for set in all_or_faults(open_sets(&names), faults) {
         match sets.iter().find(|other| other.name() == set.name()) {
             None => sets.push(set),
             Some(other) if other.pack(true) == set.pack(true) => {}

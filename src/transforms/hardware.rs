@@ -35,8 +35,10 @@ pub fn write_verilog(
     bit_depth: u32,
     pipeline: Option<usize>,
 ) -> Result<Table> {
-    let (title, found) = match sklt_ffi::open(name.as_ref()) {
-        Ok(sklt_ffi::Opened::Set(set)) => (set.name().to_owned(), members(&set, true)),
+    let (title, found) = match sklt_files::open(name.as_ref()).map(|opened| opened.content) {
+        Ok(sklt_files::Content::Set(set)) => {
+            (set.name().to_owned(), members(&crate::open_set(name.as_ref())?, true))
+        }
         _ => subjects(&[name.to_owned()]).map(|found| (found[0].name.clone(), found))?,
     };
     let integer_form = |subject: super::Subject| {

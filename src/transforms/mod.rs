@@ -12,7 +12,7 @@ pub use merit::{metrics, search};
 
 use anyhow::Result;
 use sklt_bd_rate::Format;
-use sklt_ffi::Opened;
+use sklt_files::Content;
 use sklt_graph::literature::APPROXIMATIONS;
 use sklt_pages::{Frame, Plot, Table, html, tables_as};
 use sklt_transform::{Error, Matrix, SIZES, Set, Transform};
@@ -62,6 +62,7 @@ impl Document {
             crate::output::write(&folder.join(format!("{stem}.svg")), plot.svg())?;
             crate::output::write(&folder.join(format!("{stem}.tex")), plot.pgfplots())
         })?;
+        crate::output::tell_engine(self.plots.iter().map(|(_, plot)| plot.pgfplots()));
         crate::output::write(&folder.join("index.html"), self.render(Format::Html))
     }
 }
@@ -73,13 +74,20 @@ pub struct Subject {
     pub transform: Option<Transform>,
 }
 
+impl Subject {
+    fn is_same_as(&self, other: &Self) -> bool {
+        let both = self.transform.as_ref().zip(other.transform.as_ref());
+        self.matrix == other.matrix && both.is_none_or(|(own, other)| own.is_same_as(other))
+    }
+}
+
 /// The matrices that the names stand for. A set, or a set's file, stands for each of its own.
 pub fn subjects(names: &[String]) -> Result<Vec<Subject>> {
     let mut subjects: Vec<Subject> = Vec::new();
-    for name in names {
-        let found = match sklt_ffi::open(name.as_ref()) {
-            Ok(Opened::Set(set)) => members(&set, false),
-            Ok(Opened::Matrix(name, matrix, transform)) => vec![Subject {
+    for (name, opened) in names.iter().zip(crate::open_all(names)) {
+        let found = match opened.map(|opened| opened.content) {
+            Ok(Content::Set(set)) => members(&set, false),
+            Ok(Content::Matrix(name, matrix, transform)) => vec![Subject {
                 name,
                 matrix,
                 transform: transform.ok().map(|transform| *transform),
@@ -95,11 +103,14 @@ pub fn subjects(names: &[String]) -> Result<Vec<Subject>> {
             }
             Err(error) => return Err(error.into()),
         };
-        let new: Vec<Subject> = found
-            .into_iter()
-            .filter(|new| subjects.iter().all(|known| known.name != new.name))
-            .collect();
-        subjects.extend(new);
+        for new in found {
+            match subjects.iter().find(|known| known.name == new.name) {
+                None => subjects.push(new),
+                Some(known) if known.is_same_as(&new) => {}
+                // Two files may give their sets one name.
+                Some(_) => subjects.push(Subject { name: format!("{} ({name})", new.name), ..new }),
+            }
+        }
     }
     Ok(subjects)
 }

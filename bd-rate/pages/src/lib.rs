@@ -7,6 +7,7 @@ mod format;
 pub mod html;
 mod plot;
 mod table;
+mod tex;
 
 pub use format::Format;
 #[doc(hidden)]
@@ -14,4 +15,5 @@ pub use {
     html::Frame,
     plot::{Plot, Series},
     table::{Table, tables_as},
+    tex::engine_note,
 };

@@ -1,5 +1,6 @@
 //! Tables of text, in every format for people. Whatever a cell holds stays text.
 
+use crate::tex::{self, latex};
 use crate::{Format, html};
 
 /// LaTeX shrinks a table with more columns than this to the width of the page.
@@ -167,24 +168,6 @@ impl Table {
     }
 }
 
-pub(crate) fn latex(text: &str) -> String {
-    let escape = |c: char| match c {
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
-        // After a line break these would be read as its options.
-        '[' | ']' | '*' => format!("{{{c}}}"),
-        '\\' => "\\textbackslash{}".to_owned(),
-        '~' => "\\textasciitilde{}".to_owned(),
-        '^' => "\\textasciicircum{}".to_owned(),
-        '<' => "\\textless{}".to_owned(),
-        '>' => "\\textgreater{}".to_owned(),
-        '|' => "\\textbar{}".to_owned(),
-        '"' => "\\texttt{\"}".to_owned(),
-        _ if c.is_control() => " ".to_owned(),
-        _ => c.to_string(),
-    };
-    text.chars().map(escape).collect()
-}
-
 /// Several tables as one document. JSON is not laid out in tables, so it falls back to text.
 pub fn tables_as(tables: &[Table], format: Format) -> String {
     let all =
@@ -194,9 +177,6 @@ pub fn tables_as(tables: &[Table], format: Format) -> String {
         Format::Csv => all(Table::csv),
         Format::Markdown => all(Table::markdown),
         Format::Html => html::document("sklt", &html::side_by_side(tables)),
-        Format::Latex => format!(
-            "\\documentclass{{article}}\n\\usepackage[margin=15mm]{{geometry}}\n\\usepackage{{booktabs,graphicx}}\n\\setlength{{\\belowcaptionskip}}{{4pt}}\n\\begin{{document}}\n\n{}\n\\end{{document}}\n",
-            all(Table::latex)
-        ),
+        Format::Latex => tex::document(&all(Table::latex)),
     }
 }

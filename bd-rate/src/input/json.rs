@@ -27,10 +27,17 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
         (index + 1, results.values().map(|value| at(value).unwrap_or_default()).collect())
     };
     let body: Vec<Row> = (0..lengths().max().unwrap_or(1)).map(row).collect();
-    let mut entries = table::entries(file, &header, &body, columns)?;
+    let mut entries = table::entries(file, &header, &body, None, columns)?;
     for entry in &mut entries {
         entry.transform = member(&document, "name").map(cell).unwrap_or_default();
-        entry.labels.clear();
+        // A list beside the results is another measurement. A single value is a setting.
+        let is_single = |title: &str| lengths().next().is_some() && !results[title].is_array();
+        entry.labels.retain(|label| {
+            results.contains_key(&label.title)
+                && is_single(&label.title)
+                && label.column != "name"
+                && label.column != "description"
+        });
         (entry.sequence, entry.guessed, entry.table_name) = (String::new(), true, String::new());
     }
     Ok(entries)

@@ -3,9 +3,11 @@
 use super::entry::{Columns, Entry, Failure};
 use super::file_name::{self, FileName};
 use super::header::Layout;
+use super::prefix;
+use super::settings::{self, Settings, after, number, rate_correction};
 use crate::curve::{Picture, Point, Setup};
-use crate::names::squeezed;
-use std::collections::HashMap;
+use crate::fault::Fault;
+use crate::names::excerpt;
 use std::path::Path;
 
 const BANNERS: [&str; 3] = ["encoder version", "encoder ver.", "vvenc, "];
@@ -15,7 +17,7 @@ const SUMMARY: &str = "total frames";
 #[derive(Default)]
 struct Run<'a> {
     has_banner: bool,
-    settings: HashMap<String, &'a str>,
+    settings: Settings<'a>,
     pictures: Vec<&'a str>,
     /// Each header of a summary, with its rows for all pictures.
     summaries: Vec<(&'a str, Vec<&'a str>)>,
@@ -26,8 +28,10 @@ struct Run<'a> {
 /// One entry for each run in the text; a script may have appended several to one file.
 pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, Failure> {
     let lower = text.to_ascii_lowercase();
-    let mut runs = vec![Run::default()];
+    let (mut runs, prefix) = (vec![Run::default()], prefix::find(&lower, SUMMARY));
     for (line, original) in lower.split_inclusive('\n').zip(text.split_inclusive('\n')) {
+        let start = prefix::length_in(line, prefix);
+        let (line, original) = (&line[start..], &original[start..]);
         // VVenC starts each line with `vvenc [info]:`.
         let start = line
             .find("]:")
@@ -38,10 +42,7 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
         let is_picture =
             line.starts_with("poc") && line.contains("-slice") && line.contains(" bits");
         let is_banner = !is_picture && BANNERS.iter().any(|banner| line.contains(banner));
-        let setting = original
-            .split_once(':')
-            .filter(|_| !is_picture)
-            .map(|(name, value)| (squeezed(name), value.trim()));
+        let setting = if is_picture { None } else { settings::split(original) };
         let begins = is_picture || setting.as_ref().is_some_and(|(name, _)| name == "inputfile");
         if is_banner || begins && runs.last().is_some_and(|run| !run.summaries.is_empty()) {
             runs.push(Run { has_banner: is_banner, ..Run::default() });
@@ -62,7 +63,7 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
             // A line without its end may have lost digits.
             rows.extend((is_whole && !line.starts_with("from mse")).then_some(line));
         } else if let Some((name, value)) = setting {
-            run.settings.entry(name).or_insert(value);
+            run.settings.add(name, value);
         }
     }
     runs.retain(|run| run.has_banner || !run.pictures.is_empty() || !run.summaries.is_empty());
@@ -76,15 +77,6 @@ fn words(line: &str) -> Vec<&str> {
     line.split(|c: char| c.is_whitespace() || c == '|').filter(|word| !word.is_empty()).collect()
 }
 
-/// The word after `mark`.
-fn after<'a>(line: &'a str, mark: &str) -> Option<&'a str> {
-    line.split_once(mark)?.1.split_whitespace().next()
-}
-
-fn number(word: &str) -> Option<f64> {
-    word.replace(',', ".").parse().ok().filter(|number: &f64| !number.is_nan())
-}
-
 /// The frame count and the values of a row for all pictures.
 fn summary_row(line: &str) -> Option<(u64, Vec<&str>)> {
     let row = words(line);
@@ -93,14 +85,6 @@ fn summary_row(line: &str) -> Option<(u64, Vec<&str>)> {
 }
 
 impl Run<'_> {
-    fn setting(&self, name: &str) -> Option<&str> {
-        self.settings.get(name).copied()
-    }
-
-    fn number(&self, name: &str) -> Option<f64> {
-        number(self.setting(name)?.split_whitespace().next()?)
-    }
-
     fn entry(&self, file: &Path, columns: &Columns, appended: bool) -> Result<Entry, Failure> {
         let stem = file.file_stem().unwrap_or_default().to_string_lossy();
         let mut name = FileName::read(&stem, !appended);
@@ -113,85 +97,44 @@ impl Run<'_> {
             name = FileName::read(&stem.replace(|c: char| c.is_ascii_digit(), ""), false);
         }
         let point = self.summary(columns)?.map(|point| {
-            let (qp, target) = self.control();
+            let (qp, target) = self.settings.control();
             let named =
                 name.control.clone().filter(|word| file_name::is_control(word) && !appended);
             let first_qp = || {
                 Some(format!("a first picture's QP of {}", after(self.pictures.first()?, " qp ")?))
             };
             let correction =
-                self.setting("sourceframerate").and_then(rate_correction).unwrap_or(1.0);
+                self.settings.setting("sourceframerate").and_then(rate_correction).unwrap_or(1.0);
             Point {
                 qp,
                 target: target.or(named).or_else(first_qp).filter(|_| qp.is_none()),
                 kbps: point.kbps * correction,
-                setup: self.setup(point.setup.clone(), correction),
-                encode_seconds: self.number("totaltime"),
+                setup: self.settings.setup(point.setup.clone(), correction),
+                encode_seconds: self.settings.number("totaltime"),
                 ..point
             }
         });
         let sequence = self
+            .settings
             .setting("sequence")
             .map(str::to_owned)
-            .or(self.setting("inputfile").map(file_name::input_name));
+            .or(self.settings.setting("inputfile").map(file_name::input_name));
         let config = [self.config(), name.config].into_iter().find(|config| !config.is_empty());
         Ok(Entry {
             guessed: sequence.is_none(),
             sequence: sequence.unwrap_or(name.sequence),
-            config: self.setting("codingconfiguration").or(config).unwrap_or_default().to_owned(),
-            transform: self.setting("transformset").unwrap_or_default().to_owned(),
+            config: self
+                .settings
+                .setting("codingconfiguration")
+                .or(config)
+                .unwrap_or_default()
+                .to_owned(),
+            transform: self.settings.setting("transformset").unwrap_or_default().to_owned(),
             ..Entry::new(
                 file.with_file_name(name.series),
-                point.map_err(|reason| format!("{} {reason}", file.display())),
+                point.map_err(|reason| Fault { place: file.display().to_string(), reason }),
             )
         })
-    }
-
-    /// The QP, or the target under rate control, where HM still prints an unused QP.
-    fn control(&self) -> (Option<f64>, Option<String>) {
-        let control = self.setting("ratecontrol").unwrap_or("0").to_ascii_lowercase();
-        match (control.as_str(), after(&control, "qp")) {
-            ("0", _) => (self.number("qp"), None),
-            (_, Some(qp)) if !control.contains("bps") => (number(qp.trim_end_matches(',')), None),
-            _ => (
-                None,
-                Some(format!("the target {}", self.setting("targetbitrate").unwrap_or(&control))),
-            ),
-        }
-    }
-
-    fn setup(&self, measured: Setup, rate_correction: f64) -> Setup {
-        let format = self.setting("realformat").unwrap_or_default().to_ascii_lowercase();
-        let size = || {
-            let (width, height) = format.split_whitespace().next()?.split_once('x')?;
-            width.parse().ok().zip(height.parse().ok())
-        };
-        let hertz = || {
-            let word = format.split_once("hz")?.0.split_whitespace().next_back()?;
-            word.split_once('/')
-                .map_or(number(word), |(frames, seconds)| Some(number(frames)? / number(seconds)?))
-        };
-        let depth = |name| {
-            self.setting(name)?
-                .split(|c: char| !c.is_ascii_digit())
-                .find_map(|digits| digits.parse().ok())
-        };
-        let skipped = self.setting("frames").map(|frames| {
-            after(&frames.to_ascii_lowercase(), "skip").and_then(number).unwrap_or(0.0)
-        });
-        let pixel_format = after(&format, " yuv").and_then(|name| name.split_once('p'));
-        let chroma =
-            self.setting("inputchromaformatidc").or(pixel_format.map(|(digits, _)| digits));
-        Setup {
-            size: size(),
-            hertz: hertz().map(|hertz| hertz * rate_correction),
-            first_frame: self.number("frameindex").or(skipped).map(|first| first as u64),
-            chroma: chroma.map(|text| text.matches(char::is_numeric).collect::<Vec<_>>().join(":")),
-            input_depth: depth("inputbitdepth"),
-            coded_depth: depth("internalbitdepth"),
-            samples: self.setting("samplessha256").map(str::to_ascii_lowercase),
-            ..measured
-        }
     }
 
     /// The summary's columns, found by their headers. The inner error costs only this run's curve.
@@ -221,8 +164,19 @@ impl Run<'_> {
         let columns = Columns { rate: None, ..columns.clone() };
         let layout = Layout::of(&titles.iter().map(String::as_str).collect::<Vec<_>>(), &columns)?;
         let value = |at: usize| {
-            number(values[at])
-                .ok_or(format!("has {:?} as its {}, so the encode failed", values[at], titles[at]))
+            // Older VVenC has no mean for a plane of which every picture is exact.
+            let count = format!("{}lossless", header[at].trim_end_matches("psnr"));
+            let is_exact = header
+                .iter()
+                .position(|title| *title == count)
+                .is_some_and(|at| number(values[at]) > Some(0.0));
+            number(values[at]).or(is_exact.then_some(f64::INFINITY)).ok_or_else(|| {
+                format!(
+                    "has {:?} as its {}, so the encode failed",
+                    excerpt(values[at]),
+                    excerpt(&titles[at])
+                )
+            })
         };
         let sources = layout.quality.map(|at| at.and_then(|at| picture_source(header[at])));
         let mut pictures: Vec<Picture> =
@@ -270,7 +224,11 @@ impl Run<'_> {
             "ldb"
         } else if has('p') {
             "ldp"
-        } else if self.number("intraperiod").map_or(pictures.len() > 1, |period| period == 1.0) {
+        } else if self
+            .settings
+            .number("intraperiod")
+            .map_or(pictures.len() > 1, |period| period == 1.0)
+        {
             "ai"
         } else {
             ""
@@ -297,12 +255,4 @@ fn picture(line: &str, sources: [Option<(usize, bool)>; 3]) -> Option<Picture> {
         psnr: sources.map(|source| source.and_then(value)),
         is_metric: sources[0].is_some_and(|(_, is_mean)| is_mean),
     })
-}
-
-/// HM counts with a whole frame rate. sklt logs the true one as `30000:1001, coded as 30`.
-fn rate_correction(line: &str) -> Option<f64> {
-    let line = line.to_ascii_lowercase();
-    let (exact, coded) = line.split_once(", coded as ")?;
-    let (frames, seconds) = exact.split_once(':')?;
-    Some(number(frames)? / number(seconds)? / number(coded)?)
 }

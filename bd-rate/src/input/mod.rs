@@ -1,17 +1,22 @@
 //! Files and folders in, one entry for each encode out.
 
+mod cells;
+pub mod column;
 mod entry;
 mod file_name;
 mod header;
 mod json;
 mod log;
 mod number;
+mod prefix;
+mod settings;
 mod sheet;
 mod table;
 mod x265;
 
-pub use entry::{Columns, Entry, Error, Label};
+pub use entry::{Columns, Entry, Error, Label, LabelKind};
 
+use crate::fault::{self, Fault};
 use entry::Failure;
 use rayon::prelude::*;
 use std::borrow::Cow;
@@ -160,14 +165,15 @@ pub fn read_all(paths: &[impl AsRef<Path>], columns: &Columns) -> Result<Side, E
                     (reason, has_ending(&["csv", "tsv", "xls", "xlsx", "xlsm", "ods"]))
                 }
             };
-            let cause = format!("{} {reason}", file.display());
-            side.notes.extend(is_noted.then(|| cause.clone()));
-            causes.push((!is_noted, cause));
+            causes.push((!is_noted, Fault { place: file.display().to_string(), reason }));
         }
+        side.notes
+            .extend(fault::by_reason(causes.iter().filter(|cause| !cause.0).map(|cause| &cause.1)));
         if side.files.len() == used {
             causes.sort_by_key(|cause| cause.0);
+            let causes = fault::by_reason(causes.iter().map(|cause| &cause.1));
             let causes: String =
-                causes.iter().take(LISTED_FILES).map(|(_, cause)| format!("\n{cause}")).collect();
+                causes.iter().take(LISTED_FILES).map(|cause| format!("\n{cause}")).collect();
             return Err(Error(format!(
                 "{}: no results found; give encoder logs of HM, VTM or VVenC, or a CSV or JSON table with a rate and a quality column{causes}",
                 path.display()

@@ -1,5 +1,6 @@
 //! Delimited text: its header row, and the tables that stand side by side in it.
 
+use super::cells::{self, Delimiter, MARKS, SPACES};
 use super::entry::{Columns, Entry, Failure};
 use super::header::{self, Layout};
 use super::table::{self, Row};
@@ -11,24 +12,6 @@ use std::path::Path;
 const ROWS_ABOVE_HEADER: usize = 100;
 const ANCHOR_WORDS: [&str; 5] = ["anchor", "reference", "ref", "baseline", "base"];
 const TEST_WORDS: [&str; 4] = ["test", "tested", "proposed", "proposal"];
-
-/// Each row with its line number. `csv` places a row before the blank lines that it skips.
-fn rows(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
-    let mut builder = csv::ReaderBuilder::new();
-    let reader = builder
-        .delimiter(delimiter)
-        .has_headers(false)
-        .flexible(true)
-        .trim(csv::Trim::All)
-        .from_reader(text.as_bytes());
-    reader.into_records().map_while(Result::ok).map(move |row| {
-        let (line, byte) = row
-            .position()
-            .map_or((0, 0), |position| (position.line() as usize, position.byte() as usize));
-        let blank = text.as_bytes()[byte..].iter().take_while(|&&byte| byte == b'\n').count();
-        (line + blank, row.iter().map(String::from).collect())
-    })
-}
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric())
@@ -63,37 +46,142 @@ fn kinds_in(row: &[String], columns: &Columns) -> usize {
     }
 }
 
+/// A header row, and how the text around it is divided.
+struct Head {
+    kinds: usize,
+    line: usize,
+    delimiter: Delimiter,
+    cells: Vec<String>,
+}
+
+impl Head {
+    /// The first row that names the most of the two kinds of column.
+    fn find(text: &str, delimiters: &[Delimiter], columns: &Columns) -> Option<Self> {
+        let best_row = |&delimiter: &Delimiter| {
+            let top = delimiter.rows(text).take(ROWS_ABOVE_HEADER).filter(|(_, row)| row.len() > 1);
+            let mut best: Option<Self> = None;
+            for (line, cells) in top {
+                let head = Self { kinds: kinds_in(&cells, columns), line, delimiter, cells };
+                // Any sentence has spaces, and any comment may have a comma.
+                let is_doubtful = SPACES.contains(&delimiter) || table::is_comment(&head.cells);
+                if best.as_ref().is_none_or(|best| head.kinds > best.kinds)
+                    && (!is_doubtful || head.kinds > 0 && head.heads_a_table(text))
+                {
+                    best = Some(head);
+                }
+                if best.as_ref().is_some_and(|best| best.kinds == 2) {
+                    break;
+                }
+            }
+            best
+        };
+        delimiters.iter().filter_map(best_row).max_by_key(|head| (head.kinds, head.cells.len()))
+    }
+
+    fn heads_a_table(&self, text: &str) -> bool {
+        let below =
+            self.delimiter.rows(text).filter(|(line, row)| *line > self.line && *row != self.cells);
+        cells::form_a_table(below, self.cells.len())
+    }
+
+    /// The names of `--columns`, over the first row of numbers.
+    fn given(text: &str, names: &[String]) -> Option<Self> {
+        MARKS.into_iter().chain(SPACES).find_map(|delimiter| {
+            let is_data = |(_, row): &Row| {
+                !table::is_comment(row)
+                    && cells::has_width(row, names.len())
+                    && row.iter().any(|cell| cells::is_number(cell))
+            };
+            let line = delimiter.rows(text).take(ROWS_ABOVE_HEADER).find(is_data)?.0 - 1;
+            let head = Self { kinds: 2, line, delimiter, cells: names.to_vec() };
+            head.heads_a_table(text).then_some(head)
+        })
+    }
+}
+
+/// Why a text without a usable header gives no entries.
+fn refusal(text: &str, head: Option<Head>, columns: &Columns) -> Failure {
+    let is_data = |row: &[String]| row.iter().any(|cell| cells::is_number(cell));
+    let headless = MARKS.into_iter().chain(SPACES).find_map(|delimiter| {
+        let mut rows =
+            delimiter.rows(text).filter(|(_, row)| table::title(row).is_none()).peekable();
+        let width = rows.peek().filter(|(_, row)| row.len() > 1 && is_data(row))?.1.len();
+        cells::form_a_table(rows, width).then_some(width)
+    });
+    let lower = text.to_ascii_lowercase();
+    let is_tabular = |head: &Head| head.heads_a_table(text) || text.trim().lines().count() == 1;
+    match (head.filter(|head| !is_data(&head.cells) && is_tabular(head)), headless) {
+        (None, Some(width)) => Failure::Incomplete(format!(
+            "has {width} columns and no header row; add one, or name all {width} with --columns, as in --columns bpp,psnr"
+        )),
+        (Some(head), _) => Layout::of(&borrowed(&head.cells), columns)
+            .err()
+            .unwrap_or(Failure::Foreign("has no columns".into())),
+        _ if lower.contains("psnr") && lower.contains("bit") => Failure::Incomplete(
+            "is no table, and no log of HM, VTM or VVenC; for another encoder's logs, put each run's rate and PSNR into a CSV table".into(),
+        ),
+        _ => Failure::Foreign("has no summary of an encoder, and no columns".into()),
+    }
+}
+
 pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, Failure> {
     let text = &*x265::without_pictures(text);
-    let best_row = |delimiter| {
-        let top = rows(text, delimiter).take(ROWS_ABOVE_HEADER).filter(|(_, row)| row.len() > 1);
-        top.map(|(line, row)| {
-            (kinds_in(&row, columns), std::cmp::Reverse(line), row.len(), delimiter, row)
-        })
-        .max()
-    };
-    let found = b";\t,|".iter().copied().filter_map(best_row).max_by_key(|best| (best.0, best.2));
-    let Some((kinds, std::cmp::Reverse(header_line), _, delimiter, header)) = found else {
-        return Err(Failure::Foreign("has no summary of an encoder, and no columns".into()));
-    };
-    if kinds < 2 {
-        return Layout::of(&borrowed(&header), columns).map(|_| Vec::new());
+    let mut found = Head::find(text, &MARKS, columns);
+    if found.as_ref().is_none_or(|head| head.kinds < 2) {
+        let spaced = Head::find(text, &SPACES, columns);
+        let given = Head::given(text, &columns.names);
+        // The last of equals wins.
+        found = [given, spaced, found].into_iter().flatten().max_by_key(|head| head.kinds);
     }
-    let (above, mut body): (Vec<Row>, Vec<Row>) =
-        rows(text, delimiter).partition(|(line, _)| *line < header_line);
-    body.retain(|(_, row)| *row != header);
-    if let Some((line, _)) = body.iter().find(|(_, row)| kinds_in(row, columns) == 2) {
+    let Some(Head { line: header_line, delimiter, cells: header, .. }) =
+        found.take_if(|head| head.kinds == 2)
+    else {
+        return Err(refusal(text, found, columns));
+    };
+    let (mut above, mut body): (Vec<Row>, Vec<Row>) =
+        delimiter.rows(text).partition(|(line, _)| *line <= header_line);
+    above.retain(|(_, row)| *row != header);
+    if SPACES.contains(&delimiter) {
+        for (line, row) in above.iter_mut().chain(&mut body).filter(|(_, row)| *row != header) {
+            let numbers = row.iter().filter(|cell| cells::is_number(cell)).count();
+            if numbers < 2 && kinds_in(row, columns) < 2 || *line < header_line {
+                *row = vec![row.join(" ")];
+            } else if row.len() < header.len() && !table::is_comment(row) && !table::is_total(row) {
+                return Err(Failure::Unusable(format!(
+                    "has {} cells in line {line} and {} headers, and spaces do not show which is missing; fill it in, or save the table as CSV",
+                    row.len(),
+                    header.len()
+                )));
+            }
+        }
+    }
+    // A repeated header starts a block, which has no other name unless a title stands above it.
+    let (mut follows_title, mut blocks) = (false, 1);
+    for (_, row) in body.iter_mut().filter(|(_, row)| !table::is_rule(row)) {
+        if *row == header {
+            blocks += 1;
+            *row = if follows_title { Vec::new() } else { vec![format!("# block {blocks}")] };
+        }
+        follows_title = table::title(row).is_some();
+    }
+    if let Some((line, _)) =
+        body.iter().find(|(_, row)| !table::is_comment(row) && kinds_in(row, columns) == 2)
+    {
         return Err(Failure::Unusable(format!(
             "starts a second table with other columns in line {line}; save it as a file of its own"
         )));
     }
+    let title =
+        above.iter().rfind(|(_, row)| !table::is_rule(row)).and_then(|(_, row)| table::title(row));
+    let entries_under =
+        |header: &[String]| table::entries(file, header, &body, title.as_deref(), columns);
     let blocks = side_by_side(&header, &above, columns)?;
     if blocks.is_empty() {
-        return table::entries(file, &header, &body, columns);
+        return entries_under(&header);
     }
     let mut entries = Vec::new();
     for Block { header, title, is_anchor } in blocks {
-        for mut entry in table::entries(file, &header, &body, columns)? {
+        for mut entry in entries_under(&header)? {
             entry.is_anchor = Some(is_anchor);
             if entry.transform.is_empty() {
                 entry.transform.clone_from(&title);

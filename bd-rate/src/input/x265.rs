@@ -1,6 +1,6 @@
 //! What is special about the table that x265's `--csv` writes.
 
-use super::entry::{Entry, Label};
+use super::entry::{Entry, Label, LabelKind};
 use super::file_name::input_name;
 use crate::names::squeezed;
 use std::borrow::Cow;
@@ -76,11 +76,8 @@ pub fn describe(entry: &mut Entry, header: &[&str], row: &[String]) {
         control.iter().map(|(name, _)| if name == "-q" { "--qp".to_owned() } else { name.clone() }),
     );
     entry.labels.retain(|label| label.column == "version");
-    entry.labels.push(Label {
-        column: "options".into(),
-        value: options.join(" "),
-        is_number: false,
-    });
+    entry.labels.iter_mut().for_each(|label| label.kind = LabelKind::Codec);
+    entry.labels.push(Label::new("options", &options.join(" "), LabelKind::Codec));
     let Ok(point) = &mut entry.point else { return };
     match control {
         Some((name, value)) if name == "--bitrate" => {

@@ -1,6 +1,7 @@
 //! Two curves of one sequence and configuration, and the eight figures between them.
 
 use crate::curve::{Curve, Point};
+use crate::fault;
 use crate::figure::{Figure, Measure};
 use crate::interpolate::Method;
 use crate::metric::Metric;
@@ -16,6 +17,8 @@ pub struct Comparison {
     pub remarks: Vec<String>,
     /// The QPs and options of an experiment's row. An average says when it mixes several.
     pub conditions: String,
+    /// What may have left a curve too short for a figure.
+    pub hint: Option<String>,
 }
 
 impl Comparison {
@@ -93,7 +96,13 @@ impl Comparison {
         };
         let mut figure = measure.figure(&anchor, &test, method, metric);
         if figure.value.is_some() {
-            figure.warnings.extend(self.missing_qps());
+            figure.warnings.extend(
+                self.missing_qps().into_iter().chain(self.stray_point()).chain(self.unread()),
+            );
+        } else if let (Some(reason), Some(hint)) = (&mut figure.reason, &self.hint)
+            && anchor.len().min(test.len()) < method.fewest_points()
+        {
+            *reason += &format!("; {hint}");
         }
         figure
     }
@@ -104,15 +113,15 @@ impl Comparison {
 
     /// What makes the two curves unfit to compare at all.
     fn fault(&self, metric: &Metric) -> Option<String> {
-        let faults = [&self.anchor.faults[..], &self.test.faults].concat();
+        let faults = fault::by_reason(self.anchor.faults.iter().chain(&self.test.faults));
         if !faults.is_empty() {
-            return Some(faults.join("; "));
+            return Some(fault::first_few(&faults, "; "));
         }
         type Aspect = (&'static str, fn(&Point) -> Option<String>);
         const SIZE: Aspect = ("formats", |point| {
             point.setup.size.map(|(width, height)| format!("{width}x{height}"))
         });
-        const OTHERS: [Aspect; 8] = [
+        const OTHERS: [Aspect; 9] = [
             ("frame counts", |point| point.frames.map(|frames| frames.to_string())),
             ("frame ranges", |point| {
                 point.setup.first_frame.map(|first| format!("from frame {first}"))
@@ -121,6 +130,7 @@ impl Comparison {
                 point.setup.hertz.map(|hertz| format!("{} Hz", (hertz * 100.0).round() / 100.0))
             }),
             ("formats", |point| point.setup.chroma.clone()),
+            ("coded formats", |point| point.setup.coded_chroma.clone()),
             ("formats", |point| point.setup.input_depth.map(|depth| format!("{depth}-bit input"))),
             ("inputs", |point| {
                 point.setup.samples.as_ref().map(|digest| format!("SHA-256 {digest:.12}"))
@@ -142,6 +152,30 @@ impl Comparison {
             .find_map(differing)
             .or_else(|| repeated(&self.anchor))
             .or_else(|| repeated(&self.test))
+    }
+
+    /// What the logs do not say cannot be held against the other side.
+    fn unread(&self) -> Option<String> {
+        let unread =
+            self.points().map(|point| &point.setup.unread).max_by_key(|unread| unread.len())?;
+        (!unread.is_empty()).then(|| {
+            format!(
+                "some logs do not show these settings, so they were not compared: {}",
+                unread.join(", ")
+            )
+        })
+    }
+
+    /// A row without a QP among rows that have one may be no encode at all.
+    fn stray_point(&self) -> Option<String> {
+        let is_mixed = |curve: &&Curve| {
+            curve.points.iter().any(|point| point.qp.is_some())
+                && curve.points.iter().any(|point| point.qp.is_none() && point.target.is_none())
+        };
+        [&self.anchor, &self.test]
+            .into_iter()
+            .find(is_mixed)
+            .map(|curve| format!("{} has a point without a QP", curve.name))
     }
 
     /// Curves may have QPs of their own, but one that lacks a few of the other's has lost runs.

@@ -2,11 +2,11 @@
 
 use super::name::Name;
 use crate::curve::Curve;
+use crate::fault;
 use crate::figure::span;
-use crate::input::{Entry, Label};
-use std::collections::HashMap;
-use std::hash::Hash;
-use std::path::Path;
+use crate::input::{Entry, Label, LabelKind};
+use crate::names::{excerpt, partition};
+use std::path::{Path, PathBuf};
 
 /// Columns that say what was coded. Curves that differ in one of them never pair.
 const IDENTITY: [&str; 12] = [
@@ -38,24 +38,27 @@ pub struct Group {
     /// What tells its file from the others that hold such a curve.
     pub file: Option<String>,
     pub remarks: Vec<String>,
+    pub source: PathBuf,
+    pub is_table: bool,
+}
+
+impl Group {
+    /// Its file and its names, for a note.
+    pub fn title(&self) -> String {
+        let splitting = self.labels.iter().filter(|label| self.split_by.contains(&label.column));
+        let names = [&self.sequence].into_iter().chain(splitting.map(|label| &label.value));
+        let names: Vec<String> =
+            names.filter(|name| !name.is_empty()).map(|name| excerpt(name)).collect();
+        format!(
+            "{}: {}",
+            self.source.display(),
+            if names.is_empty() { "its curve".into() } else { names.join(", ") }
+        )
+    }
 }
 
 pub fn is_identity(column: &str) -> bool {
     IDENTITY.contains(&column)
-}
-
-/// Groups items by a key, in the order of their first appearance.
-pub fn partition<T, Key: Eq + Hash>(
-    items: impl IntoIterator<Item = T>,
-    key: impl Fn(&T) -> Key,
-) -> Vec<Vec<T>> {
-    let (mut parts, mut indices): (Vec<Vec<T>>, _) = (Vec::new(), HashMap::new());
-    for item in items {
-        let index = *indices.entry(key(&item)).or_insert(parts.len());
-        parts.resize_with(parts.len().max(index + 1), Vec::new);
-        parts[index].push(item);
-    }
-    parts
 }
 
 pub fn value_in<'a>(labels: &'a [Label], column: &str) -> Option<&'a str> {
@@ -71,6 +74,12 @@ fn overlap(parts: &[Vec<&Entry>]) -> bool {
     spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
 }
 
+/// Whether files or blocks of rows hold several curves, and not the pieces of one.
+fn are_apart(parts: &[Vec<&Entry>]) -> bool {
+    let holding = |points: usize| parts.iter().filter(|part| part.len() >= points).count();
+    holding(3) > 1 || holding(2) > 1 && overlap(parts)
+}
+
 /// The column that splits these rows into the fewest curves. One whose every row differs, such as
 /// a bitstream's name, splits nothing. A number must give whole curves that lie over each other.
 fn splitting_column(entries: &[Entry]) -> Option<String> {
@@ -80,10 +89,12 @@ fn splitting_column(entries: &[Entry]) -> Option<String> {
         let parts =
             partition(entries, |entry| value_in(&entry.labels, column).map(str::to_lowercase));
         let is_text = is_identity(column) || labels.iter().any(|label| !label.is_number);
-        let are_curves = if is_text {
-            parts.len() < entries.len()
-        } else {
-            parts.iter().all(|part| part.len() >= 3) && overlap(&parts)
+        let are_curves = match labels[0].kind {
+            LabelKind::Remark => false,
+            // A comment may also stand inside a curve.
+            LabelKind::Section => are_apart(&parts),
+            _ if is_text => parts.len() < entries.len(),
+            _ => parts.iter().all(|part| part.len() >= 3) && overlap(&parts),
         };
         (parts.len() > 1 && are_curves).then(|| (!is_text, parts.len(), column.clone()))
     };
@@ -116,8 +127,7 @@ fn split(entries: Vec<Entry>, split_by: &[String], groups: &mut Vec<Group>) {
     let sources = partition(&entries, |entry| &entry.source);
     let files =
         distinct_names(&sources.iter().map(|part| part[0].source.as_path()).collect::<Vec<_>>());
-    let holding = |points: usize| sources.iter().filter(|part| part.len() >= points).count();
-    if holding(3) > 1 || holding(2) > 1 && overlap(&sources) {
+    if are_apart(&sources) {
         let parts = partition(entries, |entry| entry.source.clone());
         groups.extend(
             parts
@@ -126,14 +136,15 @@ fn split(entries: Vec<Entry>, split_by: &[String], groups: &mut Vec<Group>) {
                 .map(|(part, file)| Group { file: Some(file), ..group(part, split_by) }),
         );
     } else {
-        let joined = (sources.len() > 1 && holding(2) > 0)
-            .then(|| format!("one curve joins the points of {}", files.join(", ")));
+        let joined = (sources.len() > 1 && sources.iter().any(|part| part.len() > 1))
+            .then(|| format!("one curve joins the points of {}", fault::first_few(&files, ", ")));
         groups.push(Group { remarks: joined.into_iter().collect(), ..group(entries, split_by) });
     }
 }
 
 fn group(entries: Vec<Entry>, split_by: &[String]) -> Group {
-    let Entry { sequence, guessed, config, transform, mut labels, .. } = entries[0].clone();
+    let Entry { sequence, guessed, config, transform, mut labels, source, is_row, .. } =
+        entries[0].clone();
     labels.retain(|label| {
         entries.iter().all(|entry| {
             value_in(&entry.labels, &label.column)
@@ -161,6 +172,8 @@ fn group(entries: Vec<Entry>, split_by: &[String]) -> Group {
         split_by: split_by.to_vec(),
         file: None,
         remarks: Vec::new(),
+        source,
+        is_table: is_row,
     }
 }
 
@@ -181,6 +194,7 @@ pub fn groups(entries: Vec<Entry>, notes: &mut Vec<String>) -> Vec<Group> {
     if groups.is_empty() {
         return strays.into_iter().map(|part| group(part, &[])).collect();
     }
+    let mut unowned = Vec::new();
     for Entry { sequence, guessed, transform, point, .. } in strays.into_iter().flatten() {
         let Err(fault) = point else { continue };
         let mut owners = groups.iter_mut().filter(|group| {
@@ -188,8 +202,10 @@ pub fn groups(entries: Vec<Entry>, notes: &mut Vec<String>) -> Vec<Group> {
         });
         match (owners.next(), owners.next()) {
             (Some(owner), None) => owner.curve.faults.push(fault),
-            _ => notes.push(fault),
+            _ => unowned.push(fault),
         }
     }
+    notes.extend(fault::by_reason(&unowned));
+
     groups
 }

@@ -1,14 +1,20 @@
 //! Gives each test curve its anchor. A curve that is left out gets a note.
 
+mod choices;
 mod comparison;
 mod group;
 mod name;
+mod totals;
+mod unknown;
 
+pub use choices::{Choices, Selection};
 pub use comparison::Comparison;
 
 use crate::curve::Curve;
-use crate::input::Entry;
-use group::{Group, groups, is_identity, partition, value_in};
+use crate::fault::{self, Fault};
+use crate::input::{Entry, Error};
+use crate::names::{config_title, excerpt, partition};
+use group::{Group, groups, is_identity, value_in};
 use name::{Name, without_format};
 use std::collections::{HashMap, HashSet};
 
@@ -17,10 +23,14 @@ pub fn pair(
     mut anchors: Vec<Entry>,
     mut tests: Vec<Entry>,
     notes: &mut Vec<String>,
-) -> Vec<Comparison> {
+) -> Result<Vec<Comparison>, Error> {
     take_sheets_apart(&mut anchors, &mut tests, notes);
     name_by_table(&mut anchors, &mut tests);
-    let (anchors, tests) = (groups(anchors, notes), groups(tests, notes));
+    let [anchors, tests] = [anchors, tests].map(|entries| {
+        let mut found = groups(entries, notes);
+        totals::remove(&mut found, notes);
+        found
+    });
     let sides = Sides::new(&anchors, &tests);
     let mut used = vec![false; anchors.len()];
     let (mut comparisons, mut with_itself) = (Vec::new(), Vec::new());
@@ -30,14 +40,17 @@ pub fn pair(
         let anchor = found.map(|index| &anchors[index]);
         // A folder of `sklt run` holds the anchor and the sets, and may be given on both sides.
         let is_same = anchor.as_ref().is_ok_and(|anchor| {
-            !test.curve.name.is_empty()
-                && anchor.curve.name == test.curve.name
+            (!test.curve.name.is_empty() && anchor.curve.name == test.curve.name
+                || anchor.source == test.source && anchor.curve.name == test.curve.name)
+                && !test.curve.points.is_empty()
                 && anchor.curve.points == test.curve.points
         });
         (if is_same { &mut with_itself } else { &mut comparisons })
             .push(sides.comparison(anchor, test));
     }
     if comparisons.is_empty() {
+        refuse_several_codecs(&tests)?;
+        notes.push("The anchor and the test are the same runs.".into());
         comparisons = with_itself;
     } else {
         notes.extend(with_itself.iter().map(|same| {
@@ -52,10 +65,34 @@ pub fn pair(
             "The anchor's {} has no test curve.",
             if words.is_empty() { "curve".to_owned() } else { words.join(" ") }
         ));
-        notes.extend(anchor.curve.faults.iter().cloned());
+        notes.extend(fault::by_reason(&anchor.curve.faults));
     }
     finish_names(&mut comparisons);
-    comparisons
+    Ok(comparisons)
+}
+
+/// One table on both sides asks for a comparison among its rows, and only the user knows which.
+fn refuse_several_codecs(groups: &[Group]) -> Result<(), Error> {
+    let first = &groups[0];
+    let by_name = groups
+        .iter()
+        .find(|group| group.curve.name != first.curve.name)
+        .map(|other| ("codec", &first.curve.name[..], &other.curve.name[..]));
+    let by_config = groups
+        .iter()
+        .find(|group| group.is_table && group.config != first.config)
+        .map(|other| ("config", &first.config[..], &other.config[..]));
+    let by_label = groups.iter().flat_map(|group| &group.split_by).find_map(|column| {
+        let mut values = groups.iter().filter_map(|group| value_in(&group.labels, column));
+        let own = values.next()?;
+        Some((&column[..], own, values.find(|other| *other != own)?))
+    });
+    by_name.or(by_label).or(by_config).map_or(Ok(()), |(column, anchor, test)| {
+        Err(Error(format!(
+            "{}: each of its curves would be compared with itself; say which rows are the anchor and which the test, as in --anchor-rows {column}={} --test-rows {column}={}",
+            first.source.display(), excerpt(anchor), excerpt(test)
+        )))
+    })
 }
 
 /// Keeps each side's part of the sheets that hold both.
@@ -168,10 +205,10 @@ impl<'a> Sides<'a> {
                 [anchor, test].map(|group| value_in(&group.labels, column).map(str::to_lowercase));
             let must_agree = self.pairing_columns.contains(column)
                 || left.is_some() && right.is_some() && (is_identity(column) || column == "fps");
-            let show = |value: Option<String>| value.unwrap_or("none".into());
+            let show = |value: Option<String>| value.map_or("none".into(), |value| excerpt(&value));
             (must_agree && left != right).then(|| {
                 format!(
-                    "no anchor has its {column} ({}, and the anchor's is {})",
+                    "no anchor has its {column} ({}, and the anchor's is {}); --ignore {column} compares them on purpose",
                     show(right),
                     show(left)
                 )
@@ -189,10 +226,16 @@ impl<'a> Sides<'a> {
                     Vec::new()
                 }
             });
+        candidates.retain(|&index| self.names_fit(&anchors[index], test));
+        let fix = candidates.first().map_or(String::new(), |&index| {
+            format!(
+                "; --ignore config compares it with the anchor's {} on purpose",
+                config_title(&anchors[index].config)
+            )
+        });
         candidates.retain(|&index| {
             let config = &anchors[index].config;
-            self.names_fit(&anchors[index], test)
-                && (*config == test.config || config.is_empty() || test.config.is_empty())
+            *config == test.config || config.is_empty() || test.config.is_empty()
         });
         let conflict = candidates.iter().find_map(|&index| self.conflict(&anchors[index], test));
         candidates.retain(|&index| self.conflict(&anchors[index], test).is_none());
@@ -211,10 +254,10 @@ impl<'a> Sides<'a> {
             [index] => Ok(index),
             [] => {
                 Err(conflict
-                    .unwrap_or_else(|| "no anchor has this sequence and configuration".into()))
+                    .unwrap_or_else(|| format!("no anchor has this sequence and configuration{fix}")))
             }
             _ => {
-                Err("several anchors fit; give one anchor for each sequence and configuration"
+                Err("several anchors fit; give one anchor for each sequence and configuration, or pick it with --anchor-rows COLUMN=VALUE"
                     .into())
             }
         }
@@ -260,7 +303,7 @@ impl<'a> Sides<'a> {
         match anchor {
             Err(fault) => {
                 comparison.anchor =
-                    Curve { name: "anchor".into(), points: Vec::new(), faults: vec![fault] }
+                    Curve { name: "anchor".into(), points: Vec::new(), faults: vec![fault.into()] }
             }
             Ok(anchor) => {
                 if test.guessed && !anchor.sequence.is_empty() {
@@ -269,24 +312,12 @@ impl<'a> Sides<'a> {
                 comparison.config = (&anchor.config).max(&test.config).clone();
                 comparison.anchor = self.curve(anchor, "anchor");
                 comparison.remarks.extend(anchor.remarks.iter().cloned());
-                // Where nothing names the sequence, such a column may.
-                let differing = test
-                    .labels
-                    .iter()
-                    .filter(|label| {
-                        comparison.sequence.is_empty()
-                            && !label.is_number
-                            && !test.split_by.contains(&label.column)
-                    })
-                    .filter_map(|label| {
-                        let other = value_in(&anchor.labels, &label.column)
-                            .filter(|other| !other.eq_ignore_ascii_case(&label.value))?;
-                        Some(format!(
-                            "the anchor's {} is {other}, and the test's is {}",
-                            label.column, label.value
-                        ))
-                    });
-                comparison.remarks.extend(differing.collect::<Vec<_>>());
+                let found = unknown::differences(anchor, test);
+                comparison.remarks.extend(found.remarks);
+                comparison.test.faults.extend(found.faults.into_iter().map(Fault::from));
+                comparison.hint = test.split_by.last().map(|column| {
+                    format!("the rows are divided by the column {column}, and --ignore {column} joins them")
+                });
             }
         }
         comparison

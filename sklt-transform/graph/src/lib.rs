@@ -6,6 +6,7 @@
 
 pub mod families;
 mod flow;
+pub mod frequency;
 pub mod literature;
 mod matrix;
 mod path;

@@ -133,9 +133,10 @@ pub fn history(clusters: &[String], name: &str, arrays: &[&str]) -> Vec<Status> 
     [recent, accounted].into_iter().flatten().flatten().filter(Status::has_ended).collect()
 }
 
-/// Whether sbatch's message may mean that the user has too many jobs in the queue.
+/// Whether sbatch's message may mean that the user has too many jobs in the queue. Its words "job
+/// submit limit" do not, since they end every refusal by policy, that of a time limit too.
 pub fn is_queue_full(message: &str) -> bool {
-    ["SubmitJob", "job submit limit", "temporarily un"].iter().any(|words| message.contains(words))
+    ["SubmitJob", "temporarily un"].iter().any(|words| message.contains(words))
 }
 
 /// Whether other jobs of this user fill the queue that sbatch's message speaks of.

@@ -7,6 +7,8 @@ use crate::output;
 use anyhow::anyhow;
 use std::path::Path;
 
+const OOM_KILL: &str = " oom-kill event";
+
 /// Slurm's state, its words in the task's log, and what to tell the user.
 const CAUSES: [(&[&str], &str, &str); 6] = [
     (
@@ -16,7 +18,7 @@ const CAUSES: [(&[&str], &str, &str); 6] = [
     ),
     (&["PREEMPTED"], "PREEMPTION", "was preempted; --sbatch=--requeue lets Slurm start it again"),
     (&["NODE_FAIL", "BOOT_FAIL"], "NODE FAILURE", "was lost in a node failure"),
-    (&["OUT_OF_MEMORY"], "oom", "ran out of memory; allow more, as in --sbatch=--mem=4G"),
+    (&["OUT_OF_MEMORY"], OOM_KILL, "ran out of memory; allow more, as in --sbatch=--mem=4G"),
     (&[], "JOB REQUEUE", "was requeued, and did not run again"),
     (&["CANCELLED"], "CANCELLED", "was cancelled"),
 ];
@@ -30,10 +32,12 @@ pub fn cause(
     is_patient: bool,
 ) -> Option<anyhow::Error> {
     let (state, log) = batch.trace(id, history);
-    let last_words = log
-        .as_deref()
-        .and_then(|log| log.lines().rfind(|line| line.contains("***") || line.contains("oom")));
-    let by_log = CAUSES.iter().find(|cause| last_words.is_some_and(|line| line.contains(cause.1)));
+    // Slurm has spelt it in both ways.
+    let lines =
+        log.iter().flat_map(|log| log.lines()).map(|line| line.replace("oom_kill", "oom-kill"));
+    let last_words = lines.filter(|line| line.contains("***") || line.contains(OOM_KILL)).last();
+    let by_log =
+        CAUSES.iter().find(|cause| last_words.as_ref().is_some_and(|line| line.contains(cause.1)));
     let by_state = CAUSES.iter().find(|cause| state.is_some_and(|state| cause.0.contains(&state)));
     // A preempted task may count as cancelled, and a requeued one has an earlier try in its log.
     let stopped =

@@ -1,7 +1,7 @@
 //! A plot for pgfplots, one column wide and without a title, since a paper gives it a caption.
 
 use super::{COLOURS, Plot, Point, drawable};
-use crate::table::latex;
+use crate::tex::{engine_line, latex};
 
 const DASHES: [&str; 4] = ["solid", "dashed", "densely dotted", "dashdotted"];
 const MARKERS: [&str; 5] = ["*", "square*", "triangle*", "diamond*", "pentagon*"];
@@ -20,6 +20,11 @@ fn coordinates(points: &[Point]) -> String {
 impl Plot {
     /// A `tikzpicture` to `\input`. It needs `\usepackage{pgfplots}`.
     pub fn pgfplots(&self) -> String {
+        let picture = self.picture();
+        engine_line(&picture).to_owned() + &picture
+    }
+
+    fn picture(&self) -> String {
         let legend = "legend cell align=left, legend columns=3, legend style={at={(0.5,1.02)}, anchor=south, draw=none, column sep=2pt}";
         let options = format!(
             "name=main, width=\\linewidth, height=0.75\\linewidth, max space between ticks=30, grid=major, grid style={{black!12}},\n  xlabel={{{}}}, ylabel={{{}}}, xlabel near ticks, ylabel near ticks,\n  {legend}",

@@ -137,9 +137,9 @@ impl Plot {
     }
 }
 
-/// XML has no place for control characters. `plotters` escapes the rest.
+/// XML has no place for control characters, U+FFFE or U+FFFF. `plotters` escapes the rest.
 fn printable(text: &str) -> String {
-    text.replace(char::is_control, " ")
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{fffe}' | '\u{ffff}'), " ")
 }
 
 fn draw_line(area: &Page, style: usize, points: Vec<(i32, i32)>) -> Drawn {

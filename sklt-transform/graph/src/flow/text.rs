@@ -8,6 +8,19 @@ pub const MOST_STEPS: usize = 4096;
 pub const LONGEST_SHIFT: i32 = 24;
 const DEEPEST_NESTING: usize = 32;
 
+/// C's types that hold any wire of 32 bits, and other words that may start a declaration.
+const DECLARATIONS: [&str; 11] =
+    ["int", "long", "signed", "int32_t", "int64_t", "Int", "TCoeff", "const", "auto", "let", "mut"];
+
+/// The start of a user's text, short enough for a message.
+pub fn excerpt(text: &str) -> String {
+    const LONGEST: usize = 60;
+    match text.char_indices().nth(LONGEST) {
+        Some((end, _)) => format!("{}...", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
 struct Line<'a> {
     tokens: std::iter::Peekable<std::vec::IntoIter<&'a str>>,
     program: &'a mut Program,
@@ -72,7 +85,8 @@ impl Line<'_> {
             }
             Some(name) if name.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
                 self.names.get(name).copied().ok_or(format!(
-                    "{name} has no value yet; the inputs are x0 to x{}",
+                    "{} has no value yet; the inputs are x0 to x{}",
+                    excerpt(name),
                     self.program.size - 1
                 ))
             }
@@ -92,9 +106,57 @@ impl Line<'_> {
 }
 
 fn unexpected(token: Option<&str>) -> String {
-    let found =
-        token.map_or("it ends early".to_owned(), |token| format!("{token:?} cannot stand here"));
+    let found = token.map_or("it ends early".to_owned(), |token| {
+        format!("{:?} cannot stand here", excerpt(token))
+    });
     format!("{found}; write names, +, -, << and >>, and a product as a sum of shifts")
+}
+
+/// A line without its comment. `//` and `%` start one, but in other languages they divide.
+fn without_comment<'a>(line: &'a str, names: &HashMap<String, Term>) -> Result<&'a str, String> {
+    let Some((at, mark)) =
+        ["#", "//", "%"].into_iter().filter_map(|mark| Some((line.find(mark)?, mark))).min()
+    else {
+        return Ok(line);
+    };
+    let (code, rest) = (
+        &line[..at],
+        tokens(line[at + mark.len()..].split(['#', ';', '%']).next().unwrap_or_default()),
+    );
+    let is_number = |token: &str| token.starts_with(|c: char| c.is_ascii_digit());
+    let is_operand = rest.iter().find(|token| **token != "(").is_some_and(|first| is_number(first))
+        && rest.iter().all(|token| {
+            is_number(token)
+                || !token.starts_with(is_word)
+                || names.contains_key(*token)
+                || code.contains(token)
+        });
+    if mark != "#" && is_operand && code.trim_end().ends_with(|c| is_word(c) || c == ')') {
+        return Err(format!(
+            "in {:?}, {mark} may be an operator or start a comment; write a division as a shift, such as (c >> 1), and a comment after #",
+            excerpt(line.trim())
+        ));
+    }
+    Ok(code)
+}
+
+/// The name that a statement gives a value, and its formula. `a += b` is `a = a + (b)`.
+fn assignment(statement: &str) -> Result<(&str, Vec<&str>), String> {
+    let all = tokens(statement);
+    let is_declaration =
+        |pair: &&[&str]| DECLARATIONS.contains(&pair[0]) && pair[1].starts_with(is_word);
+    match all[all.windows(2).take_while(is_declaration).count()..] {
+        [name, "=", ref formula @ ..] => Ok((name, formula.into())),
+        [name, sign @ ("+" | "-"), "=", ref formula @ ..] => {
+            Ok((name, [&[name, sign, "("], formula, &[")"]].concat()))
+        }
+        [name, shift @ ("<<" | ">>"), "=", bits] => Ok((name, vec![name, shift, bits])),
+        [kind, name, ..] if kind.starts_with(is_word) && name.starts_with(is_word) => Err(format!(
+            "the type {} may wrap or round in its own way; drop it, and give the wires' bits as width",
+            excerpt(kind)
+        )),
+        _ => Err("there is no name and = at the start".into()),
+    }
 }
 
 /// Reads lines such as `y1 = d + (c >> 1)`. An error comes with its line, from 1.
@@ -104,16 +166,13 @@ pub fn parse(text: &str, size: usize) -> Result<Program, (usize, String)> {
         (0..size).map(|at| (format!("x{at}"), Term::of(at))).collect();
     // The line of each value.
     let mut lines = vec![1; size];
-    let text =
-        text.replace(['\u{2212}', '\u{2013}'], "-").replace(['[', ']'], "").replace("//", "#");
+    let text = text.replace(['\u{2212}', '\u{2013}'], "-").replace(['[', ']'], "");
     for (number, line) in (1..).zip(text.lines()) {
-        let code = line.split(['#', '%']).next().unwrap_or_default();
+        let code = without_comment(line, &names).map_err(|reason| (number, reason))?;
         for statement in code.split(';').filter(|statement| !statement.trim().is_empty()) {
-            let failed = |reason: String| (number, format!("in {:?}, {reason}", statement.trim()));
-            let all = tokens(statement);
-            let [name, "=", ref formula @ ..] = all[..] else {
-                return Err(failed("there is no name and = at the start".into()));
-            };
+            let failed =
+                |reason: String| (number, format!("in {:?}, {reason}", excerpt(statement.trim())));
+            let (name, formula) = assignment(statement).map_err(failed)?;
             if name
                 .strip_prefix('y')
                 .and_then(|index| index.parse::<usize>().ok())
@@ -122,7 +181,7 @@ pub fn parse(text: &str, size: usize) -> Result<Program, (usize, String)> {
                 return Err(failed(format!("{name} is past the last output, y{}", size - 1)));
             }
             let mut line = Line {
-                tokens: Vec::from(formula).into_iter().peekable(),
+                tokens: formula.into_iter().peekable(),
                 program: &mut program,
                 names: &names,
             };

@@ -255,15 +255,16 @@ impl Wired {
                 .then(|| Range::hull(ranges.outputs))
         };
         let input = |bits: i32| Range::of_bits(9 + bits as u32);
-        let most = (0..=word.width as i32 - 9).rev().find(|&bits| pass(input(bits)).is_some());
-        let fraction_bits = fraction_bits(word, Direction::Forward, most.unwrap_or(-1))?;
-        let middle = Range::hull(pass(input(fraction_bits)));
-        let fits = |shift: &i32| {
-            let added = Stage::Add((half(*shift) - 1).max(0)).range(middle);
-            added.bits() <= word.width && pass(Stage::Shift(-shift).range(added)).is_some()
+        let middle_shift = |bits: i32| {
+            let middle = pass(input(bits))?;
+            (0..word.width as i32).find(|shift| {
+                let added = Stage::Add((half(*shift) - 1).max(0)).range(middle);
+                added.bits() <= word.width && pass(Stage::Shift(-shift).range(added)).is_some()
+            })
         };
-        let middle_shift = (0..word.width as i32)
-            .find(fits)
+        let most = (0..=word.width as i32 - 9).rev().find(|&bits| middle_shift(bits).is_some());
+        let fraction_bits = fraction_bits(word, Direction::Forward, most.unwrap_or(-1))?;
+        let middle_shift = middle_shift(fraction_bits)
             .ok_or("the forward does not fit its wires; widen them, or give fewer fraction bits")?;
 
         let exact = match inverse {

@@ -5,10 +5,10 @@ const ENVIRONMENTS: [&str; 7] =
 
 pub fn to_brackets(text: &str) -> Result<String, String> {
     if text.contains("\\begin{") {
-        latex(text)
-    } else if text
-        .lines()
-        .any(|line| line.split(['#', '%']).next().is_some_and(|code| code.contains('{')))
+        return latex(text);
+    }
+    let text = &text.lines().map(without_continuation).collect::<Vec<_>>().join("\n");
+    if text.lines().any(|line| line.split(['#', '%']).next().is_some_and(|code| code.contains('{')))
     {
         c_array(text)
     } else {
@@ -16,11 +16,27 @@ pub fn to_brackets(text: &str) -> Result<String, String> {
     }
 }
 
+/// A line without the backslash that continues it, and without the name of a C macro.
+fn without_continuation(line: &str) -> &str {
+    let line =
+        line.trim_end().strip_suffix('\\').filter(|rest| !rest.ends_with('\\')).unwrap_or(line);
+    line.find('{')
+        .filter(|_| line.trim_start().starts_with("#define"))
+        .map_or(line, |at| &line[at..])
+}
+
 /// One argument of a command, in braces or as one character, and the text after it.
 fn argument(text: &str) -> Option<(&str, &str)> {
     let text = text.trim_start();
     match text.strip_prefix('{') {
-        Some(inside) => inside.split_once('}'),
+        Some(inside) => {
+            let mut depth = 1;
+            let end = inside.find(|c| {
+                depth += i32::from(c == '{') - i32::from(c == '}');
+                depth == 0
+            })?;
+            Some((&inside[..end], &inside[end + 1..]))
+        }
         None => text.split_at_checked(1),
     }
 }
@@ -34,7 +50,15 @@ fn latex(text: &str) -> Result<String, String> {
     let body = |start: &str| {
         let (name, rest) = start.split_once('}')?;
         let rest = match name {
-            "array" => argument(rest)?.1,
+            "array" => {
+                argument(
+                    rest.trim_start()
+                        .strip_prefix('[')
+                        .and_then(|rest| rest.split_once(']'))
+                        .map_or(rest, |(_, rest)| rest),
+                )?
+                .1
+            }
             _ if name.ends_with('*') && rest.trim_start().starts_with('[') => {
                 rest.split_once(']')?.1
             }

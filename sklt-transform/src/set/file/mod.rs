@@ -28,7 +28,7 @@ impl Set {
         default_name: &str,
         read_file: impl Fn(&str) -> Result<String, String>,
     ) -> Result<Self, Error> {
-        let mut table: Table = text.parse().map_err(|error| invalid!("{error}"))?;
+        let mut table: Table = text.parse().map_err(|error| syntax_error(text, &error))?;
         match table.remove("version") {
             None | Some(Value::Integer(VERSION)) => {}
             Some(Value::String(_)) => {
@@ -112,6 +112,14 @@ impl crate::Matrix {
         }
         Ok(Self(square(rows, size, None)?.with_unit_rows()))
     }
+}
+
+/// The error's own text would quote the whole line.
+fn syntax_error(text: &str, error: &toml::de::Error) -> Error {
+    let before = text.get(..error.span().map_or(0, |span| span.start)).unwrap_or_default();
+    let index = before.matches('\n').count();
+    let line = sklt_graph::text::excerpt(text.lines().nth(index).unwrap_or_default());
+    invalid!("line {} is no TOML, in {line:?}: {}", index + 1, error.message())
 }
 
 fn fit_name(name: &str) -> Result<&str, Error> {

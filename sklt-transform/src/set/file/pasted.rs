@@ -10,8 +10,8 @@ pub fn rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
     let text = super::markup::to_brackets(&text)?;
     let lines = text.lines().filter(|line| !line.starts_with("```")).map(without_comment);
     let text = lines.collect::<Vec<_>>().join("\n");
-    let cells = match text.find('[').zip(text.rfind(']')) {
-        Some((open, close)) if open < close => {
+    let cells = match matrix_brackets(&text)? {
+        Some((open, close)) => {
             if text[close + 1..].trim_start().starts_with(['\'', '.']) {
                 return Err(
                     "an operator follows the closing bracket; paste the matrix as it is meant"
@@ -21,7 +21,7 @@ pub fn rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
             bracketed(&text[open + 1..close])?
         }
         _ if text.contains("Columns ") => column_groups(&text),
-        _ => table(&text)?,
+        _ => without_numbering(table(&text)?),
     };
     let row = |(index, cells): (usize, &Vec<String>)| -> Result<Vec<f64>, String> {
         if let [signs] = &cells[..]
@@ -35,14 +35,58 @@ pub fn rows(text: &str) -> Result<Vec<Vec<f64>>, String> {
         }
         let entry = |(column, cell): (usize, &String)| {
             number(cell).ok_or(format!(
-                "row {}, column {} is {cell:?}; write a number there",
+                "row {}, column {} is {:?}; write a number there",
                 index + 1,
-                column + 1
+                column + 1,
+                sklt_graph::text::excerpt(cell)
             ))
         };
         cells.iter().enumerate().map(entry).collect()
     };
     cells.iter().enumerate().map(row).collect()
+}
+
+/// Where the matrix opens and closes. A script may have other brackets, which hold one row at most.
+fn matrix_brackets(text: &str) -> Result<Option<(usize, usize)>, String> {
+    let (mut groups, mut depth, mut open) = (Vec::new(), 0, 0);
+    for (at, bracket) in text.match_indices(['[', ']']) {
+        match (bracket, depth) {
+            ("[", 0) => open = at,
+            ("]", 1) => groups.push((open, at)),
+            _ => {}
+        }
+        depth = if bracket == "[" { depth + 1 } else { 0.max(depth - 1) };
+    }
+    let has_rows = |&&(open, close): &&(usize, usize)| {
+        !bracketed(&text[open + 1..close]).is_ok_and(|rows| rows.len() < 2)
+    };
+    match groups.iter().filter(has_rows).collect::<Vec<_>>()[..] {
+        [only] => Ok(Some(*only)),
+        [] => Ok(text.find('[').zip(text.rfind(']')).filter(|(open, close)| open < close)),
+        _ => Err("it holds several matrices in brackets; keep one, or in a set's file give them as factors".into()),
+    }
+}
+
+/// Drops the header and the index that pandas writes around a square matrix: 0, 1, 2 and so on.
+fn without_numbering(mut rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
+    fn counts<'a>(cells: impl Iterator<Item = Option<&'a String>>) -> bool {
+        (0..).zip(cells).all(|(at, cell)| cell.is_some_and(|cell| cell.parse() == Ok(at)))
+    }
+    let numbered =
+        rows.first().map_or(0, |header| header.iter().filter(|cell| !cell.is_empty()).count());
+    if numbered >= 4
+        && rows.len() == numbered + 1
+        && counts(rows[0].iter().filter(|cell| !cell.is_empty()).map(Some))
+    {
+        rows.remove(0);
+    }
+    if rows.len() >= 4
+        && rows[0].len() == rows.len() + 1
+        && counts(rows.iter().map(|row| row.first()))
+    {
+        rows.iter_mut().for_each(|row| drop(row.remove(0)));
+    }
+    rows
 }
 
 /// A spreadsheet's errors, such as `#DIV/0!` and `#N/A`, are cells and no comments.

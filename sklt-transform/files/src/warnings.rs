@@ -1,0 +1,48 @@
+//! What a usable file may still hold that would change a figure.
+
+use sklt_graph::{frequency, text::excerpt};
+use sklt_transform::{Matrix, SIZES, Set};
+
+/// Says which order to use, if the rows are out of frequency order.
+pub fn row_order(matrix: &Matrix) -> Option<String> {
+    let order: Vec<String> =
+        frequency::better_order(&matrix.0)?.iter().map(|row| (row + 1).to_string()).collect();
+    Some(format!(
+        "the rows do not go from low to high frequency, as HEVC's scan expects, which raises the loss; counted from 1, the order to use is {}",
+        order.join(", ")
+    ))
+}
+
+/// The same for each of a set's own transforms.
+pub fn row_orders(set: &Set) -> Vec<String> {
+    let of_slot = |(size, intra): (usize, bool)| {
+        let transform = set.get(size, intra).filter(|transform| transform.name().is_none())?;
+        let is_shared = intra && set.get(size, false)?.is_same_as(transform);
+        let warning = row_order(&transform.matrix().filter(|_| !is_shared)?)?;
+        Some(format!("{}{size}: {warning}", if intra { "intra" } else { "size" }))
+    };
+    [false, true]
+        .into_iter()
+        .flat_map(|intra| SIZES.map(|size| (size, intra)))
+        .filter_map(of_slot)
+        .collect()
+}
+
+/// Names the first piece of a script that may compute on with its matrix.
+pub fn unread_code(text: &str) -> Option<String> {
+    let lines = text.lines().map(|line| line.split(['#', '%']).next().unwrap_or_default().trim());
+    let code: Vec<&str> = lines.filter(|line| !line.starts_with("function")).collect();
+    let is_assignment = |line: &&&str| line.replace("dtype=", "").contains('=');
+    let others: Vec<&&str> =
+        code.iter().filter(is_assignment).filter(|line| !line.contains("size(")).collect();
+    let changes = |line: &&&str| {
+        ["inv(", "transpose", ").T", "flip", "] *", "]*", ") @", "^"]
+            .iter()
+            .any(|word| line.contains(word))
+    };
+    let is_script = text.contains('[') || text.contains("\\begin");
+    let found = others.last().copied().filter(|_| others.len() > 1 && !text.contains("\\begin"));
+    found.or(code.iter().find(changes)).filter(|_| is_script).map(|line| {
+        format!("only the matrix's numbers are read, and code such as {:?} is not run; if it changes the matrix, save the result", excerpt(line))
+    })
+}

@@ -1,0 +1,48 @@
+//! Which of the DCT's frequencies each row of a matrix stands for.
+
+use crate::families::dct;
+use crate::matrix::Matrix;
+
+/// Of the Markov signal on which the rows' variances are compared.
+const CORRELATION: f64 = 0.9;
+/// Rows whose variances are nearer than this factor cost the same in either order.
+const CLEAR_RATIO: f64 = 1.25;
+
+/// For each row of `reference`, the row of `matrix` that is most like it and their correlation.
+pub fn matches(matrix: &Matrix, reference: &Matrix) -> Vec<(usize, f64)> {
+    let size = matrix.size();
+    let likeness = reference.with_unit_rows().times(&matrix.with_unit_rows().transpose());
+    let energy = |k: usize, row: usize| likeness[(k, row)].powi(2);
+    let mut pairs: Vec<(usize, usize)> =
+        (0..size * size).map(|at| (at / size, at % size)).collect();
+    pairs.sort_by(|a, b| energy(b.0, b.1).total_cmp(&energy(a.0, a.1)));
+    let mut order = vec![size; size];
+    for &(k, row) in &pairs {
+        if order[k] == size && !order.contains(&row) {
+            order[k] = row;
+        }
+    }
+    // The greedy choice may leave the last rows with poor partners, which exchanges mend.
+    let gains = |order: &[usize], (a, b): (usize, usize)| {
+        energy(a, order[b]) + energy(b, order[a]) > energy(a, order[a]) + energy(b, order[b]) + 1e-9
+    };
+    while let Some(&(a, b)) = pairs.iter().find(|&&pair| gains(&order, pair)) {
+        order.swap(a, b);
+    }
+    order.into_iter().enumerate().map(|(k, row)| (row, likeness[(k, row)])).collect()
+}
+
+/// The rows in frequency order, if two that are like the DCT's clearly stand the wrong way round.
+pub fn better_order(matrix: &Matrix) -> Option<Vec<usize>> {
+    let (size, unit) = (matrix.size(), matrix.with_unit_rows());
+    let covariance = Matrix::from_fn(size, |a, b| CORRELATION.powi(a.abs_diff(b) as i32));
+    let variances = unit.times(&covariance).times(&unit.transpose());
+    let found = matches(matrix, &dct(size));
+    let is_misplaced = |(k, &(low, likeness)): (usize, &(usize, f64))| {
+        let is_ahead = |&(high, _): &(usize, f64)| {
+            high < low && variances[(low, low)] > CLEAR_RATIO * variances[(high, high)]
+        };
+        likeness.powi(2) > 0.5 && found[k + 1..].iter().any(is_ahead)
+    };
+    found.iter().enumerate().any(is_misplaced).then(|| found.iter().map(|entry| entry.0).collect())
+}
