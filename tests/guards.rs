@@ -63,7 +63,7 @@ fn each_guard_fires_on_hms_own_logs_with_and_without_a_prefix() {
 fn two_configurations_are_compared_only_on_purpose() {
     let lab = hm_lab();
     lab.write("ldp.cfg", sklt_hm::configuration("lowdelay_P_main").unwrap());
-    encode(&lab, "t", "-c ldp.cfg");
+    encode(&lab, "t", "-c ldp.cfg --Profile=main-RExt -q $qp");
     let bd = "sklt bd --method pchip --anchor a --test t";
     lab.refuses(1, bd, "--ignore config");
     assert!(

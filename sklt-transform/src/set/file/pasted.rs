@@ -70,7 +70,9 @@ fn matrix_brackets(text: &str) -> Result<Option<(usize, usize)>, String> {
 /// Drops the header and the index that pandas writes around a square matrix: 0, 1, 2 and so on.
 fn without_numbering(mut rows: Vec<Vec<String>>) -> Vec<Vec<String>> {
     fn counts<'a>(cells: impl Iterator<Item = Option<&'a String>>) -> bool {
-        (0..).zip(cells).all(|(at, cell)| cell.is_some_and(|cell| cell.parse() == Ok(at)))
+        (0..)
+            .zip(cells)
+            .all(|(at, cell)| cell.is_some_and(|cell| number(cell) == Some(f64::from(at))))
     }
     let numbered =
         rows.first().map_or(0, |header| header.iter().filter(|cell| !cell.is_empty()).count());
