@@ -8,6 +8,10 @@ use serde_json::Value;
 const MRDCT: &str =
     "++++++++\n+000000-\n+00--00+\n00-00+00\n+--++--+\n0-0000+0\n0-+00+-0\n000-+000\n";
 
+fn number(value: &Value) -> f64 {
+    value.as_f64().unwrap()
+}
+
 fn near(value: &Value, expected: f64, tolerance: f64) -> bool {
     (value.as_f64().unwrap() - expected).abs() <= tolerance
 }
@@ -97,8 +101,8 @@ fn a_bare_matrix_is_scored_coded_and_reported() {
                 < 1e-9
         );
     }
-    assert!(shares["test"]["8"].as_f64() < shares["anchor"]["8"].as_f64());
-    assert!(report["costs"][0]["share"] == 1.0 && report["costs"][1]["share"].as_f64() < Some(1.0));
+    assert!(number(&shares["test"]["8"]) < number(&shares["anchor"]["8"]));
+    assert!(report["costs"][0]["share"] == 1.0 && number(&report["costs"][1]["share"]) < 1.0);
     assert!(
         lab.text("figures/cost.tex").contains("\\begin{axis}")
             && !lab.text("figures/cost.tex").contains("title")
@@ -174,8 +178,8 @@ fn a_designed_set_is_seeded_keeps_its_limits_and_goes_to_the_codec_and_to_verilo
     };
     assert!(
         bits(&own) <= 0.55 * bits(&anchor)
-            && own["forward"]["depth"].as_u64() <= Some(6)
-            && own["inverse"]["depth"].as_u64() <= Some(6)
+            && number(&own["forward"]["depth"]) <= 6.0
+            && number(&own["inverse"]["depth"]) <= 6.0
     );
     assert!(near(
         &own["figures"]["unified_coding_gain"],
@@ -216,8 +220,9 @@ fn swift_and_sharp_keep_their_shares_and_depths() {
             .collect()
     };
     let anchor: f64 = figures("hevc", "adder_bits").iter().sum();
-    for (set, share, elder) in [("swift", 0.3, "lean"), ("sharp", 0.5, "fine")] {
-        assert!(figures(set, "adder_bits").iter().sum::<f64>() <= share * anchor);
+    for (set, share, elder) in [("swift", 0.28, "lean"), ("sharp", 0.34, "fine")] {
+        let own = figures(set, "adder_bits").iter().sum::<f64>() / anchor;
+        assert!((own - share).abs() < 0.005, "{set}: {own}");
         assert!(
             figures(set, "depth")
                 .iter()

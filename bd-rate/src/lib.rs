@@ -33,7 +33,7 @@ pub use sklt_pages::Format;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::curve::{Curve, Point};
-    pub use crate::input::{Columns, Entry, parse};
+    pub use crate::input::{Columns, Entry, job_log, parse};
     pub use crate::names::{config_name, config_title, excerpt, file_name, squeezed};
     pub use crate::pairing::Comparison;
     pub use crate::pairing::{Choices, Selection};

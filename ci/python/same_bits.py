@@ -11,12 +11,13 @@ from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, st
 from sweep import cases
 
 
-def streams_agree(first: list[object], second: list[object], options: list[object], label: str) -> None:
+def streams_agree(encoders: list[list[object]], reference: list[object], options: list[object], label: str) -> None:
     with tempfile.TemporaryDirectory() as folder:
-        streams = [Path(folder, name) for name in ("first.bin", "second.bin")]
-        for encoder, stream in zip((first, second), streams):
+        expected, stream = (Path(folder, name) for name in ("expected.bin", "stream.bin"))
+        run(*reference, *options, "-b", expected)
+        for encoder in encoders:
             run(*encoder, *options, "-b", stream)
-        require(streams[0].read_bytes() == streams[1].read_bytes(), f"{label}: the bitstreams differ")
+            require(stream.read_bytes() == expected.read_bytes(), f"{label}: {' '.join(map(str, encoder))} writes another stream")
 
 
 def encode_is_stock(ours: Build, stock: Path, clip: Clip, config: str) -> None:
@@ -38,21 +39,22 @@ def main(mode: str, videos: list[Path]) -> None:
         ours = build(folder / "ours", "--release" if thorough else "--workspace")
         stock = stock_encoder(ours.hm_source)
         encoder: list[object] = [ours.sklt, "hm", "encoder"]
+        at_plain_level: list[object] = ["env", "SKLT_CPU=plain", *encoder]
         checks = []
         for clip, config in product([Clip.read(video, folder) for video in videos if mode != "sweep"], CONFIGS):
             checks.append(pool.submit(encode_is_stock, ours, stock, clip, config))
             for qp, bits in product(QPS, (8, 10)) if thorough else [(22, 8), (32, 10)]:
                 options = clip.hm_options(ours.hm_source, config, qp, bits)
                 label = f"{clip.y4m.name}, {config}, QP {qp}, {bits} bits"
-                checks.append(pool.submit(streams_agree, encoder, [stock], options, label))
+                checks.append(pool.submit(streams_agree, [encoder, at_plain_level], [stock], options, label))
                 # Each group meets each configuration and bit depth, and over the configurations each QP.
                 group = (QPS.index(qp) + list(CONFIGS).index(config)) % 4 + 1
                 if plain:
                     options = [*options, f"--Transform={group}"]
-                    checks.append(pool.submit(streams_agree, encoder, [plain.sklt, "hm", "encoder"], options, f"{label}, group {group}"))
+                    checks.append(pool.submit(streams_agree, [encoder], [plain.sklt, "hm", "encoder"], options, f"{label}, group {group}"))
         if mode != "stock":
             for label, options in cases(ours.hm_source, Clip.read(DEMO_CLIP, Path(tempfile.mkdtemp(dir=folder))), folder):
-                checks.append(pool.submit(streams_agree, encoder, [stock], options, label))
+                checks.append(pool.submit(streams_agree, [encoder, at_plain_level], [stock], options, label))
         failures = [str(failure) for check in checks if (failure := check.exception())]
         print(*failures, f"{len(checks) - len(failures)} passed, {len(failures)} failed", sep="\n")
         sys.exit(bool(failures))

@@ -55,7 +55,7 @@ def main(thorough: bool) -> None:
         sets = [entry["name"] for entry in json.loads(run(sklt, "transforms", "list", "--format=json"))["sets"]]
         small: list[Case] = [("hevc8", 8, 0), ("t16.3", 10, 2), ("rdct8", 12, 1), ("lean8", 10, 3), ("fine4", 8, 0)]
         whole: list[Case] = [(name, bits, pipeline) for name in [*sets, USERS_SET] for bits, pipeline in ((8, 0), (10, 3))]
-        cases = small + [(str(odd_name), 9, 2)] + (whole if thorough else [(USERS_SET, 10, 2)])
+        cases = small + [(str(odd_name), 9, 2)] + (whole if thorough else [(USERS_SET, 10, 2), ("swift", 8, 0), ("sharp", 10, 3)])
         checks = [pool.submit(passes, sklt, case) for case in cases]
         checks += [pool.submit(notices_change, sklt, case, seed) for case in small for seed in range(12 if thorough else 2)]
         for check in checks:

@@ -49,3 +49,9 @@ fn the_example_runs_with_the_static_and_with_the_shared_library() {
         );
     }
 }
+
+#[test]
+fn the_pkg_config_file_has_the_crates_version() {
+    let line = concat!("\nVersion: ", env!("CARGO_PKG_VERSION"), "\n");
+    assert!(include_str!("../sklt.pc").contains(line));
+}

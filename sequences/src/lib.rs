@@ -6,6 +6,7 @@
 #![doc(hidden)]
 
 mod format;
+mod hints;
 mod name;
 mod pixel_format;
 mod raw;
@@ -13,7 +14,8 @@ mod reader;
 mod y4m;
 
 pub use format::{Chroma, Format, Range, Ratio, Siting, Size};
-pub use raw::{Claim, Hints, Says};
+pub use hints::Hints;
+pub use raw::{Claim, Says};
 pub use reader::{Error, Reader};
 pub use y4m::{FRAME_MARKER, header};
 

@@ -1,16 +1,7 @@
 //! A video's format, from what the user says and from the name of a raw file.
 
 use crate::name::Name;
-use crate::{Chroma, Format, Ratio, Size};
-
-/// What one source says of a file's format.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
-pub struct Hints {
-    pub size: Option<Size>,
-    pub rate: Option<Ratio>,
-    pub bit_depth: Option<u32>,
-    pub chroma: Option<Chroma>,
-}
+use crate::{Chroma, Format, Hints, Ratio, Size};
 
 /// A line of an HM configuration file that describes the video.
 #[derive(Clone, Debug)]
@@ -31,16 +22,6 @@ pub enum Says {
 }
 
 impl Hints {
-    /// Each value of `self`, or else of `other`.
-    pub(crate) fn or(self, other: Self) -> Self {
-        Self {
-            size: self.size.or(other.size),
-            rate: self.rate.or(other.rate),
-            bit_depth: self.bit_depth.or(other.bit_depth),
-            chroma: self.chroma.or(other.chroma),
-        }
-    }
-
     pub(crate) fn claimed(claims: &[Claim]) -> Self {
         let (mut hints, mut width, mut height) = (Self::default(), None, None);
         for claim in claims {

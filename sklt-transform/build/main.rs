@@ -1,10 +1,13 @@
-//! Emits each built-in flow graph as a Rust function over `Lanes`, and names the kernel around it.
+//! Emits each built-in flow graph as a Rust function over `Lanes`, and the routine around it.
 
 mod network;
 
 use network::network;
-use sklt_graph::lifting::design;
-use sklt_graph::{Direction, TableGraph, UNIT, Wired, families, generator};
+use sklt_graph::{
+    Definition, Direction, FlowGraph, Matrix, Scaling, Table, UNIT, Wired, families, generator,
+    of_design,
+};
+use std::collections::BTreeSet;
 use std::{env, error::Error, fmt::Write, fs, path::Path};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
@@ -12,11 +15,11 @@ type Outcome<T> = Result<T, Box<dyn Error>>;
 #[derive(Default)]
 struct Emitted {
     networks: String,
-    /// The arms of a match on a name and a direction, which give a kernel.
+    /// The arms of a match on a definition's size, direction and fingerprint, which give a routine.
     kernels: String,
     /// The arms of a match on a name, which give a design's text.
     designs: String,
-    count: usize,
+    known: BTreeSet<u64>,
 }
 
 fn main() -> Outcome<()> {
@@ -25,81 +28,74 @@ fn main() -> Outcome<()> {
     emitted.signs()?;
     emitted.small_integers()?;
     emitted.designs()?;
-    let Emitted { networks, kernels, designs, .. } = emitted;
-    let code = format!(
-        "{networks}pub fn kernel(name: &str, direction: Direction) -> Option<Select> {{ match (name, direction) {{\n{kernels}_ => None }} }}\n\
-         pub fn design(name: &str) -> Option<&'static str> {{ match name {{\n{designs}_ => None }} }}\n"
+    let (Emitted { networks, kernels, designs, .. }, out) = (emitted, env::var("OUT_DIR")?);
+    fs::write(
+        Path::new(&out).join("networks.rs"),
+        format!(
+            "{networks}fn compiled(size: usize, direction: Direction, fingerprint: u64, level: Level) -> Option<Maker> {{\nSome(match (size, direction, fingerprint) {{\n{kernels}_ => return None }}) }}\n"
+        ),
+    )?;
+    let designs = format!(
+        "fn design(name: &str) -> Option<&'static str> {{ match name {{\n{designs}_ => None }} }}\n"
     );
-    Ok(fs::write(Path::new(&env::var("OUT_DIR")?).join("networks.rs"), code)?)
+    Ok(fs::write(Path::new(&out).join("designs.rs"), designs)?)
+}
+
+/// The table of an orthogonal matrix, or the forward's of any.
+fn table(matrix: &Matrix, direction: Direction) -> Table {
+    let (unit, bases) = (f64::from(UNIT) * (matrix.size() as f64).sqrt(), matrix.with_unit_rows());
+    let rows = if direction == Direction::Forward { bases } else { bases.transpose() };
+    Table::new(
+        direction,
+        rows.rows().flatten().map(|entry| (entry * unit).round() as i16).collect(),
+    )
 }
 
 impl Emitted {
-    /// Returns the name of the new type.
-    fn network(&mut self, program: &sklt_graph::Program, nearest: bool) -> String {
-        self.count += 1;
-        let name = format!("Graph{}", self.count);
-        self.networks += &network(&name, program, nearest);
-        name
-    }
-
-    fn kernel(
-        &mut self,
-        name: &str,
-        direction: Direction,
-        family: &str,
-        size: usize,
-    ) -> Outcome<()> {
-        Ok(writeln!(
-            self.kernels,
-            "({name:?}, Direction::{direction:?}) => Some(select::<{family}, {size}>),"
-        )?)
+    /// `routine` calls one of the macros of `kernels/choice.rs`, with `SIZE` and `GRAPH` to fill in.
+    fn kernel(&mut self, definition: Definition, graph: &FlowGraph, routine: &str) -> Outcome<()> {
+        let (size, direction, fingerprint) =
+            (definition.size(), definition.direction(), definition.fingerprint());
+        if self.known.insert(fingerprint) {
+            let name = format!("Graph{}", self.known.len());
+            self.networks +=
+                &network(&name, graph, definition.graph().is_some_and(|wired| wired.nearest));
+            let routine = routine.replace("SIZE", &size.to_string()).replace("GRAPH", &name);
+            writeln!(
+                self.kernels,
+                "({size}, Direction::{direction:?}, {fingerprint}) => {routine},"
+            )?;
+        }
+        Ok(())
     }
 
     fn signs(&mut self) -> Outcome<()> {
-        let mut known: Vec<(Vec<Vec<i32>>, String)> = Vec::new();
-        for (name, build) in families::sign_matrices() {
+        for (_, build) in families::sign_matrices() {
             let rows: Vec<Vec<i32>> =
                 build().rows().map(|row| row.iter().map(|&sign| sign as i32).collect()).collect();
-            assert!(
-                rows.iter().all(|row| row[0] == 1),
-                "the kernels add their rounding to column 0"
-            );
             assert!(
                 rows.len() > 4 || build() == families::walsh_hadamard(4),
                 "the 4x4 kernels know one matrix of signs"
             );
-            let same = known.iter().find(|entry| entry.0 == rows).map(|entry| entry.1.clone());
-            let graph = same.unwrap_or_else(|| self.network(&generator::generate(&rows), false));
-            self.kernel(&name, Direction::Forward, &format!("Signs<{graph}>"), rows.len())?;
-            known.push((rows, graph));
+            let definition = Definition::Table(table(&build(), Direction::Forward));
+            self.kernel(definition, &generator::generate(&rows), "of_signs!(level, SIZE: GRAPH)")?;
         }
         Ok(())
     }
 
     /// Below 16 points, and for the inverse below 32, the dense kernels are the faster.
     fn small_integers(&mut self) -> Outcome<()> {
-        let wanted = [
-            ("rdct16", families::rounded_dct(16), Direction::Forward),
-            ("rdct32", families::rounded_dct(32), Direction::Forward),
-            ("rdct32", families::rounded_dct(32), Direction::Inverse),
-            ("wht32", families::walsh_hadamard(32), Direction::Inverse),
-        ];
-        for (name, matrix, direction) in wanted {
-            let unit = f64::from(UNIT) * (matrix.size() as f64).sqrt();
-            let bases: Vec<Vec<i32>> = matrix
-                .with_unit_rows()
-                .rows()
-                .map(|row| row.iter().map(|entry| (entry * unit).round() as i32).collect())
-                .collect();
-            let graph = TableGraph::exact(&bases, direction, true)
-                .ok_or("a built-in matrix is singular")?;
-            let graph = self.network(&graph.program, false);
-            self.kernel(
-                name,
-                direction,
-                &format!("Factored<{graph}, {}>", direction == Direction::Forward),
-                matrix.size(),
-            )?;
+        for (matrix, direction) in [
+            (families::rounded_dct(16), Direction::Forward),
+            (families::rounded_dct(32), Direction::Forward),
+            (families::rounded_dct(32), Direction::Inverse),
+            (families::walsh_hadamard(32), Direction::Inverse),
+        ] {
+            let table = table(&matrix, direction);
+            let graph = table.graph().ok_or("a built-in matrix is singular")?;
+            let routine =
+                format!("factored!(level, SIZE: GRAPH, {})", direction == Direction::Forward);
+            self.kernel(Definition::Table(table), &graph.program, &routine)?;
         }
         Ok(())
     }
@@ -113,30 +109,29 @@ impl Emitted {
                 file.file_stem().and_then(|name| name.to_str()).ok_or("a design has no name")?;
             let text = fs::read_to_string(&file)?;
             writeln!(self.designs, "{name:?} => Some({text:?}),")?;
-            for wired in design(&text).map_err(|reason| format!("{name}: {reason}"))? {
-                let graph = self.network(&wired.program, wired.nearest);
-                self.kernel(name, wired.direction, &family(&wired, &graph), wired.size())?;
+            for wired in of_design(&text).map_err(|reason| format!("{name}: {reason}"))? {
+                self.kernel(Definition::Graph(wired.clone()), &wired.program, &routine(&wired))?;
             }
         }
         Ok(())
     }
 }
 
-fn family(wired: &Wired, graph: &str) -> String {
+fn routine(wired: &Wired) -> String {
     let Wired { direction, middle_shift: middle, fraction_bits: fraction, .. } = wired;
     if wired.width == 32 {
-        return format!("Wide<{graph}, {}>", *direction == Direction::Forward);
+        return format!("in_ints!(level, SIZE: Wide<GRAPH, {}>)", *direction == Direction::Forward);
     }
     assert!(
         wired.width == 16 && wired.nearest && wired.scale_shift == 15,
         "the narrow kernels take no other wires"
     );
     if *direction == Direction::Forward {
-        return format!("NarrowForward<{graph}, {fraction}, {middle}>");
+        return format!("in_shorts!(level, SIZE: narrow::Forward<GRAPH, {fraction}, {middle}>)");
     }
     assert!(*fraction > 4, "the narrow inverse ends in a right shift at every bit depth");
     format!(
-        "NarrowInverse<{graph}, {fraction}, {middle}, {}>",
-        wired.scale_table().iter().any(|&scale| scale > i16::MAX.into())
+        "in_shorts!(level, SIZE: narrow::Inverse<GRAPH, {fraction}, {middle}, {}>)",
+        wired.scaling() != Scaling::Fractions
     )
 }

@@ -1,10 +1,10 @@
 //! A flow graph as Rust.
 
 use sklt_graph::schedule::{Action, GROUP, schedule};
-use sklt_graph::{Program, Step};
+use sklt_graph::{FlowGraph, Step};
 
 /// A program's printed form is Rust already, since `Lanes` has the operators.
-pub fn network(name: &str, program: &Program, nearest: bool) -> String {
+pub fn network(name: &str, program: &FlowGraph, nearest: bool) -> String {
     let size = program.size;
     let formula = |step: Step| {
         let text = program.formula(step);

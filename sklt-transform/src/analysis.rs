@@ -1,7 +1,7 @@
 //! The paper's figures of merit on first-order Markov signals, and its search over the correlation.
 
-use crate::algebra::named::{checked_rho, checked_size, scaled_signs};
 use crate::error::invalid;
+use crate::named::{checked_rho, checked_size, scaled_signs};
 use crate::{Error, Matrix};
 use nalgebra::DMatrix;
 use rayon::prelude::*;

@@ -17,6 +17,8 @@ mod algebra;
 pub mod analysis;
 mod error;
 mod kernels;
+mod named;
+mod names;
 mod set;
 mod transform;
 

@@ -27,7 +27,12 @@ fn algorithm(lines: &str) -> String {
 
 fn run(transform: &Transform, direction: Direction, block: &[i16], depth: u32) -> Vec<i16> {
     let mut result = block.to_vec();
-    transform.kernel(direction).unwrap().run(block, &mut result, transform.size(), depth).unwrap();
+    let kernel = if direction == Direction::Forward {
+        transform.forward().unwrap()
+    } else {
+        transform.inverse()
+    };
+    kernel.run(block, &mut result, transform.size(), depth).unwrap();
     result
 }
 
@@ -65,7 +70,11 @@ fn a_graph_is_counted_as_written_and_its_derived_inverse_undoes_it() {
     let mut random = Rng::with_seed(1);
     for (index, (transform, additions, is_graph)) in samples().into_iter().enumerate() {
         assert_eq!(transform.forward_cost().unwrap().additions, additions, "{index}");
-        assert_eq!(transform.inverse_integers().len() == 1, is_graph, "{index}");
+        assert_eq!(
+            transform.definition(Direction::Inverse).unwrap().graph().is_some(),
+            is_graph,
+            "{index}"
+        );
         for _ in 0..50 {
             let block: Vec<i16> =
                 (0..transform.size().pow(2)).map(|_| random.i16(-255..=255)).collect();
@@ -94,7 +103,7 @@ fn every_level_gives_the_datapaths_results() {
             .into_iter()
             .flat_map(|direction| [8, 10, 12].map(|depth| (direction, depth)))
         {
-            let path = transform.datapath(direction, depth).unwrap();
+            let path = transform.definition(direction).unwrap().datapath(depth).unwrap();
             let limit = ((1 << (path.input_bits - 1)) - 1) as i16;
             let kinds: [&dyn Fn(&mut Rng) -> i16; 3] = [
                 &|random| random.i16(-limit - 1..=limit),
@@ -209,11 +218,8 @@ fn only_a_graph_in_the_decoder_raises_the_streams_version() {
     );
     for set in [slanted, graph] {
         assert!(
-            Set::unpack(&set.pack(true))
-                .unwrap()
-                .get(4, false)
-                .unwrap()
-                .is_same_as(set.get(4, false).unwrap())
+            Set::unpack(&set.pack(true)).unwrap().get(4, false).unwrap()
+                == set.get(4, false).unwrap()
         );
     }
 }
@@ -227,7 +233,7 @@ proptest! {
         changes.into_iter().for_each(|(at, byte)| packed[at] = byte);
         if let Ok(set) = Set::unpack(&packed) {
             let (transform, block) = (set.get(4, false).unwrap(), [i16::MIN, 7, i16::MAX, -900].repeat(4));
-            prop_assert_eq!(run(transform, Direction::Inverse, &block, 12), transform.datapath(Direction::Inverse, 12).unwrap().run(&block));
+            prop_assert_eq!(run(transform, Direction::Inverse, &block, 12), transform.definition(Direction::Inverse).unwrap().datapath(12).unwrap().run(&block));
         }
     }
 }

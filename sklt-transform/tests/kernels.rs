@@ -161,9 +161,9 @@ fn the_forward_is_the_matrix_product_on_hms_scale() {
 fn the_inverse_is_what_the_manual_defines() {
     let mut random = Rng::with_seed(3);
     let round = |sum: i64, shift: u32| ((sum + (1 << (shift - 1))) >> shift).clamp(-32768, 32767);
-    for (name, transform) in
-        transforms().into_iter().filter(|(_, transform)| transform.inverse_integers().len() > 1)
-    {
+    for (name, transform) in transforms().into_iter().filter(|(_, transform)| {
+        transform.definition(sklt_graph::Direction::Inverse).unwrap().table().is_some()
+    }) {
         let (size, table) = (transform.size(), transform.inverse_integers());
         let inverse = Matrix::from_fn(size, |row, column| table[row][column].into());
         for block in blocks(&inverse, i16::MAX, &mut random).into_iter().step_by(7) {
@@ -300,7 +300,7 @@ fn no_residual_overflows_the_narrow_sets_at_any_qp() {
                     run(transform.forward().unwrap(), true, &block, depth, &mut random);
                 let exact = times(&matrix, &block);
                 let is_near =
-                    |(exact, &got): (&f64, &i16)| (exact * scale - f64::from(got)).abs() < 128.0;
+                    |(exact, &got): (&f64, &i16)| (exact * scale - f64::from(got)).abs() < 48.0;
                 assert!(
                     exact.rows().flatten().zip(&coefficients).all(is_near),
                     "{name}, {depth} bits"

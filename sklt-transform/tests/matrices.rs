@@ -134,22 +134,22 @@ fn every_fast_algorithm_computes_its_matrix() {
         if let Some(program) = transform.inverse_cost().program {
             let round_trip = gram(&matrix, &program.matrix().transpose()).with_unit_rows();
             // A dense table is rounded, and HEVC's matrices are not quite orthogonal.
-            let tolerance =
-                if transform.inverse_cost().with_multipliers.is_some() { 4e-3 } else { 1e-9 };
+            let tolerance = if has_dense_inverse(&transform) { 4e-3 } else { 1e-9 };
             assert!(distance(&round_trip, &identity(matrix.size())) < tolerance, "{name}");
         }
     }
+}
+
+fn has_dense_inverse(transform: &Transform) -> bool {
+    let inverse = transform.definition(sklt_graph::Direction::Inverse).unwrap();
+    inverse.table().is_some_and(sklt_graph::Table::is_dense)
 }
 
 #[test]
 fn the_larger_inverses_of_the_paper_are_dense() {
     for (name, ..) in PAPER {
         let transform = Transform::builtin(name).unwrap();
-        assert_eq!(
-            transform.inverse_cost().with_multipliers.is_some(),
-            transform.size() > 8,
-            "{name}"
-        );
+        assert_eq!(has_dense_inverse(&transform), transform.size() > 8, "{name}");
     }
 }
 

@@ -166,10 +166,8 @@ fn doubling_the_rounded_dct_gives_the_built_in_set() {
         read("size4 = 'rdct4'\nsize8 = 'rdct8'\nsize16 = 'double'\nsize32 = 'double'").unwrap();
     for size in [16, 32] {
         assert!(
-            doubled
-                .get(size, false)
-                .unwrap()
-                .is_same_as(Set::builtin("rdct").unwrap().get(size, false).unwrap())
+            doubled.get(size, false).unwrap()
+                == Set::builtin("rdct").unwrap().get(size, false).unwrap()
         );
     }
     for text in ["size4 = 'double'\nsize8 = 'dct'", "size4 = 'lean4'\nsize8 = 'double'"] {

@@ -1,6 +1,6 @@
 //! `transforms` and `image`.
 
-use super::Destination;
+use super::destination::Destination;
 use anyhow::Result;
 use clap::{Args, Subcommand, value_parser};
 use sklt_lab::{image, output, transforms};
@@ -139,7 +139,7 @@ impl Transforms {
             Self::Design { share, output: file, seed, rho, size, depth } => {
                 output::check_targets(&[] as &[PathBuf], &[&file])?;
                 let (text, table) =
-                    transforms::Design { share, size, depths: &depth, correlations: &rho, seed }
+                    transforms::SetSearch { share, size, depths: &depth, correlations: &rho, seed }
                         .run()?;
                 output::write(&file, text)?;
                 return output::print(&tables_as(&[table], Format::Text));

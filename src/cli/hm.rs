@@ -1,7 +1,7 @@
 //! `hm`: HM's own programs, for scripts that call them.
 
 use clap::{Args, Subcommand};
-use sklt_hm::{Program, Request};
+use sklt_hm::{Application, Request};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -25,8 +25,8 @@ pub struct Options {
 impl Hm {
     pub fn run(self) -> i32 {
         let (program, Options { options }) = match self {
-            Self::Encoder(options) => (Program::Encoder, options),
-            Self::Decoder(options) => (Program::Decoder, options),
+            Self::Encoder(options) => (Application::Encoder, options),
+            Self::Decoder(options) => (Application::Decoder, options),
         };
         let asks_for_help = options.iter().any(|option| option == "--help");
         let status = sklt_hm::run(program, &in_hms_spelling(options), Request::default()).0;

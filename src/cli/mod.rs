@@ -2,15 +2,15 @@
 
 mod analysis;
 mod coding;
+mod destination;
 mod hm;
 mod reports;
 
 use anyhow::Result;
-use clap::{Args, CommandFactory, Parser, Subcommand};
-use sklt_bd_rate::Format;
-use sklt_lab::{WrongCall, codec, experiment, interrupt, output};
+use clap::{CommandFactory, Parser, Subcommand};
+use sklt_lab::{codec, experiment, interrupt, output};
 use std::ffi::OsString;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 
 /// Measures what a cheap block transform costs in HEVC.
@@ -131,60 +131,4 @@ fn completions(shell: clap_complete::Shell) -> String {
     let mut script = Vec::new();
     clap_complete::generate(shell, &mut command, "sklt", &mut script);
     String::from_utf8_lossy(&script).into_owned()
-}
-
-/// Where a result goes, and in which format.
-#[derive(Args)]
-pub struct Destination {
-    /// text, json, csv, markdown, latex or html [default: by the ending of -o, or text]
-    #[arg(long)]
-    format: Option<Format>,
-    /// Write to this file and not to standard output
-    #[arg(short, long, value_name = "FILE")]
-    output: Option<PathBuf>,
-}
-
-/// Endings that promise something other than a table, with the way to get it.
-const OTHER_ENDINGS: [(&[&str], &str); 4] = [
-    (
-        &["pdf", "eps", "ps", "svg", "png", "jpg", "jpeg"],
-        "for figures use --plots DIR, and for a PDF compile a .tex file",
-    ),
-    (&["v", "sv", "vhd", "vhdl"], "for Verilog use `sklt transforms verilog`"),
-    (&["xls", "xlsx", "ods"], "for a spreadsheet write a .csv file"),
-    (&["doc", "docx", "odt"], "for a document write a .html, .md or .tex file"),
-];
-
-impl Destination {
-    fn format(&self) -> Result<Format> {
-        let ending = self
-            .output
-            .as_ref()
-            .and_then(|path| Some(path.extension()?.to_str()?.to_ascii_lowercase()))
-            .unwrap_or_default();
-        let other = OTHER_ENDINGS.iter().find(|(endings, _)| endings.contains(&ending.as_str()));
-        if let (None, Some(path), Some((_, advice))) = (self.format, &self.output, other) {
-            return Err(WrongCall(format!(
-                "{}: this command writes no .{ending} files; {advice}",
-                path.display()
-            ))
-            .into());
-        }
-        Ok(self.format.or(ending.parse().ok()).unwrap_or_default())
-    }
-
-    fn deliver(
-        &self,
-        inputs: &[impl AsRef<Path>],
-        render: impl FnOnce(Format) -> String,
-    ) -> Result<()> {
-        let text = render(self.format()?);
-        output::tell_engine([&text]);
-        match &self.output {
-            Some(path) => {
-                output::check_targets(inputs, &[path]).and_then(|()| output::write(path, text))
-            }
-            None => output::print(&text),
-        }
-    }
 }

@@ -1,6 +1,6 @@
 //! `report` and `bd`.
 
-use super::Destination;
+use super::destination::Destination;
 use anyhow::{Result, ensure};
 use clap::Args;
 use sklt_bd_rate::Method;

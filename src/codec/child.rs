@@ -3,8 +3,9 @@
 use crate::interrupt;
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
+use sklt_bd_rate::internal::job_log;
 use sklt_hm::sei::Description;
-use sklt_hm::{PICTURES_BEGUN, Picture, Program, Request};
+use sklt_hm::{Application, PICTURES_BEGUN, Picture, Request};
 use sklt_transform::Set;
 use std::ffi::OsString;
 use std::fs::{self, File};
@@ -16,9 +17,6 @@ use std::{thread, time::Duration};
 
 /// A damaged stream can send HM's decoder round in circles. No real picture takes this long.
 const SECONDS_WITHOUT_PROGRESS: u32 = 60;
-
-/// Starts the last line of a decoder's log.
-pub const BLOCK_USE: &str = "Luma samples in transform blocks of 4, 8, 16 and 32:";
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Order {
@@ -90,8 +88,8 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         process::exit(1)
     });
-    let program = if order.set.is_some() { Program::Encoder } else { Program::Decoder };
-    if program == Program::Decoder {
+    let program = if order.set.is_some() { Application::Encoder } else { Application::Decoder };
+    if program == Application::Decoder {
         thread::spawn(stop_when_stuck);
     }
     let request = Request {
@@ -105,10 +103,9 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
         strict: true,
     };
     let (status, pictures) = sklt_hm::run(program, options, request);
-    if status == 0 && program == Program::Decoder {
-        let counts =
-            sklt_hm::LUMA_SAMPLES.each_ref().map(|count| count.load(Ordering::Relaxed).to_string());
-        writeln!(io::stdout(), "{BLOCK_USE} {}", counts.join(" "))?;
+    if status == 0 && program == Application::Decoder {
+        let counts = sklt_hm::LUMA_SAMPLES.each_ref().map(|count| count.load(Ordering::Relaxed));
+        writeln!(io::stdout(), "{}", job_log::block_use_line(counts))?;
     }
     if status == 0 {
         eprintln!("\n{}", serde_json::to_string(&pictures)?);

@@ -1,7 +1,8 @@
 //! A stream to pictures, with every check that the stream allows.
 
 use super::child::{self, Order, path_option};
-use super::{DECODER_LOG, stream};
+use super::files::DECODER_LOG;
+use super::stream;
 use crate::output;
 use anyhow::{Context, Result, bail, ensure};
 use sklt_hm::{Picture, sei::Description};

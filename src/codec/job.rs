@@ -3,12 +3,13 @@
 use super::attachment::Attachment;
 use super::child::{self, Order, path_option};
 use super::decode::Decoded;
+use super::files::{DECODER_LOG, ENCODER_LOG, STREAM};
 use super::{Settings, Survey};
 use crate::output;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use sklt_bd_rate::internal::{Columns, Point, file_name, parse};
+use sklt_bd_rate::internal::{Columns, Point, file_name, job_log, parse};
 use sklt_hm::{CODEC_VERSION, sei::Description};
 use sklt_sequences::{Chroma, Format, Size};
 use sklt_transform::Set;
@@ -16,12 +17,6 @@ use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
 use std::path::Path;
 
-/// The files that a job leaves in its folder.
-pub const STREAM: &str = "stream.bin";
-pub const ENCODER_LOG: &str = "encoder.log";
-pub const DECODER_LOG: &str = "decoder.log";
-pub const PICTURE: &str = "frame.png";
-pub const ORIGINAL: &str = "original.png";
 const CONFIG: &str = "encoder.cfg";
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -96,7 +91,7 @@ impl Job {
             ("Sequence", sequence.to_owned()),
             ("Samples' SHA-256", survey.coded_digest(settings)?.to_owned()),
             ("Coding configuration", settings.config.clone()),
-            ("Source frame rate", format!("{rate}, coded as {whole_rate}")),
+            job_log::frame_rate_setting([rate.0, rate.1], whole_rate),
         ];
         let slowness = match settings.config.as_str() {
             "ai" => 5,
@@ -195,29 +190,18 @@ impl Job {
         let point = entry.point.map_err(|reason| anyhow!("{reason}"))?;
         let stream = folder.join(STREAM);
         let length = stream.metadata().with_context(|| stream.display().to_string())?.len();
-        // HM counts the bytes in 32 bits.
         ensure!(
-            number_after(&log, "Bytes written to file:") == Some(f64::from(length as u32)),
+            job_log::bytes_written(&log) == Some(length as u32),
             "{} is not as long as its log says",
             stream.display()
         );
         let decoder_log = fs::read(folder.join(DECODER_LOG)).unwrap_or_default();
         Ok(Point {
-            decode_seconds: number_after(&decoder_log, "Total Time:"),
-            block_use: block_use(&decoder_log),
+            decode_seconds: job_log::decode_seconds(&decoder_log),
+            block_use: job_log::block_use(&decoder_log),
             ..point
         })
     }
-}
-
-fn block_use(decoder_log: &[u8]) -> Option<[u64; 4]> {
-    let log = String::from_utf8_lossy(decoder_log);
-    let counts = log.rsplit_once(child::BLOCK_USE)?.1.split_whitespace().take(4);
-    counts.map(|count| count.parse().ok()).collect::<Option<Vec<u64>>>()?.try_into().ok()
-}
-
-fn number_after(log: &[u8], label: &str) -> Option<f64> {
-    String::from_utf8_lossy(log).rsplit_once(label)?.1.split_whitespace().next()?.parse().ok()
 }
 
 fn same_bytes(a: &Path, b: &Path) -> Result<bool> {

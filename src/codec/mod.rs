@@ -4,6 +4,7 @@ mod attachment;
 pub mod child;
 mod config;
 mod decode;
+mod files;
 mod job;
 mod options;
 mod settings;
@@ -12,7 +13,8 @@ mod stream;
 
 pub use config::Config;
 pub use decode::decode;
-pub use job::{DECODER_LOG, ENCODER_LOG, Job, ORIGINAL, PICTURE, STREAM};
+pub use files::{DECODER_LOG, ENCODER_LOG, ORIGINAL, PICTURE, STREAM};
+pub use job::Job;
 pub use settings::Settings;
 pub use source::{Source, Survey, name_of};
 

@@ -4,6 +4,7 @@ use super::{Document, Subject, sign_rows, subjects};
 use anyhow::Result;
 use serde_json::{Value, json};
 use sklt_graph::literature::APPROXIMATIONS;
+use sklt_graph::{Definition, Direction};
 use sklt_pages::Table;
 use sklt_transform::{Cost, Matrix, SIZES, Set, Transform};
 
@@ -65,9 +66,11 @@ pub fn costs(transform: Option<&Transform>) -> [Option<Cost>; 2] {
     [transform.and_then(Transform::forward_cost), transform.map(Transform::inverse_cost)]
 }
 
-pub fn cost_json(cost: Option<&Cost>) -> Value {
+pub fn cost_json(subject: &Subject, direction: Direction, cost: Option<&Cost>) -> Value {
+    let table =
+        subject.transform.as_ref().and_then(|transform| transform.definition(direction)?.table());
     json!(cost.map(|cost| {
-        let with_multipliers = cost.with_multipliers.map(|[additions, shifts, multiplications]| json!({"additions": additions, "shifts": shifts, "multiplications": multiplications}));
+        let with_multipliers = table.filter(|table| table.is_dense()).map(|table| table.with_multipliers()).map(|[additions, shifts, multiplications]| json!({"additions": additions, "shifts": shifts, "multiplications": multiplications}));
         json!({
             "additions": cost.additions, "shifts": cost.shifts, "multiplications": cost.multiplications, "scaled": cost.scaled,
             "adder_bits": cost.adder_bits, "depth": cost.depth, "with_multipliers": with_multipliers,
@@ -165,7 +168,7 @@ pub fn show(name: &str) -> Result<Document> {
     let subjects = subjects(&[name.to_owned()])?;
     let costs: Vec<_> = subjects.iter().map(|subject| costs(subject.transform.as_ref())).collect();
     let (mut tables, mut matrices) = (Vec::new(), Vec::new());
-    for (Subject { name, matrix, transform }, costs) in subjects.iter().zip(&costs) {
+    for (subject @ Subject { name, matrix, transform }, costs) in subjects.iter().zip(&costs) {
         let signs = sign_rows(matrix);
         tables.push(match &signs {
             Some(rows) => lines(format!("{name}: the matrix"), "Signs of each row", rows.clone()),
@@ -179,7 +182,12 @@ pub fn show(name: &str) -> Result<Document> {
         });
         let integers = transform.as_ref().map(Transform::inverse_integers);
         if let Some(rows) = &integers {
-            let what = if rows.len() == 1 {
+            let what = if transform
+                .as_ref()
+                .and_then(|own| own.definition(Direction::Inverse))
+                .and_then(Definition::graph)
+                .is_some()
+            {
                 "the inverse's integer scale for each frequency"
             } else {
                 "the integer inverse, with 10 fraction bits"
@@ -190,8 +198,9 @@ pub fn show(name: &str) -> Result<Document> {
             ));
         }
         let mut object = json!({"name": name, "size": matrix.size(), "rows": signs, "matrix": matrix.rows().collect::<Vec<_>>(), "integer_inverse": integers});
-        for (direction, cost) in ["forward", "inverse"].into_iter().zip(costs) {
-            object[direction] = cost_json(cost.as_ref());
+        for (side, cost) in Direction::BOTH.into_iter().zip(costs) {
+            let direction = side.name();
+            object[direction] = cost_json(subject, side, cost.as_ref());
             if let Some(program) = cost.as_ref().and_then(|cost| cost.program.as_ref()) {
                 if cost.as_ref().is_some_and(|cost| cost.scaled) {
                     let (rows, scales) = match direction {

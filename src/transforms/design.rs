@@ -7,7 +7,7 @@ use sklt_hardware::design::{Designed, Request};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set};
 
-pub struct Design<'a> {
+pub struct SetSearch<'a> {
     pub share: f64,
     /// The one size to design. The others stay HEVC's, and the share is of this size alone.
     pub size: Option<usize>,
@@ -21,7 +21,7 @@ fn listed<T: ToString>(values: &[T]) -> String {
     values.iter().map(T::to_string).collect::<Vec<_>>().join(",")
 }
 
-impl Design<'_> {
+impl SetSearch<'_> {
     /// The text of the set's file, and a table of what it holds.
     pub fn run(&self) -> Result<(String, Table)> {
         ensure!(

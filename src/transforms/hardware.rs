@@ -6,6 +6,7 @@ use crate::output;
 use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use sklt_bd_rate::internal::Hardware;
+use sklt_graph::{Definition, Direction};
 use sklt_hardware::{SetCost, verilog};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set, Transform};
@@ -84,7 +85,7 @@ pub fn write_verilog(
         design.cores.iter().map(row).collect(),
     );
     let is_scaled_table = |transform: &Transform| {
-        transform.inverse_integers().len() > 1
+        transform.definition(Direction::Inverse).and_then(Definition::table).is_some()
             && transform
                 .forward_cost()
                 .into_iter()

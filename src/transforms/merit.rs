@@ -5,6 +5,7 @@ use super::{Document, Subject, sign_rows, subjects};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde_json::{Value, json};
+use sklt_graph::Direction;
 use sklt_pages::{Plot, Series, Table};
 use sklt_transform::analysis::{self, Merit, Reference, deviation_from_orthogonality};
 use sklt_transform::{Cost, Matrix, SIZES, Transform};
@@ -146,7 +147,7 @@ pub fn metrics(names: &[String], rho: Option<f64>, reference: Reference) -> Resu
         &[Option<Cost>; 2],
     )| {
         let key = if rho.is_some() { "figures" } else { "totals" };
-        json!({"name": subject.name, "size": subject.matrix.size(), key: merit_json(merit), "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix), "forward": cost_json(forward.as_ref()), "inverse": cost_json(inverse.as_ref())})
+        json!({"name": subject.name, "size": subject.matrix.size(), key: merit_json(merit), "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix), "forward": cost_json(subject, Direction::Forward, forward.as_ref()), "inverse": cost_json(subject, Direction::Inverse, inverse.as_ref())})
     };
     let json = json!({"rho": rho, "reference": against.to_lowercase(), "matrices": subjects.iter().zip(&merits).zip(&costs).map(result).collect::<Value>()});
 

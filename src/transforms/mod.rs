@@ -6,7 +6,7 @@ mod hardware;
 mod merit;
 
 pub use catalogue::{list, show};
-pub use design::Design;
+pub use design::SetSearch;
 pub use hardware::{set_costs, write_verilog};
 pub use merit::{metrics, search};
 
@@ -38,7 +38,7 @@ impl Document {
             Format::Json => format!("{:#}\n", self.json),
             Format::Html => {
                 let plots = html::gallery("Plots", self.plots.iter().map(|(_, plot)| plot));
-                let tables = html::side_by_side(&self.tables);
+                let tables = sklt_pages::side_by_side(&self.tables);
                 html::document(
                     self.title,
                     &match &self.frames {
@@ -77,7 +77,7 @@ pub struct Subject {
 impl Subject {
     fn is_same_as(&self, other: &Self) -> bool {
         let both = self.transform.as_ref().zip(other.transform.as_ref());
-        self.matrix == other.matrix && both.is_none_or(|(own, other)| own.is_same_as(other))
+        self.matrix == other.matrix && both.is_none_or(|(own, other)| own == other)
     }
 }
 
@@ -134,7 +134,7 @@ fn members(set: &Set, with_dst: bool) -> Vec<Subject> {
         let matrix = transform.exact_matrix()?;
         let inherited = intra
             && (transform.name() == Some("hevc-dst4") && !with_dst
-                || set.get(size, false)?.is_same_as(transform));
+                || set.get(size, false)? == transform);
         let own_name = || format!("{}.{}{size}", set.name(), if intra { "intra" } else { "size" });
         (!inherited).then(|| Subject {
             name: transform.name().map_or_else(own_name, str::to_owned),

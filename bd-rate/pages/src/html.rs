@@ -1,6 +1,6 @@
 //! The parts of a page that holds everything, and loads nothing.
 
-use crate::{Plot, Table};
+use crate::Plot;
 use base64::prelude::*;
 
 /// A picture. Those with the same heading stand side by side.
@@ -22,16 +22,6 @@ pub fn document(title: &str, body: &str) -> String {
         "<!DOCTYPE html>\n<html lang=\"en\">\n<head>\n<meta charset=\"utf-8\">\n\
          <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
          <title>{title}</title>\n<style>\n{style}</style>\n</head>\n<body>\n<h1>{title}</h1>\n{body}</body>\n</html>\n"
-    )
-}
-
-pub fn side_by_side(tables: &[Table]) -> String {
-    format!(
-        "<div class=\"tables\">{}</div>\n",
-        tables
-            .iter()
-            .map(|table| format!("<section>{}</section>", table.html()))
-            .collect::<String>()
     )
 }
 

@@ -176,7 +176,17 @@ pub fn tables_as(tables: &[Table], format: Format) -> String {
         Format::Text | Format::Json => all(Table::text),
         Format::Csv => all(Table::csv),
         Format::Markdown => all(Table::markdown),
-        Format::Html => html::document("sklt", &html::side_by_side(tables)),
+        Format::Html => html::document("sklt", &side_by_side(tables)),
         Format::Latex => tex::document(&all(Table::latex)),
     }
+}
+
+pub fn side_by_side(tables: &[Table]) -> String {
+    format!(
+        "<div class=\"tables\">{}</div>\n",
+        tables
+            .iter()
+            .map(|table| format!("<section>{}</section>", table.html()))
+            .collect::<String>()
+    )
 }

@@ -3,8 +3,9 @@
 use super::entry::{Columns, Entry, Failure};
 use super::file_name::{self, FileName};
 use super::header::Layout;
+use super::job_log::rate_correction;
 use super::prefix;
-use super::settings::{self, Settings, after, number, rate_correction};
+use super::settings::{self, Settings, after, number};
 use crate::curve::{Picture, Point, Setup};
 use crate::fault::Fault;
 use crate::names::excerpt;
@@ -103,8 +104,7 @@ impl Run<'_> {
             let first_qp = || {
                 Some(format!("a first picture's QP of {}", after(self.pictures.first()?, " qp ")?))
             };
-            let correction =
-                self.settings.setting("sourceframerate").and_then(rate_correction).unwrap_or(1.0);
+            let correction = rate_correction(&self.settings).unwrap_or(1.0);
             Point {
                 qp,
                 target: target.or(named).or_else(first_qp).filter(|_| qp.is_none()),

@@ -5,6 +5,7 @@ pub mod column;
 mod entry;
 mod file_name;
 mod header;
+pub mod job_log;
 mod json;
 mod log;
 mod number;

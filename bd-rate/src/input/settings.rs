@@ -118,11 +118,3 @@ impl<'a> Settings<'a> {
         }
     }
 }
-
-/// HM counts with a whole frame rate. sklt logs the true one as `30000:1001, coded as 30`.
-pub fn rate_correction(line: &str) -> Option<f64> {
-    let line = line.to_ascii_lowercase();
-    let (exact, coded) = line.split_once(", coded as ")?;
-    let (frames, seconds) = exact.split_once(':')?;
-    Some(number(frames)? / number(seconds)? / number(coded)?)
-}

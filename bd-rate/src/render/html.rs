@@ -3,7 +3,8 @@
 use super::{finding, plots, summary};
 use crate::report::Report;
 use sklt_pages::Table;
-use sklt_pages::html::{document, escape, frames, gallery, side_by_side};
+use sklt_pages::html::{document, escape, frames, gallery};
+use sklt_pages::side_by_side;
 
 pub fn report(report: &Report) -> String {
     let tables = summary::tables(report, true);

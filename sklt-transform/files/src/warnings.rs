@@ -17,7 +17,7 @@ pub fn row_order(matrix: &Matrix) -> Option<String> {
 pub fn row_orders(set: &Set) -> Vec<String> {
     let of_slot = |(size, intra): (usize, bool)| {
         let transform = set.get(size, intra).filter(|transform| transform.name().is_none())?;
-        let is_shared = intra && set.get(size, false)?.is_same_as(transform);
+        let is_shared = intra && set.get(size, false)? == transform;
         let warning = row_order(&transform.matrix().filter(|_| !is_shared)?)?;
         Some(format!("{}{size}: {warning}", if intra { "intra" } else { "size" }))
     };

@@ -4,6 +4,7 @@
 
 #![doc(hidden)]
 
+mod designs;
 pub mod families;
 mod flow;
 pub mod frequency;
@@ -11,6 +12,7 @@ pub mod literature;
 mod matrix;
 mod path;
 
+pub use designs::of_design;
 pub use flow::{generator, lifting, program::*, schedule, text, undo};
 pub use matrix::{Matrix, norm};
-pub use path::{datapath::*, table::*, widths::*, wired::*};
+pub use path::{datapath::*, definition::*, fitting::*, table::*, widths::*, wired::*};

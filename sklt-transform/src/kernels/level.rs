@@ -1,6 +1,6 @@
 //! Which instruction set the kernels use.
 
-use crate::Error;
+use crate::error::Error;
 
 /// The environment variable that lowers the level.
 const VARIABLE: &str = "SKLT_CPU";

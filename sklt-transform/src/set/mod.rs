@@ -4,6 +4,7 @@
 mod file;
 mod packed;
 mod packed_graph;
+mod reader;
 
 use crate::{Error, SIZES, Transform};
 use sklt_graph::literature::APPROXIMATIONS;
@@ -18,10 +19,7 @@ pub struct Set {
 
 impl Set {
     /// The built-in sets. `hevc` is the standard's own.
-    pub const NAMES: &[&str] = &[
-        "hevc", "I", "II", "III", "IV", "sdct", "wht", "rdct", "lean", "fine", "swift", "sharp",
-        "lo", "mrdct", "bas2008", "bas2009", "bas2011", "potluri", "oliveira", "h264",
-    ];
+    pub const NAMES: &[&str] = crate::names::SETS;
 
     /// The built-in set of this name, in any case. `1` to `4` stand for `I` to `IV`.
     pub fn builtin(name: &str) -> Result<Self, Error> {

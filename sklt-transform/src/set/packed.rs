@@ -1,21 +1,28 @@
 //! A set as bytes: the body of the SEI message. `docs/bitstream.md` defines the layout.
 
 use super::packed_graph;
+use super::reader::{Reader, damaged};
 use crate::error::invalid;
-use crate::{Error, Kernel, SIZES, Set, Transform};
-use sklt_graph::Direction;
+use crate::{Error, SIZES, Set, Transform};
+use sklt_graph::{Definition, Direction, Table};
 
 /// A set without flow graphs keeps version 1, which earlier decoders read.
 const WITH_TABLES: u8 = 1;
 const WITH_GRAPHS: u8 = 2;
 
 const BUILTIN: u8 = 0;
-const INVERSE_TABLE: u8 = 1;
-const BOTH_TABLES: u8 = 2;
 const AS_OTHER_BLOCKS: u8 = 3;
-const INVERSE_GRAPH: u8 = 4;
-const BOTH_GRAPHS: u8 = 5;
-const TABLE_AND_FORWARD_GRAPH: u8 = 6;
+/// Kinds from this one on hold a flow graph.
+const FIRST_WITH_GRAPH: u8 = 4;
+/// Each other kind, with whether its inverse is a graph, and whether the forward that follows is one.
+const DEFINED: [(u8, bool, Option<bool>); 6] = [
+    (1, false, None),
+    (2, false, Some(false)),
+    (4, true, None),
+    (5, true, Some(true)),
+    (6, false, Some(true)),
+    (7, true, Some(false)),
+];
 
 /// The longest name of a set, in bytes.
 pub const LONGEST_NAME: usize = 64;
@@ -24,7 +31,7 @@ impl Set {
     /// The set as versioned bytes. Without `with_forward` they hold only what a decoder needs.
     pub fn pack(&self, with_forward: bool) -> Vec<u8> {
         let slots = self.slots.each_ref().map(|transform| pack_transform(transform, with_forward));
-        let version = if slots.iter().any(|packed| packed[0] >= INVERSE_GRAPH) {
+        let version = if slots.iter().any(|packed| packed[0] >= FIRST_WITH_GRAPH) {
             WITH_GRAPHS
         } else {
             WITH_TABLES
@@ -87,54 +94,39 @@ fn pack_transform(transform: &Transform, with_forward: bool) -> Vec<u8> {
     if let Some(name) = transform.name() {
         return [vec![BUILTIN], counted(name)].concat();
     }
-    let (inverse, forward) = (transform.inverse(), transform.forward().filter(|_| with_forward));
-    let is_graph = |kernel: &Kernel| kernel.constants.wired.is_some();
-    let kind = match (is_graph(inverse), forward.map(is_graph)) {
-        (false, None) => INVERSE_TABLE,
-        (false, Some(false)) => BOTH_TABLES,
-        (false, Some(true)) => TABLE_AND_FORWARD_GRAPH,
-        (true, None) => INVERSE_GRAPH,
-        (true, Some(_)) => BOTH_GRAPHS,
+    let inverse = &*transform.inverse().definition;
+    let forward = transform.definition(Direction::Forward).filter(|_| with_forward);
+    let is_graph = |definition: &Definition| definition.graph().is_some();
+    let kinds = DEFINED
+        .into_iter()
+        .filter(|kind| (kind.1, kind.2) == (is_graph(inverse), forward.map(is_graph)));
+    let body = |definition: &Definition| match definition {
+        Definition::Graph(wired) => packed_graph::pack(wired),
+        Definition::Table(table) => {
+            table.entries.iter().flat_map(|entry| entry.to_be_bytes()).collect()
+        }
     };
-    let body = |kernel: &Kernel| match &kernel.constants.wired {
-        Some(wired) => packed_graph::pack(wired),
-        None => kernel.constants.table().iter().flat_map(|entry| entry.to_be_bytes()).collect(),
-    };
-    [vec![kind], body(inverse), forward.map(body).unwrap_or_default()].concat()
+    kinds.map(|kind| kind.0).chain([inverse].into_iter().chain(forward).flat_map(body)).collect()
 }
-
-pub fn damaged(reason: &str) -> Error {
-    invalid!("the transform set is damaged: {reason}")
-}
-
-pub struct Reader<'a>(&'a [u8]);
 
 impl<'a> Reader<'a> {
-    fn take(&mut self, count: usize) -> Result<&'a [u8], Error> {
-        self.0.split_off(..count).ok_or_else(|| damaged("it ends early"))
-    }
-
-    pub fn array<const COUNT: usize>(&mut self) -> Result<[u8; COUNT], Error> {
-        self.take(COUNT).map(|bytes| std::array::from_fn(|at| bytes[at]))
-    }
-
     fn name(&mut self) -> Result<&'a str, Error> {
         let length = self.take(1)?[0];
         let name = str::from_utf8(self.take(length.into())?).ok();
         name.filter(|name| is_fit_name(name)).ok_or_else(|| damaged("a name is unreadable"))
     }
 
-    fn kernel(
+    fn definition(
         &mut self,
         size: usize,
         direction: Direction,
         is_graph: bool,
-    ) -> Result<Kernel, Error> {
+    ) -> Result<Definition, Error> {
         if is_graph {
-            return Kernel::of_graph(packed_graph::unpack(self, size, direction)?);
+            return packed_graph::unpack(self, size, direction).map(Definition::Graph);
         }
-        let table = (0..size * size).map(|_| self.array().map(i16::from_be_bytes));
-        Kernel::of_table(direction, &table.collect::<Result<Vec<_>, _>>()?)
+        let entries = (0..size * size).map(|_| self.array().map(i16::from_be_bytes));
+        Ok(Definition::Table(Table::new(direction, entries.collect::<Result<_, _>>()?)))
     }
 
     fn transform(&mut self, size: usize) -> Result<Option<Transform>, Error> {
@@ -143,14 +135,14 @@ impl<'a> Reader<'a> {
                 Error::UnknownMatrix(name) => invalid!("the transform set uses the matrix {name:?}, which this sklt does not know; use a newer sklt"),
                 other => other,
             })?,
-            kind @ (INVERSE_TABLE | BOTH_TABLES | INVERSE_GRAPH..=TABLE_AND_FORWARD_GRAPH) => {
-                let inverse = self.kernel(size, Direction::Inverse, [INVERSE_GRAPH, BOTH_GRAPHS].contains(&kind))?;
-                let has_forward = ![INVERSE_TABLE, INVERSE_GRAPH].contains(&kind);
-                let forward = has_forward.then(|| self.kernel(size, Direction::Forward, kind != BOTH_TABLES));
-                Transform::new(forward.transpose()?, inverse)
-            }
             AS_OTHER_BLOCKS => return Ok(None),
-            _ => return Err(damaged("a transform is of no known kind")),
+            kind => {
+                let known = DEFINED.into_iter().find(|known| known.0 == kind);
+                let (_, inverse, forward) = known.ok_or_else(|| damaged("a transform is of no known kind"))?;
+                let inverse = self.definition(size, Direction::Inverse, inverse)?;
+                let forward = forward.map(|is_graph| self.definition(size, Direction::Forward, is_graph));
+                Transform::new(forward.transpose()?, inverse)?
+            }
         };
         if transform.size() != size {
             return Err(damaged("a matrix has the wrong size"));

@@ -1,9 +1,9 @@
 //! A flow graph as bytes. `docs/bitstream.md` defines the layout.
 
-use super::packed::{Reader, damaged};
+use super::reader::{Reader, damaged};
 use crate::Error;
 use sklt_graph::text::MOST_STEPS;
-use sklt_graph::{Direction, Program, Scales, Step, Term, Wired};
+use sklt_graph::{Direction, FlowGraph, Scales, Step, Term, Wired};
 
 const NEGATIVE: u16 = 1 << 15;
 /// In the place of a step's second term.
@@ -66,7 +66,7 @@ pub fn unpack(reader: &mut Reader, size: usize, direction: Direction) -> Result<
     };
     let wired = Wired {
         direction,
-        program: Program { size, steps, outputs },
+        program: FlowGraph { size, steps, outputs },
         width: width as u32,
         nearest: nearest == 1,
         scales,

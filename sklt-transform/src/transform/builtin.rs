@@ -1,11 +1,13 @@
 //! The built-in transforms, by name.
 
-use super::Transform;
+use super::pair::Transform;
 use super::tables::Usage;
-use crate::kernels::{Kernel, networks};
+
 use crate::{Error, SIZES};
 use sklt_graph::literature::APPROXIMATIONS;
-use sklt_graph::{families, lifting};
+use sklt_graph::{Definition, families, of_design};
+
+include!(concat!(env!("OUT_DIR"), "/designs.rs"));
 
 fn published() -> impl Iterator<Item = (String, impl Fn() -> sklt_graph::Matrix)> {
     APPROXIMATIONS
@@ -32,13 +34,13 @@ impl Transform {
         let name = name.to_ascii_lowercase();
         let size_after =
             |family: &str| SIZES.into_iter().find(|size| name == format!("{family}{size}"));
-        let general =
+        let mut transform =
             if let Some((_, build)) = families::sign_matrices().find(|(known, _)| *known == name) {
                 Self::from_matrix(&build(), Usage::default())?
-            } else if let Some(text) = networks::design(&name) {
+            } else if let Some(text) = design(&name) {
                 let [forward, inverse] =
-                    lifting::design(text).map_err(Error::Invalid)?.map(Kernel::of_graph);
-                Self::new(Some(forward?), inverse?)
+                    of_design(text).map_err(Error::Invalid)?.map(Definition::Graph);
+                Self::new(Some(forward), inverse)?
             } else if let Some(size) = size_after("rdct") {
                 Self::from_matrix(&families::rounded_dct(size), Usage::default())?
             } else if let Some(size) = size_after("hevc") {
@@ -50,12 +52,7 @@ impl Transform {
             } else {
                 return Err(Error::UnknownMatrix(name));
             };
-        let forward = general.forward.map(|kernel| kernel.compiled(&name)).transpose()?;
-        Ok(Self {
-            forward,
-            inverse: general.inverse.compiled(&name)?,
-            builtin_name: Some(name),
-            ..general
-        })
+        transform.builtin_name = Some(name);
+        Ok(transform)
     }
 }

@@ -1,10 +1,10 @@
 //! From a real matrix to the two tables of 16-bit integers.
 
-use super::Transform;
+use super::pair::Transform;
 use crate::Error;
 use crate::error::invalid;
-use crate::kernels::{Kernel, TOO_SLANTED};
-use sklt_graph::{Direction, Matrix, UNIT};
+use crate::kernels::TOO_NEAR_SINGULAR;
+use sklt_graph::{Definition, Direction, Matrix, Table, UNIT};
 
 /// Which side a given matrix serves, and how the other side follows from it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -28,21 +28,23 @@ impl Transform {
         let other = if usage.other_is_transpose { given.clone() } else { inverse.transpose() };
         let (analysis, synthesis) =
             if usage.given_is_inverse { (other, given) } else { (given, other) };
-        let transform = Self::from_bases(
+        let mut transform = Self::from_bases(
             [&analysis, &synthesis],
             f64::from(UNIT) * (matrix.size() as f64).sqrt(),
         )?;
-        Ok(Self { exact: Some(Box::new(crate::Matrix(analysis))), ..transform })
+        transform.exact = Some(Box::new(crate::Matrix(analysis)));
+        Ok(transform)
     }
 
     fn from_bases([analysis, synthesis]: [&Matrix; 2], unit: f64) -> Result<Self, Error> {
-        let kernel = |direction, matrix: &Matrix| {
-            Kernel::of_table(direction, &table(&matrix.map(|entry| entry * unit))?)
+        let defined = |direction, matrix: &Matrix| {
+            table(&matrix.map(|entry| entry * unit))
+                .map(|entries| Definition::Table(Table::new(direction, entries)))
         };
-        Ok(Self::new(
-            Some(kernel(Direction::Forward, analysis)?),
-            kernel(Direction::Inverse, &synthesis.transpose())?,
-        ))
+        Self::new(
+            Some(defined(Direction::Forward, analysis)?),
+            defined(Direction::Inverse, &synthesis.transpose())?,
+        )
     }
 }
 
@@ -55,7 +57,7 @@ fn table(matrix: &Matrix) -> Result<Vec<i16>, Error> {
             return Ok(rounded as i16);
         }
         Err(invalid!(
-            "out of range: the other direction needs {rounded} at row {}, column {}, which is past 16 bits; {TOO_SLANTED}",
+            "out of range: the other direction needs {rounded} at row {}, column {}, which is past 16 bits; {TOO_NEAR_SINGULAR}",
             at / size + 1,
             at % size + 1
         ))

@@ -2,7 +2,7 @@
 //!
 //! The build script emits the kernels from these programs, and the operation counts read them.
 
-use super::program::{Program, Term};
+use super::program::{FlowGraph, Term};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, HashMap};
 
@@ -14,8 +14,8 @@ pub struct Row {
 }
 
 /// The program for `matrix`, none of whose rows is zero. Equal matrices give equal programs.
-pub fn generate(matrix: &[Vec<i32>]) -> Program {
-    let mut program = Program::new(matrix.len());
+pub fn generate(matrix: &[Vec<i32>]) -> FlowGraph {
+    let mut program = FlowGraph::new(matrix.len());
     let inputs = program.outputs.clone();
     butterflies(&mut program, &inputs, rows_of(matrix));
     program
@@ -39,7 +39,7 @@ pub fn split_by_symmetry(rows: &[Row]) -> Option<[Vec<Row>; 2]> {
     halves.iter().all(|half| !half.is_empty()).then_some(halves)
 }
 
-fn butterflies(program: &mut Program, inputs: &[Term], rows: Vec<Row>) {
+fn butterflies(program: &mut FlowGraph, inputs: &[Term], rows: Vec<Row>) {
     let Some(halves) = split_by_symmetry(&rows) else {
         return best_sharing(program, inputs, &rows);
     };
@@ -52,7 +52,7 @@ fn butterflies(program: &mut Program, inputs: &[Term], rows: Vec<Row>) {
 }
 
 /// Greedy sharing depends on how ties fall, so this keeps the best of several seeded tries.
-fn best_sharing(program: &mut Program, inputs: &[Term], rows: &[Row]) {
+fn best_sharing(program: &mut FlowGraph, inputs: &[Term], rows: &[Row]) {
     let sums: Vec<Vec<Term>> = rows
         .iter()
         .map(|row| {
@@ -127,7 +127,7 @@ impl Census {
 }
 
 /// Computes the commonest pair of terms once, again and again, and then adds up what is left.
-fn share(program: &mut Program, mut sums: Vec<Vec<Term>>, random: fastrand::Rng) -> Vec<Term> {
+fn share(program: &mut FlowGraph, mut sums: Vec<Vec<Term>>, random: fastrand::Rng) -> Vec<Term> {
     let mut census = Census {
         counts: HashMap::new(),
         ranking: BinaryHeap::new(),

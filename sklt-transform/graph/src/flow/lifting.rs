@@ -1,7 +1,6 @@
 //! Transforms made of steps on pairs of wires, and their text form.
 
-use super::program::{Program, Term};
-use crate::path::wired::{Wired, Word};
+use super::program::{FlowGraph, Term};
 
 /// One step on two of the N wires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,23 +13,14 @@ pub enum Step {
 
 /// A forward transform: its steps, then the signed wire that holds each coefficient.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Design {
+pub struct Lifting {
     pub steps: Vec<Step>,
     pub outputs: Vec<Term>,
 }
 
-/// Both directions of a built-in design: steps on 32-bit wires, or a flow graph on 16-bit ones.
-pub fn design(text: &str) -> Result<[Wired; 2], String> {
-    if let Some(design) = Design::parse(text) {
-        return Wired::pair(design.forward(), Word::WIDE);
-    }
-    let size = text.lines().filter(|line| line.starts_with('y')).count();
-    Wired::pair(super::text::parse(text, size).map_err(|(_, reason)| reason)?, Word::NARROW)
-}
-
-impl Design {
-    pub fn forward(&self) -> Program {
-        let mut program = Program::new(self.outputs.len());
+impl Lifting {
+    pub fn forward(&self) -> FlowGraph {
+        let mut program = FlowGraph::new(self.outputs.len());
         let mut wires = program.outputs.clone();
         for &step in &self.steps {
             apply(&mut program, &mut wires, step);
@@ -40,7 +30,7 @@ impl Design {
         program
     }
 
-    /// Reads the lines that `docs/bitstream.md` defines.
+    /// Reads lines of `rotate`, `add` or `subtract` with two wires and a shift, and one of `outputs`.
     pub fn parse(text: &str) -> Option<Self> {
         let mut design = Self { steps: Vec::new(), outputs: Vec::new() };
         for line in text.lines().filter(|line| !line.starts_with('#')) {
@@ -65,7 +55,7 @@ impl Design {
     }
 }
 
-fn apply(program: &mut Program, wires: &mut [Term], step: Step) {
+fn apply(program: &mut FlowGraph, wires: &mut [Term], step: Step) {
     match step {
         Step::Rotate { a, b, shift } => {
             let (x, y) = (wires[a], wires[b]);

@@ -50,13 +50,13 @@ pub fn wrap(value: i64, bits: u32) -> i64 {
 
 /// A one-dimensional transform as a list of steps. `Display` prints it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Program {
+pub struct FlowGraph {
     pub size: usize,
     pub steps: Vec<Step>,
     pub outputs: Vec<Term>,
 }
 
-impl Program {
+impl FlowGraph {
     pub fn new(size: usize) -> Self {
         Self { size, steps: Vec::new(), outputs: (0..size).map(Term::of).collect() }
     }
@@ -236,7 +236,7 @@ impl Program {
     }
 }
 
-impl fmt::Display for Program {
+impl fmt::Display for FlowGraph {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         for (index, &step) in self.steps.iter().enumerate() {
             writeln!(out, "v{index} = {}", self.formula(step))?;

@@ -1,6 +1,6 @@
 //! An order of a graph's steps that suits a CPU with 16 vector registers.
 
-use super::program::Program;
+use super::program::FlowGraph;
 
 /// One register stays free for a shifted operand or a constant.
 const REGISTERS: usize = 15;
@@ -19,14 +19,14 @@ pub enum Action {
 }
 
 /// The best of several seeded greedy orders.
-pub fn schedule(program: &Program) -> Vec<Action> {
+pub fn schedule(program: &FlowGraph) -> Vec<Action> {
     (0..TRIES)
         .map(|seed| greedy(program, seed))
         .min_by_key(|actions| spills(program, actions))
         .unwrap_or_default()
 }
 
-fn reads(program: &Program, action: Action) -> Vec<usize> {
+fn reads(program: &FlowGraph, action: Action) -> Vec<usize> {
     match action {
         Action::Load(_) => Vec::new(),
         Action::Compute(value) => {
@@ -36,7 +36,7 @@ fn reads(program: &Program, action: Action) -> Vec<usize> {
     }
 }
 
-fn writes(program: &Program, action: Action) -> std::ops::Range<usize> {
+fn writes(program: &FlowGraph, action: Action) -> std::ops::Range<usize> {
     match action {
         Action::Load(group) => group * GROUP..((group + 1) * GROUP).min(program.size),
         Action::Compute(value) => value..value + 1,
@@ -46,7 +46,7 @@ fn writes(program: &Program, action: Action) -> std::ops::Range<usize> {
 
 /// Takes the step that frees the most registers and whose operands were touched last. It loads only
 /// when no step is ready, from the outside in, as butterflies pair their inputs.
-fn greedy(program: &Program, seed: u64) -> Vec<Action> {
+fn greedy(program: &FlowGraph, seed: u64) -> Vec<Action> {
     let (mut random, values) = (fastrand::Rng::with_seed(seed), program.size + program.steps.len());
     let (patience, noise) = (1.0 + 30.0 * random.f64(), 12.0 * random.f64());
     let mut readers = vec![0; values];
@@ -87,7 +87,7 @@ fn greedy(program: &Program, seed: u64) -> Vec<Action> {
 }
 
 /// The stores to the stack and loads from it, if the value that is needed last leaves its register.
-fn spills(program: &Program, actions: &[Action]) -> usize {
+fn spills(program: &FlowGraph, actions: &[Action]) -> usize {
     let mut uses = vec![Vec::new(); program.size + program.steps.len()];
     for (time, &action) in actions.iter().enumerate().rev() {
         reads(program, action).into_iter().for_each(|value| uses[value].push(time));

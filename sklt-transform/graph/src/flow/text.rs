@@ -1,7 +1,7 @@
 //! A flow graph from what a designer writes: lines of sums, or a product of sparse matrices.
 
 use super::generator::signed_digits;
-use super::program::{Program, Term};
+use super::program::{FlowGraph, Term};
 use std::collections::HashMap;
 
 pub const MOST_STEPS: usize = 4096;
@@ -23,7 +23,7 @@ pub fn excerpt(text: &str) -> String {
 
 struct Line<'a> {
     tokens: std::iter::Peekable<std::vec::IntoIter<&'a str>>,
-    program: &'a mut Program,
+    program: &'a mut FlowGraph,
     names: &'a HashMap<String, Term>,
 }
 
@@ -160,8 +160,8 @@ fn assignment(statement: &str) -> Result<(&str, Vec<&str>), String> {
 }
 
 /// Reads lines such as `y1 = d + (c >> 1)`. An error comes with its line, from 1.
-pub fn parse(text: &str, size: usize) -> Result<Program, (usize, String)> {
-    let mut program = Program::new(size);
+pub fn parse(text: &str, size: usize) -> Result<FlowGraph, (usize, String)> {
+    let mut program = FlowGraph::new(size);
     let mut names: HashMap<String, Term> =
         (0..size).map(|at| (format!("x{at}"), Term::of(at))).collect();
     // The line of each value.
@@ -224,8 +224,8 @@ fn digits(input: Term, entry: f64) -> Option<Vec<Term>> {
 }
 
 /// The graph of a product, whose last factor acts first. Nothing is shared between rows.
-pub fn of_factors(factors: &[Vec<Vec<f64>>], size: usize) -> Result<Program, String> {
-    let mut program = Program::new(size);
+pub fn of_factors(factors: &[Vec<Vec<f64>>], size: usize) -> Result<FlowGraph, String> {
+    let mut program = FlowGraph::new(size);
     for (index, factor) in factors.iter().enumerate().rev() {
         let inputs = std::mem::take(&mut program.outputs);
         // A leading diagonal matrix only scales the rows, which the quantiser does anyway.

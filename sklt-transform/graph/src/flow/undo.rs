@@ -1,6 +1,6 @@
 //! The inverse of a flow graph, from its own steps.
 
-use super::program::{Program, Step, Term};
+use super::program::{FlowGraph, Step, Term};
 
 /// Steps that use up as many values as they make, so that they can be solved for those.
 enum Block {
@@ -15,7 +15,7 @@ fn determinant([[p, q], [r, s]]: [[Term; 2]; 2]) -> f64 {
 }
 
 /// For each value, the one that it is a multiple of: itself, unless it is such as `(a >> 1) - (a >> 3)`.
-fn roots(program: &Program) -> Vec<usize> {
+fn roots(program: &FlowGraph) -> Vec<usize> {
     let mut roots = Vec::from_iter(0..program.size);
     for step in &program.steps {
         let first = roots[step.0.value];
@@ -31,9 +31,9 @@ fn roots(program: &Program) -> Vec<usize> {
 /// The inverse's copy of a value. A multiple is computed again, as the forward does it.
 fn hold(
     value: usize,
-    program: &Program,
+    program: &FlowGraph,
     roots: &[usize],
-    inverse: &mut Program,
+    inverse: &mut FlowGraph,
     held: &mut [Option<Term>],
 ) -> Option<Term> {
     let is_needed = |step: &(usize, &Step)| {
@@ -51,7 +51,7 @@ fn hold(
 }
 
 /// Orders the steps into blocks. Each waits until all other readers of what it uses up have run.
-fn blocks(program: &Program, roots: &[usize]) -> Option<Vec<Block>> {
+fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Block>> {
     let size = program.size;
     let mut readers = vec![0; size + program.steps.len()];
     let mut is_made: Vec<bool> = (0..readers.len()).map(|value| value < size).collect();
@@ -105,7 +105,7 @@ fn shift_between(from: f64, to: f64) -> Option<i32> {
 }
 
 /// The steps backwards, if additions and shifts undo them up to one scale for each coefficient.
-pub fn backwards(program: &Program) -> Option<Program> {
+pub fn backwards(program: &FlowGraph) -> Option<FlowGraph> {
     let roots = roots(program);
     let blocks = blocks(program, &roots)?;
     // No step divides, so the inverse holds each value divided by the determinants before it.
@@ -122,7 +122,7 @@ pub fn backwards(program: &Program) -> Option<Program> {
             }
         }
     }
-    let mut inverse = Program::new(program.size);
+    let mut inverse = FlowGraph::new(program.size);
     let mut held: Vec<Option<Term>> = vec![None; divisors.len()];
     for (coefficient, output) in program.outputs.iter().enumerate() {
         held[output.value] = Some(Term::of(coefficient).scaled(0, output.negative));
@@ -160,7 +160,7 @@ pub fn backwards(program: &Program) -> Option<Program> {
 }
 
 /// The steps backwards, or else the transposed graph of an orthogonal matrix.
-pub fn inverse(program: &Program) -> Option<Program> {
+pub fn inverse(program: &FlowGraph) -> Option<FlowGraph> {
     let is_orthogonal =
         || program.matrix().times(&program.matrix().transpose()).off_diagonal() < 1e-9;
     backwards(program).or_else(|| is_orthogonal().then(|| program.transposed())?)

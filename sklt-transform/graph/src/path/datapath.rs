@@ -1,11 +1,19 @@
 //! One direction of a transform at one bit depth, stage by stage. This defines every result.
 
-use crate::flow::program::{Program, Wires, wrap};
+use crate::flow::program::{FlowGraph, Wires, wrap};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Direction {
     Forward,
     Inverse,
+}
+
+impl Direction {
+    pub const BOTH: [Self; 2] = [Self::Forward, Self::Inverse];
+
+    pub fn name(self) -> &'static str {
+        ["forward", "inverse"][self as usize]
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -17,7 +25,7 @@ pub enum Axis {
 #[derive(Clone, Debug, PartialEq)]
 pub enum Stage {
     /// Runs a graph on each row, or on each column.
-    Pass(Axis, Program, Wires),
+    Pass(Axis, FlowGraph, Wires),
     /// Multiplies by one number for each place, in row order.
     Scale(Vec<i32>),
     Add(i64),

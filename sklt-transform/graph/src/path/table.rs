@@ -3,7 +3,7 @@
 use super::datapath::{Axis, Datapath, Direction, Stage};
 use super::widths::Range;
 use crate::flow::generator::generate;
-use crate::flow::program::{Program, Wires};
+use crate::flow::program::{FlowGraph, Wires};
 
 /// A table's entry for 1 in a ±1 matrix: tables have 10 fraction bits.
 pub const UNIT: i32 = 1024;
@@ -26,7 +26,7 @@ pub const fn inverse_shifts(bit_depth: u32) -> [u32; 2] {
 #[derive(Clone, Debug)]
 pub struct TableGraph {
     pub direction: Direction,
-    pub program: Program,
+    pub program: FlowGraph,
     pub scales: Option<Vec<i32>>,
     shift: i32,
 }
@@ -59,7 +59,7 @@ fn small_integers(basis: &[i32]) -> Option<Vec<i32>> {
     })
 }
 
-fn graph(bases: &[Vec<i32>], direction: Direction) -> Option<Program> {
+fn graph(bases: &[Vec<i32>], direction: Direction) -> Option<FlowGraph> {
     let program = bases.iter().all(|basis| common_factor(basis) != 0).then(|| generate(bases))?;
     if direction == Direction::Forward { Some(program) } else { program.transposed() }
 }
@@ -83,14 +83,20 @@ impl TableGraph {
         Some(Self { direction, program: graph(&integers, direction)?, scales, shift })
     }
 
+    pub fn has_scales_to_fold(bases: &[Vec<i32>]) -> bool {
+        bases.iter().flatten().any(|entry| entry % (UNIT / 4) != 0)
+            && bases.iter().all(|basis| small_integers(basis).is_some())
+    }
+
     /// The graph of a table of small integers times scales, once a codec has folded the scales into
     /// its quantiser, and its adder bits. There is none if the table needs no scales.
-    pub fn folded(bases: &[Vec<i32>], direction: Direction) -> Option<(Program, usize)> {
-        let is_whole = |entry: &i32| entry % (UNIT / 4) == 0;
+    pub fn folded(bases: &[Vec<i32>], direction: Direction) -> Option<(FlowGraph, usize)> {
+        if !Self::has_scales_to_fold(bases) {
+            return None;
+        }
         let integers: Vec<Vec<i32>> =
             bases.iter().map(|basis| small_integers(basis)).collect::<Option<_>>()?;
-        let program =
-            graph(&integers, direction).filter(|_| !bases.iter().flatten().all(is_whole))?;
+        let program = graph(&integers, direction)?;
         let pass = |axis| Stage::Pass(axis, program.clone(), Wires::default());
         let path = Datapath::new(bases.len(), direction, 8)
             .then(pass(Axis::Rows))

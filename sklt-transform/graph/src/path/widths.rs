@@ -1,7 +1,7 @@
 //! The values that each wire can take, and so its width and the cost in adder bits.
 
 use super::datapath::{Datapath, Stage};
-use crate::flow::program::{Program, Step, Wires};
+use crate::flow::program::{FlowGraph, Step, Wires};
 
 /// The least and the greatest value.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,7 +28,7 @@ pub struct PassRanges {
     pub outputs: Vec<Range>,
 }
 
-impl Program {
+impl FlowGraph {
     /// Each value is a weighted sum of unknowns: the inputs, what each right shift drops, and each
     /// value that has wrapped. Without those last two kinds, the ranges are reached.
     pub fn ranges(&self, input: Range, wires: Wires) -> PassRanges {

@@ -2,7 +2,8 @@
 
 use super::shorts::{S4, transposed_4};
 use crate::kernels::lanes::Lanes;
-use crate::kernels::vector::{Ints, Shorts, Widened, Words, operators};
+use crate::kernels::vector::operators::operators;
+use crate::kernels::vector::traits::{Ints, Shorts, Widened, Words};
 use std::arch::aarch64::*;
 use std::array::from_fn;
 

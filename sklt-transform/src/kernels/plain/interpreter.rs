@@ -1,9 +1,9 @@
 //! Runs a user's flow graph as it was written. Each step works on all lines of a block at once, so
 //! the compiler gives it vector lanes.
 
-use super::{Block, Pass};
-use crate::kernels::Constants;
-use sklt_graph::{LIVE_VALUES_A_POINT, Step, Term, Wired};
+use super::block::{Block, Pass};
+use crate::kernels::routine::Constants;
+use sklt_graph::{Definition, LIVE_VALUES_A_POINT, Step, Term, Wired};
 use std::marker::PhantomData;
 
 /// `to = first ± second`, between slots. A missing term reads the last slot, which stays zero.
@@ -22,13 +22,22 @@ pub struct Code {
     steps: Vec<Operation>,
     outputs: Vec<Operation>,
     nearest: i32,
-    /// Whether it has 32-bit wires, right shifts that round down, and few live values.
-    pub is_simple: bool,
+    /// By how much the wires are narrower than 32 bits.
+    unused_bits: u32,
 }
 
-impl Code {
-    pub fn new(wired: &Wired) -> Self {
-        let (program, (slots, count)) = (&wired.program, wired.program.slots());
+/// Whether it has 32-bit wires, right shifts that round down, and few live values.
+pub fn is_simple(wired: &Wired) -> bool {
+    wired.width == 32
+        && !wired.nearest
+        && wired.program.slots().1 < 2 * wired.size()
+        && wired.program.terms().all(|term| term.shift <= 0)
+}
+
+impl Constants for Code {
+    fn new(definition: &Definition) -> Self {
+        let Some(wired) = definition.graph() else { return Self::default() };
+        let (program, (slots, _)) = (&wired.program, wired.program.slots());
         let operation = |to: usize, step: Step| {
             let terms = step.1.map_or([None, Some(step.0)], |second| [Some(step.0), Some(second)]);
             let each = |field: &dyn Fn(Term) -> u32, missing: u32| {
@@ -51,10 +60,7 @@ impl Code {
                 .collect(),
             outputs: program.outputs.iter().map(|&term| operation(0, Step(term, None))).collect(),
             nearest: wired.nearest.into(),
-            is_simple: wired.width == 32
-                && !wired.nearest
-                && count < 2 * program.size
-                && program.terms().all(|term| term.shift <= 0),
+            unused_bits: 32 - wired.width,
         }
     }
 }
@@ -67,17 +73,13 @@ pub trait Transpose<const N: usize> {
 pub struct Interpreter<T, const SIMPLE: bool>(PhantomData<T>);
 
 impl<T: Transpose<N>, const SIMPLE: bool, const N: usize> Pass<N> for Interpreter<T, SIMPLE> {
+    type Code = Code;
     #[inline(always)]
-    fn pass(constants: &Constants, block: &Block<i32, N>, result: &mut Block<i32, N>) {
+    fn pass(code: &Code, block: &Block<i32, N>, result: &mut Block<i32, N>) {
         if SIMPLE {
-            Self::run(constants, [[[0; N]; N]; 2].as_flattened_mut(), block, result);
+            Self::run(code, [[[0; N]; N]; 2].as_flattened_mut(), block, result);
         } else {
-            Self::run(
-                constants,
-                [[[0; N]; N]; LIVE_VALUES_A_POINT].as_flattened_mut(),
-                block,
-                result,
-            );
+            Self::run(code, [[[0; N]; N]; LIVE_VALUES_A_POINT].as_flattened_mut(), block, result);
         }
     }
 }
@@ -86,31 +88,26 @@ impl<T, const SIMPLE: bool> Interpreter<T, SIMPLE> {
     /// The number of slots is a power of two, so a mask keeps every index inside them.
     #[inline(always)]
     fn run<const N: usize>(
-        constants: &Constants,
+        code: &Code,
         slots: &mut [[i32; N]],
         block: &Block<i32, N>,
         result: &mut Block<i32, N>,
     ) where
         T: Transpose<N>,
     {
-        let (code, mask) = (&constants.code, slots.len() - 1);
+        let mask = slots.len() - 1;
         T::transpose(block, slots);
         for step in &code.steps {
-            slots[step.to as usize & mask] = Self::compute(constants, step, slots);
+            slots[step.to as usize & mask] = Self::compute(code, step, slots);
         }
         for (line, output) in result.iter_mut().zip(&code.outputs) {
-            *line = Self::compute(constants, output, slots);
+            *line = Self::compute(code, output, slots);
         }
     }
 
     #[inline(always)]
-    fn compute<const N: usize>(
-        constants: &Constants,
-        operation: &Operation,
-        slots: &[[i32; N]],
-    ) -> [i32; N] {
-        let (mask, unused, nearest) =
-            (slots.len() - 1, constants.shifts.unused_bits, constants.code.nearest);
+    fn compute<const N: usize>(code: &Code, operation: &Operation, slots: &[[i32; N]]) -> [i32; N] {
+        let (mask, unused, nearest) = (slots.len() - 1, code.unused_bits, code.nearest);
         let mut terms =
             [slots[operation.slots[0] as usize & mask], slots[operation.slots[1] as usize & mask]];
         for (side, term) in terms.iter_mut().enumerate() {

@@ -1,9 +1,9 @@
 //! Flow graphs in 32-bit lanes, around passes that are compiled or interpreted.
 
-use super::{Block, Pass, Plain, convert};
-use crate::kernels::Constants;
+use super::block::{Block, Pass, Plain, convert};
+use crate::kernels::routine::Constants;
 use bytemuck::cast_slice;
-use sklt_graph::{Direction, half};
+use sklt_graph::{Definition, Direction, half};
 use std::marker::PhantomData;
 use wide::{i16x8, i32x8};
 
@@ -18,13 +18,50 @@ fn clip(value: i32) -> i16 {
     value.clamp(-32768, 32767) as i16
 }
 
+/// A graph's scales and shifts, and what its pass reads.
+#[repr(C, align(64))]
+pub struct Wiring<Code> {
+    scales: [i32; 1024],
+    shifts: Shifts,
+    code: Code,
+}
+
+#[derive(Default)]
+struct Shifts {
+    scale: i32,
+    middle: i32,
+    middle_offset: i32,
+    fraction_bits: i32,
+    /// By how much the wires are narrower than 32 bits.
+    unused_bits: u32,
+}
+
+impl<Code: Constants> Constants for Wiring<Code> {
+    fn new(definition: &Definition) -> Self {
+        let scales = definition.graph().map(|wired| wired.scale_table()).unwrap_or_default();
+        let shifts = definition.graph().map(|wired| Shifts {
+            scale: wired.scale_shift,
+            middle: wired.middle_shift,
+            middle_offset: wired.middle_offset() as i32,
+            fraction_bits: wired.fraction_bits,
+            unused_bits: 32 - wired.width,
+        });
+        Self {
+            scales: std::array::from_fn(|at| scales.get(at).copied().unwrap_or(0)),
+            shifts: shifts.unwrap_or_default(),
+            code: Code::new(definition),
+        }
+    }
+}
+
 pub struct Scaled<P, const FORWARD: bool>(PhantomData<P>);
 
 impl<P: Pass<N>, const FORWARD: bool, const N: usize> Plain<N> for Scaled<P, FORWARD> {
+    type Constants = Wiring<P::Code>;
     const DIRECTION: Direction = if FORWARD { Direction::Forward } else { Direction::Inverse };
 
     #[inline(always)]
-    fn run(constants: &Constants, input: &Block<i16, N>, bit_depth: u32) -> Block<i16, N> {
+    fn run(constants: &Wiring<P::Code>, input: &Block<i16, N>, bit_depth: u32) -> Block<i16, N> {
         if FORWARD {
             forward::<P, N>(constants, input, bit_depth)
         } else {
@@ -36,7 +73,7 @@ impl<P: Pass<N>, const FORWARD: bool, const N: usize> Plain<N> for Scaled<P, FOR
 /// Rows, columns, then one scale for each coefficient.
 #[inline(always)]
 fn forward<P: Pass<N>, const N: usize>(
-    constants: &Constants,
+    constants: &Wiring<P::Code>,
     residual: &Block<i16, N>,
     bit_depth: u32,
 ) -> Block<i16, N> {
@@ -56,7 +93,7 @@ fn forward<P: Pass<N>, const N: usize>(
 /// One scale for each coefficient, then rows, then columns.
 #[inline(always)]
 fn inverse<P: Pass<N>, const N: usize>(
-    constants: &Constants,
+    constants: &Wiring<P::Code>,
     coefficients: &Block<i16, N>,
     bit_depth: u32,
 ) -> Block<i16, N> {
@@ -84,13 +121,13 @@ fn inverse<P: Pass<N>, const N: usize>(
 }
 
 #[inline(always)]
-fn both_passes<P: Pass<N>, const N: usize>(constants: &Constants, block: &mut Block<i32, N>) {
+fn both_passes<P: Pass<N>, const N: usize>(constants: &Wiring<P::Code>, block: &mut Block<i32, N>) {
     let (mut half_done, offset, shift) =
         ([[0; N]; N], constants.shifts.middle_offset, constants.shifts.middle);
     let (mut from, mut to) = (block, &mut half_done);
     // A loop, so that a long graph is compiled once.
     for pass in 0..if N > 8 { std::hint::black_box(2) } else { 2 } {
-        P::pass(constants, from, to);
+        P::pass(&constants.code, from, to);
         if pass == 0 && shift > 0 {
             to.as_flattened_mut()
                 .iter_mut()

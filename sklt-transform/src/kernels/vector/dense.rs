@@ -1,8 +1,9 @@
 //! Multiplication by any 16-bit table. Nothing is transposed: a pass over columns broadcasts the
 //! table, and a pass over rows broadcasts the data.
 
-use super::{Body, Scratch, Words};
-use crate::kernels::constants::{Constants, inputs_of};
+use super::weights::{Weights, inputs_of};
+use super::{scratch::Scratch, traits::Words};
+use crate::kernels::routine::Routine;
 use sklt_graph::Direction;
 use sklt_graph::{forward_shifts, inverse_shifts};
 use std::marker::PhantomData;
@@ -76,11 +77,11 @@ impl Source for *const i32 {
     }
 }
 
-/// The table's words from this index of `Constants::by_output` on.
+/// The table's words from this index of `Weights::by_output` on.
 #[derive(Clone, Copy)]
-struct Weights<'a>(&'a Constants, usize);
+struct Broadcast<'a>(&'a Weights, usize);
 
-impl Source for Weights<'_> {
+impl Source for Broadcast<'_> {
     #[inline(always)]
     unsafe fn vector<V: Words>(self, pair: usize) -> V {
         // AVX-512 broadcasts for free.
@@ -114,10 +115,12 @@ unsafe fn load_strip<V: Words>(from: *const i32, stride: usize, count: usize) ->
 
 pub struct Forward<V, const N: usize>(PhantomData<V>);
 
-impl<V: Words, const N: usize> Body for Forward<V, N> {
+impl<V: Words, const N: usize> Routine for Forward<V, N> {
+    type Constants = Weights;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Weights,
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
@@ -147,8 +150,8 @@ impl<V: Words, const N: usize> Body for Forward<V, N> {
                     .two_sums(
                         &data,
                         N / 2,
-                        Weights(constants, pair * N),
-                        Weights(constants, pair * N + N / 2),
+                        Broadcast(constants, pair * N),
+                        Broadcast(constants, pair * N + N / 2),
                     )
                     .store_halves::<false>(upper, upper.add(N));
             }
@@ -159,12 +162,14 @@ impl<V: Words, const N: usize> Body for Forward<V, N> {
 /// `V` serves the pass over columns and `H` the pass over rows.
 pub struct Inverse<V, H, const N: usize, const SYMMETRIC: bool>(PhantomData<(V, H)>);
 
-impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Body
+impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Routine
     for Inverse<V, H, N, SYMMETRIC>
 {
+    type Constants = Weights;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Weights,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,
@@ -180,7 +185,7 @@ impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Inverse<V, H, N,
     #[inline(always)]
     pub unsafe fn run_within(
         (rows, columns): (usize, usize),
-        constants: &Constants,
+        constants: &Weights,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,
@@ -209,7 +214,7 @@ impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Inverse<V, H, N,
     /// Leaves rows r and N-1-r, packed together, in the N words from `to + r * N`.
     #[inline(always)]
     unsafe fn columns(
-        constants: &Constants,
+        constants: &Weights,
         from: *const i16,
         to: *mut i32,
         shift: u32,
@@ -225,8 +230,8 @@ impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Inverse<V, H, N,
                 data[pair] = V::load_pairs(from.add(a * N + column), from.add(b * N + column));
             }
             for row in 0..N / 2 {
-                let upper = Weights(constants, row * N / 2);
-                let lower = Weights(constants, (N - 1 - row) * N / 2);
+                let upper = Broadcast(constants, row * N / 2);
+                let lower = Broadcast(constants, (N - 1 - row) * N / 2);
                 let sums = if SYMMETRIC {
                     rounding.mirrored_sums(&data, rows / 2, upper)
                 } else {
@@ -239,7 +244,7 @@ impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Inverse<V, H, N,
 
     #[inline(always)]
     unsafe fn rows(
-        constants: &Constants,
+        constants: &Weights,
         from: *const i32,
         to: *mut i16,
         stride: usize,

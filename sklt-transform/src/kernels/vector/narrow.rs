@@ -1,9 +1,30 @@
 //! Flow graphs on 16-bit wires. Each pass reads rows as columns, so two leave the block upright.
 
-use super::{Body, Scratch, Shorts};
-use crate::kernels::Constants;
+use super::{scratch::Scratch, traits::Shorts};
 use crate::kernels::lanes::{Network, Ports};
+use crate::kernels::routine::{Constants, Routine};
+use sklt_graph::{Definition, NARROW_SCALE_BITS};
 use std::marker::PhantomData;
+
+/// Each coefficient's scale as a whole number and 15 fraction bits.
+#[repr(C, align(64))]
+pub struct SplitScales {
+    wholes: [i16; 1024],
+    fractions: [i16; 1024],
+}
+
+impl Constants for SplitScales {
+    fn new(definition: &Definition) -> Self {
+        let scales = definition.graph().map(|wired| wired.scale_table()).unwrap_or_default();
+        let part = |of: fn(i32) -> i32| {
+            std::array::from_fn(|at| scales.get(at).map_or(0, |&scale| of(scale) as i16))
+        };
+        Self {
+            wholes: part(|scale| scale >> NARROW_SCALE_BITS),
+            fractions: part(|scale| scale % (1 << NARROW_SCALE_BITS)),
+        }
+    }
+}
 
 /// What a pass does to input `at` and to output `at`, in the lanes from `lane` on.
 trait Ends<V: Shorts>: Copy {
@@ -58,14 +79,14 @@ unsafe fn pass<P: Network<N>, V: Shorts, const N: usize>(
 
 /// The two parts of `value` times the scales at `place`: by their whole numbers, and by their fractions.
 #[inline(always)]
-unsafe fn scaled<V: Shorts>(constants: &Constants, value: V, place: usize) -> [V; 2] {
+unsafe fn scaled<V: Shorts>(constants: &SplitScales, value: V, place: usize) -> [V; 2] {
     [
         value.times(V::load(constants.wholes.as_ptr().add(place))),
         value.times_fraction(V::load(constants.fractions.as_ptr().add(place))),
     ]
 }
 
-pub struct Forward<P, V, const N: usize, const FRACTION: usize, const MIDDLE: usize>(
+pub struct Forward<V, const N: usize, P, const FRACTION: usize, const MIDDLE: usize>(
     PhantomData<(P, V)>,
 );
 
@@ -94,7 +115,7 @@ impl<V: Shorts, const FRACTION: usize, const MIDDLE: usize> Ends<V>
 }
 
 #[derive(Clone, Copy)]
-struct ToCoefficients<'a, const N: usize>(&'a Constants);
+struct ToCoefficients<'a, const N: usize>(&'a SplitScales);
 
 impl<V: Shorts, const N: usize> Ends<V> for ToCoefficients<'_, N> {
     #[inline(always)]
@@ -104,12 +125,14 @@ impl<V: Shorts, const N: usize> Ends<V> for ToCoefficients<'_, N> {
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize, const FRACTION: usize, const MIDDLE: usize> Body
-    for Forward<P, V, N, FRACTION, MIDDLE>
+impl<P: Network<N>, V: Shorts, const N: usize, const FRACTION: usize, const MIDDLE: usize> Routine
+    for Forward<V, N, P, FRACTION, MIDDLE>
 {
+    type Constants = SplitScales;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &SplitScales,
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
@@ -127,16 +150,18 @@ impl<P: Network<N>, V: Shorts, const N: usize, const FRACTION: usize, const MIDD
 }
 
 pub struct Inverse<
-    P,
     V,
     const N: usize,
+    P,
     const FRACTION: usize,
     const MIDDLE: usize,
     const LARGE: bool,
 >(PhantomData<(P, V)>);
 
 #[derive(Clone, Copy)]
-struct FromCoefficients<'a, const N: usize, const MIDDLE: usize, const LARGE: bool>(&'a Constants);
+struct FromCoefficients<'a, const N: usize, const MIDDLE: usize, const LARGE: bool>(
+    &'a SplitScales,
+);
 
 impl<V: Shorts, const N: usize, const MIDDLE: usize, const LARGE: bool> Ends<V>
     for FromCoefficients<'_, N, MIDDLE, LARGE>
@@ -171,11 +196,13 @@ impl<
     const FRACTION: usize,
     const MIDDLE: usize,
     const LARGE: bool,
-> Body for Inverse<P, V, N, FRACTION, MIDDLE, LARGE>
+> Routine for Inverse<V, N, P, FRACTION, MIDDLE, LARGE>
 {
+    type Constants = SplitScales;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &SplitScales,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,

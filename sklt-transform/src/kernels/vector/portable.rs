@@ -1,7 +1,7 @@
 //! The vectors that a CPU has without any extension, for the plain level.
 
-use super::{Body, Ints, Shorts, Words};
-use crate::kernels::{Constants, lanes::Lanes};
+use super::traits::{Ints, Shorts, Words};
+use crate::kernels::lanes::Lanes;
 use bytemuck::cast;
 use std::array::from_fn;
 use wide::{i16x8, i32x4, i32x8, u16x8};
@@ -174,15 +174,4 @@ impl<const N: usize> Shorts for PortableShorts<N> {
     unsafe fn any_negative(self) -> bool {
         self.0.any()
     }
-}
-
-pub unsafe extern "C" fn portable<K: Body>(
-    constants: &Constants,
-    input: *const i16,
-    output: *mut i16,
-    stride: usize,
-    bit_depth: u32,
-) -> i32 {
-    K::run(constants, input, output, stride, bit_depth);
-    0
 }

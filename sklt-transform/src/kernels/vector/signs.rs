@@ -1,8 +1,8 @@
 //! The forward transform of a ±1 matrix, in 16-bit lanes throughout.
 
-use super::{Body, Scratch, Shorts};
-use crate::kernels::Constants;
+use super::{scratch::Scratch, traits::Shorts};
 use crate::kernels::lanes::{Network, Ports};
+use crate::kernels::routine::Routine;
 use sklt_graph::forward_shifts;
 use std::marker::PhantomData;
 
@@ -15,7 +15,7 @@ const fn sign_shifts(size: usize, bit_depth: u32) -> (u32, i32) {
     (rounded, (first + second - rounded) as i32 - 20)
 }
 
-pub struct Forward<P, V, const N: usize>(PhantomData<(P, V)>);
+pub struct Forward<V, const N: usize, P>(PhantomData<(P, V)>);
 
 /// What a run of the graph does at its two ends.
 const EXACT: u8 = 0;
@@ -78,10 +78,12 @@ impl<V: Shorts, const N: usize> Ports<V> for Held<V, N> {
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize> Body for Forward<P, V, N> {
+impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
+    type Constants = ();
+
     #[inline(always)]
     unsafe fn run(
-        _: &Constants,
+        _: &(),
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
@@ -105,7 +107,7 @@ impl<P: Network<N>, V: Shorts, const N: usize> Body for Forward<P, V, N> {
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize> Forward<P, V, N> {
+impl<P: Network<N>, V: Shorts, const N: usize> Forward<V, N, P> {
     /// Transforms each row, and stores it as a column.
     #[inline(always)]
     unsafe fn pass<const KIND: u8>(from: *const i16, stride: usize, to: *mut i16, shift: usize) {

@@ -1,29 +1,41 @@
 //! Flow graphs in 32-bit lanes.
 
-use super::{Body, Ints, Scratch, Widened};
+use super::scratch::Scratch;
+use super::traits::{Ints, Widened};
 use crate::kernels::lanes::{Network, Ports};
-use crate::kernels::plain::{self, Block, Plain, Transpose};
-use crate::kernels::{Constants, entry};
-use sklt_graph::{forward_shifts, inverse_shifts};
+use crate::kernels::plain::{Block, CommonFactors, Pass, Plain, Transpose};
+use crate::kernels::routine::Routine;
+use sklt_graph::{Direction, forward_shifts, inverse_shifts};
 use std::marker::PhantomData;
 
-/// A safe kernel, whose loops over whole blocks the compiler turns into vector code.
+/// A safe kernel on copies of the blocks. The compiler turns its loops into vector code.
 pub struct Autovectorised<K, const N: usize>(PhantomData<K>);
 
-impl<K: Plain<N>, const N: usize> Body for Autovectorised<K, N> {
+impl<K: Plain<N>, const N: usize> Routine for Autovectorised<K, N> {
+    type Constants = K::Constants;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &K::Constants,
         input: *const i16,
         output: *mut i16,
         stride: usize,
         bit_depth: u32,
     ) {
-        entry::plain::<K, N>(constants, input, output, stride, bit_depth);
+        let (input_stride, output_stride) = match K::DIRECTION {
+            Direction::Forward => (stride, N),
+            Direction::Inverse => (N, stride),
+        };
+        let block =
+            std::array::from_fn(|row| input.add(row * input_stride).cast::<[i16; N]>().read());
+        for (row, samples) in K::run(constants, &block, bit_depth).into_iter().enumerate() {
+            output.add(row * output_stride).cast::<[i16; N]>().write(samples);
+        }
     }
 }
 
-pub struct Pass<P, V>(PhantomData<(P, V)>);
+/// The compiled graph `P` in vectors `V`.
+pub struct InLanes<P, V>(PhantomData<(P, V)>);
 
 /// Some rows of a block, read as columns, and the columns of another that they become.
 struct Strip<const N: usize>(*const i32, *mut i32);
@@ -56,16 +68,17 @@ fn strip<const N: usize>(
     Strip(block.as_flattened()[row * N..].as_ptr(), result.as_flattened_mut()[row..].as_mut_ptr())
 }
 
-impl<P: Network<N>, V: Ints, const N: usize> plain::Pass<N> for Pass<P, V> {
+impl<P: Network<N>, V: Ints, const N: usize> Pass<N> for InLanes<P, V> {
+    type Code = ();
     #[inline(always)]
-    fn pass(_: &Constants, block: &Block<i32, N>, result: &mut Block<i32, N>) {
+    fn pass(_: &(), block: &Block<i32, N>, result: &mut Block<i32, N>) {
         for row in 0..N / V::LANES {
             P::run::<V>(&mut strip(block, result, row * V::LANES));
         }
     }
 }
 
-impl<V: Ints, const N: usize> Transpose<N> for Pass<(), V> {
+impl<V: Ints, const N: usize> Transpose<N> for InLanes<(), V> {
     #[inline(always)]
     fn transpose(block: &Block<i32, N>, lines: &mut [[i32; N]]) {
         let Some(result) = lines.first_chunk_mut() else { return };
@@ -82,7 +95,7 @@ impl<V: Ints, const N: usize> Transpose<N> for Pass<(), V> {
 }
 
 /// A table of small integers times scales, by its graph. N is 16 or 32.
-pub struct Factored<P, V, const N: usize, const FORWARD: bool>(PhantomData<(P, V)>);
+pub struct Factored<V, const N: usize, P, const FORWARD: bool>(PhantomData<(P, V)>);
 
 /// The ends of a pass over some lines. With `ACROSS` it reads rows, and otherwise columns.
 struct Scaled<'a, V, const N: usize, const FORWARD: bool, const ACROSS: bool> {
@@ -133,19 +146,21 @@ impl<V: Widened, const N: usize, const FORWARD: bool, const ACROSS: bool> Ports<
     }
 }
 
-impl<P: Network<N>, V: Widened, const N: usize, const FORWARD: bool> Body
-    for Factored<P, V, N, FORWARD>
+impl<P: Network<N>, V: Widened, const N: usize, const FORWARD: bool> Routine
+    for Factored<V, N, P, FORWARD>
 {
+    type Constants = CommonFactors;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &CommonFactors,
         input: *const i16,
         output: *mut i16,
         stride: usize,
         bit_depth: u32,
     ) {
         let (mut scratch, scales, held) =
-            (Scratch::<N>::EMPTY, &constants.scales[..N], [V::splat(0); N]);
+            (Scratch::<N>::EMPTY, &constants.0[..N], [V::splat(0); N]);
         let half_done: *mut i16 = scratch.start();
         if FORWARD {
             let shifts = forward_shifts(N, bit_depth);

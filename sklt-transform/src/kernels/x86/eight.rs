@@ -1,13 +1,33 @@
 //! The symmetric 8×8 inverse, which is small enough to stay in registers from end to end.
 
-use super::unroll;
+use super::unroll::unroll;
 use super::words::{Ymm, Zmm, vector};
-use crate::kernels::constants::{Constants, inputs_of};
+use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::Rounding;
-use crate::kernels::vector::{Body, Words};
+use crate::kernels::vector::traits::Words;
+use crate::kernels::vector::weights::{inputs_of, word};
+use sklt_graph::Definition;
 use sklt_graph::Direction;
 use sklt_graph::inverse_shifts;
 use std::arch::x86_64::*;
+use std::array::from_fn;
+
+#[repr(C, align(64))]
+pub struct Spread {
+    /// Each word of the first four outputs four times, at `[pair * 16 + output * 4]`.
+    spread: [i32; 64],
+    /// The words at `[pair * 8 + output]`.
+    by_pair: [i32; 32],
+}
+
+impl Constants for Spread {
+    fn new(definition: &Definition) -> Self {
+        Self {
+            spread: from_fn(|at| word(definition, at / 4 % 4, at / 16)),
+            by_pair: from_fn(|at| word(definition, at % 8, at / 8)),
+        }
+    }
+}
 
 /// Rows r and 7-r from the four pairs of inputs and their weights.
 #[inline(always)]
@@ -19,7 +39,7 @@ unsafe fn butterfly<V: Words>(offset: V, data: [V; 4], weights: [V; 4]) -> [V; 2
 
 /// For each pair, the words of outputs `2 * half` and `2 * half + 1`, four times each.
 #[inline(always)]
-unsafe fn spread(constants: &Constants, half: usize, pair: usize) -> __m256i {
+unsafe fn spread(constants: &Spread, half: usize, pair: usize) -> __m256i {
     _mm256_load_si256(constants.spread.as_ptr().add(16 * pair + 8 * half).cast())
 }
 
@@ -39,10 +59,12 @@ unsafe fn twice(from: *const i16) -> __m256i {
 
 pub struct Avx2;
 
-impl Body for Avx2 {
+impl Routine for Avx2 {
+    type Constants = Spread;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Spread,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,
@@ -129,10 +151,12 @@ const ROW_ORDER: [[i16; 32]; 2] = {
     order
 };
 
-impl Body for Avx512 {
+impl Routine for Avx512 {
+    type Constants = Spread;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Spread,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,

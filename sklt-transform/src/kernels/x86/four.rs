@@ -1,18 +1,39 @@
 //! 4×4 blocks, which fit one vector.
 
 use super::words::{Ymm, byte_order, vector};
-use crate::kernels::Constants;
+use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::Rounding;
-use crate::kernels::vector::{Body, Words};
+use crate::kernels::vector::traits::Words;
+use crate::kernels::vector::weights::word;
+use sklt_graph::Definition;
+use sklt_graph::Direction;
 use sklt_graph::{forward_shifts, inverse_shifts};
 use std::arch::x86_64::*;
+use std::array::from_fn;
 
 type V = Ymm<false>;
 
-/// One of the vectors that `Constants::small` holds.
+/// The vectors of words that the kernels multiply by. The inverse has four for each pass.
+#[repr(C, align(64))]
+pub struct Vectors([[i32; 8]; 8]);
+
+impl Constants for Vectors {
+    fn new(definition: &Definition) -> Self {
+        let output = |vector: usize, lane: usize| {
+            let (is_second, near) = (vector % 4 >= 2, if vector < 4 { lane / 4 } else { lane % 2 });
+            match definition.direction() {
+                Direction::Forward => 2 * near + usize::from(is_second),
+                Direction::Inverse if is_second => 3 - near,
+                Direction::Inverse => near,
+            }
+        };
+        Self(from_fn(|vector| from_fn(|lane| word(definition, output(vector, lane), vector % 2))))
+    }
+}
+
 #[inline(always)]
-unsafe fn weights(constants: &Constants, index: usize) -> V {
-    V::load(constants.small[index].as_ptr())
+unsafe fn weights(constants: &Vectors, index: usize) -> V {
+    V::load(constants.0[index].as_ptr())
 }
 
 #[inline(always)]
@@ -29,10 +50,12 @@ unsafe fn row(residual: *const i16, stride: usize, index: usize) -> __m256i {
 /// The 4-point Walsh–Hadamard matrix, which is every matrix of signs of this size.
 pub struct Signs;
 
-impl Body for Signs {
+impl Routine for Signs {
+    type Constants = Vectors;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Vectors,
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
@@ -93,7 +116,7 @@ impl Body for Signs {
 
 /// Outputs 0 and 1 in the low half and 2 and 3 in the high one, for four lines of two pairs each.
 #[inline(always)]
-unsafe fn four_lines(constants: &Constants, pairs: [V; 2], shift: u32) -> V {
+unsafe fn four_lines(constants: &Vectors, pairs: [V; 2], shift: u32) -> V {
     let rounding = Rounding::<V>::new(shift);
     let first =
         rounding.offset.dot(pairs[0], weights(constants, 0)).dot(pairs[1], weights(constants, 1));
@@ -104,10 +127,12 @@ unsafe fn four_lines(constants: &Constants, pairs: [V; 2], shift: u32) -> V {
 
 pub struct Forward;
 
-impl Body for Forward {
+impl Routine for Forward {
+    type Constants = Vectors;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Vectors,
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
@@ -137,10 +162,12 @@ impl Body for Forward {
 
 pub struct Inverse<const SYMMETRIC: bool>;
 
-impl<const SYMMETRIC: bool> Body for Inverse<SYMMETRIC> {
+impl<const SYMMETRIC: bool> Routine for Inverse<SYMMETRIC> {
+    type Constants = Vectors;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Vectors,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,
@@ -177,7 +204,7 @@ impl<const SYMMETRIC: bool> Body for Inverse<SYMMETRIC> {
 impl<const SYMMETRIC: bool> Inverse<SYMMETRIC> {
     /// Outputs 0 and 1, and then 3 and 2, by the four weights from `first` on.
     #[inline(always)]
-    unsafe fn pass(constants: &Constants, pairs: [V; 2], shift: u32, first: usize) -> V {
+    unsafe fn pass(constants: &Vectors, pairs: [V; 2], shift: u32, first: usize) -> V {
         let rounding = Rounding::<V>::new(shift);
         let (even, odd) = (
             rounding.offset.dot(pairs[0], weights(constants, first)),

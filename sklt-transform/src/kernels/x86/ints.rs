@@ -2,7 +2,8 @@
 
 use super::shorts::{self, transposed_8};
 use crate::kernels::lanes::Lanes;
-use crate::kernels::vector::{Ints, Shorts, Widened, operators};
+use crate::kernels::vector::operators::operators;
+use crate::kernels::vector::traits::{Ints, Shorts, Widened};
 use std::arch::x86_64::*;
 
 #[derive(Clone, Copy)]

@@ -4,23 +4,51 @@
 //! a broadcast takes an arithmetic unit. Here each 128 bits hold four pairs of one row, and three
 //! rotations bring each pair to each lane.
 
-use super::unroll;
+use super::unroll::unroll;
 use super::words::{Ymm, byte_order, shuffle_bytes, vector};
-use crate::kernels::constants::{Constants, inputs_of};
+use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::{self, Rounding, extent};
-use crate::kernels::vector::{Body, Words};
+use crate::kernels::vector::traits::Words;
+use crate::kernels::vector::weights::{Weights, inputs_of, word};
+use sklt_graph::Definition;
 use sklt_graph::{Direction, inverse_shifts};
 use std::arch::x86_64::*;
+use std::array::from_fn;
 use std::mem::MaybeUninit;
 
 type V = Ymm<false>;
 
+#[repr(C, align(64))]
+pub struct Rotated {
+    general: Weights,
+    /// The words of four outputs for four rotated pairs, twice over, at `[strip * 16 + turn * 4 + group]`.
+    rotated: [[i32; 8]; 64],
+}
+
+impl Constants for Rotated {
+    fn new(definition: &Definition) -> Self {
+        let rotated = from_fn(|at| {
+            let (strip, turn, group) = (at / 16, at / 4 % 4, at % 4);
+            from_fn(|lane| {
+                word(
+                    definition,
+                    4 * group + lane % 4,
+                    strip / 2 * 8 + (lane + turn) % 4 * 2 + strip % 2,
+                )
+            })
+        });
+        Self { general: Weights::new(definition), rotated }
+    }
+}
+
 pub struct Inverse<const N: usize>;
 
-impl<const N: usize> Body for Inverse<N> {
+impl<const N: usize> Routine for Inverse<N> {
+    type Constants = Rotated;
+
     #[inline(always)]
     unsafe fn run(
-        constants: &Constants,
+        constants: &Rotated,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,
@@ -30,7 +58,7 @@ impl<const N: usize> Body for Inverse<N> {
         if extent != (N, N) {
             return dense::Inverse::<V, V, N, true>::run_within(
                 extent,
-                constants,
+                &constants.general,
                 coefficients,
                 residual,
                 stride,
@@ -55,7 +83,7 @@ impl<const N: usize> Inverse<N> {
     /// A strip is the even or the odd ones of 16 columns. Rows r and N-1-r go to `to + 4 * r`.
     #[inline(always)]
     unsafe fn columns(
-        constants: &Constants,
+        constants: &Rotated,
         coefficients: *const i16,
         strip: usize,
         to: *mut V,
@@ -90,8 +118,9 @@ impl<const N: usize> Inverse<N> {
 
     /// What the even or the odd inputs add to one row of outputs.
     #[inline(always)]
-    unsafe fn sum(constants: &Constants, data: &[[V; 8]; 2], parity: usize, row: usize) -> V {
-        let (data, weights) = (data[parity], constants.filled.as_ptr().add(row * N / 2 + parity));
+    unsafe fn sum(constants: &Rotated, data: &[[V; 8]; 2], parity: usize, row: usize) -> V {
+        let (data, weights) =
+            (data[parity], constants.general.filled.as_ptr().add(row * N / 2 + parity));
         let mut sum = V::products(data[0], V::load(weights.cast()));
         for at in 1..N / 4 {
             sum = sum.dot(data[at], V::load(weights.add(2 * at).cast()));
@@ -101,12 +130,7 @@ impl<const N: usize> Inverse<N> {
 
     /// Two rows, one in each 128 bits of the strips at `from`.
     #[inline(always)]
-    unsafe fn rows(
-        constants: &Constants,
-        from: *const V,
-        to: [*mut i16; 2],
-        rounding: Rounding<V>,
-    ) {
+    unsafe fn rows(constants: &Rotated, from: *const V, to: [*mut i16; 2], rounding: Rounding<V>) {
         // The sums of the even and of the odd inputs, for each four outputs.
         let mut sums = [[rounding.offset; 4], [V::splat(0); 4]];
         // Hidden from the compiler, which would copy the whole table to the stack.

@@ -1,7 +1,8 @@
 //! Vectors of 16-bit lanes, and their transposing loads.
 
 use crate::kernels::lanes::Lanes;
-use crate::kernels::vector::{Shorts, operators};
+use crate::kernels::vector::operators::operators;
+use crate::kernels::vector::traits::Shorts;
 use std::arch::{asm, x86_64::*};
 
 #[derive(Clone, Copy)]

@@ -1,10 +1,8 @@
 //! Vectors of 32-bit lanes for the dense kernels. A lane holds a sum, or a pair of 16-bit inputs.
 
-use crate::kernels::vector::Words;
+use crate::kernels::vector::traits::Words;
 use std::arch::{asm, x86_64::*};
 
-#[derive(Clone, Copy)]
-pub struct Xmm(__m128i);
 /// With `WIDE`, it may use AVX-512's instructions.
 #[derive(Clone, Copy)]
 pub struct Ymm<const WIDE: bool>(pub __m256i);
@@ -116,33 +114,6 @@ macro_rules! fused_dot {
 }
 fused_dot!(dot_256, __m256i, ymm_reg);
 fused_dot!(dot_512, __m512i, zmm_reg);
-
-impl Words for Xmm {
-    arithmetic!(
-        4,
-        _mm_set1_epi32,
-        _mm_add_epi32,
-        _mm_sub_epi32,
-        _mm_madd_epi16,
-        _mm_srav_epi32,
-        _mm_packs_epi32,
-        _mm_shuffle_epi8
-    );
-
-    #[inline(always)]
-    unsafe fn load_pairs(first: *const i16, second: *const i16) -> Self {
-        let pairs =
-            _mm_unpacklo_epi16(_mm_loadl_epi64(first.cast()), _mm_loadl_epi64(second.cast()));
-        Self(_mm_shuffle_epi32::<0b11_01_10_00>(pairs))
-    }
-
-    #[inline(always)]
-    unsafe fn store_halves<const MIRROR: bool>(self, first: *mut i16, second: *mut i16) {
-        let both = if MIRROR { _mm_shufflehi_epi16::<0b00_01_10_11>(self.0) } else { self.0 };
-        _mm_storel_epi64(first.cast(), both);
-        _mm_storel_epi64(second.cast(), _mm_bsrli_si128::<8>(both));
-    }
-}
 
 impl<const WIDE: bool> Words for Ymm<WIDE> {
     arithmetic!(

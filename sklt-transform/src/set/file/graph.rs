@@ -1,20 +1,19 @@
 //! A transform that a set's file gives as a flow graph.
 
-use super::keys::{take_choice, take_number};
-use super::{ReadFile, matrix_rows};
+use super::keys::{ReadFile, matrix_rows, take_choice, take_number};
 use crate::error::invalid;
-use crate::kernels::Kernel;
+
 use crate::transform::Usage;
 use crate::{Error, Transform};
-use sklt_graph::{Matrix, Program, WIDTHS, Wired, Word, text, undo};
+use sklt_graph::{Definition, FlowGraph, Matrix, WIDTHS, Wired, Word, text, undo};
 use toml::{Table, Value};
 
 /// HEVC's own integer DCT is 0.003 from orthogonal by this measure.
 const LARGEST_LEAK: f64 = 0.02;
 
 pub struct Graphs {
-    forward: Program,
-    inverse: Option<Program>,
+    forward: FlowGraph,
+    inverse: Option<FlowGraph>,
     word: Word,
 }
 
@@ -24,7 +23,7 @@ fn algorithm(
     key: &str,
     size: usize,
     source: &str,
-) -> Result<Option<Program>, Error> {
+) -> Result<Option<FlowGraph>, Error> {
     let lines = match table.remove(key) {
         None => return Ok(None),
         Some(Value::String(lines)) => lines,
@@ -41,7 +40,11 @@ fn algorithm(
     })
 }
 
-fn factors(table: &mut Table, size: usize, read_file: ReadFile) -> Result<Option<Program>, Error> {
+fn factors(
+    table: &mut Table,
+    size: usize,
+    read_file: ReadFile,
+) -> Result<Option<FlowGraph>, Error> {
     let Some(factors) = table.remove("factors") else { return Ok(None) };
     let factors = factors.as_array().filter(|factors| !factors.is_empty()).ok_or_else(|| {
         invalid!("factors is no list; write factors = [A, B] for the product A*B")
@@ -144,11 +147,14 @@ impl Graphs {
         let Some(inverse) = inverse.or_else(|| {
             if usage.other_is_transpose { transposed } else { undo::inverse(&forward) }
         }) else {
-            let inverse = Transform::from_matrix(&matrix, Usage::default())?.inverse().clone();
-            return Ok(Transform::new(Some(Kernel::of_graph(alone)?), inverse));
+            let of_matrix = Transform::from_matrix(&matrix, Usage::default())?;
+            return Transform::new(
+                Some(Definition::Graph(alone)),
+                Definition::clone(&of_matrix.inverse().definition),
+            );
         };
         let inverse = Wired::inverse(inverse, word).map_err(Error::Invalid)?;
         let forward = Wired::forward(forward, word, Some(&inverse)).map_err(Error::Invalid)?;
-        Ok(Transform::new(Some(Kernel::of_graph(forward)?), Kernel::of_graph(inverse)?))
+        Transform::new(Some(Definition::Graph(forward)), Definition::Graph(inverse))
     }
 }

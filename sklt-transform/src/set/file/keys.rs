@@ -51,3 +51,20 @@ pub fn take_number(
     };
     table.remove(key).map(number).transpose()
 }
+
+/// Gives the text of a file that a key names.
+pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<String, String>;
+
+/// The rows of a TOML list, or of pasted text.
+pub fn matrix_rows(value: &Value) -> Result<Vec<Vec<f64>>, Error> {
+    let text = match value {
+        Value::String(text) => text.clone(),
+        Value::Array(rows) => {
+            let row = |row: &Value| row.as_str().map_or_else(|| row.to_string(), String::from);
+            let rows = rows.iter().map(row).collect::<Vec<_>>().join("\n");
+            if rows.contains('[') { format!("[{}]", rows.replace(['"', '\''], "")) } else { rows }
+        }
+        other => return Err(invalid!("{other} is no matrix; give its rows")),
+    };
+    super::pasted::rows(&text).map_err(Error::Invalid)
+}

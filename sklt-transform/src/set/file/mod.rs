@@ -7,19 +7,17 @@ mod orientation;
 mod pasted;
 
 use super::packed::{LONGEST_NAME, is_fit_name};
-use crate::algebra::named;
 use crate::error::invalid;
+use crate::named;
 use crate::transform::Usage;
 use crate::{Error, SIZES, Set, Transform};
 use graph::Graphs;
-use keys::{refuse_leftovers, take_choice, take_text};
-use sklt_graph::{Matrix, families};
+use keys::{ReadFile, matrix_rows, refuse_leftovers, take_choice, take_text};
+use sklt_graph::{Definition, Direction, Matrix, families};
 use toml::{Table, Value};
 
 const VERSION: i64 = 1;
 const DOUBLE: &str = "double";
-
-type ReadFile<'a> = &'a dyn Fn(&str) -> Result<String, String>;
 
 impl Set {
     /// Reads a set's file. `read_file` gives the text of a matrix file that it names.
@@ -169,7 +167,7 @@ fn transform(
                     size / 2
                 )
             })?;
-            if half.forward().is_none_or(|kernel| kernel.constants.wired.is_some()) {
+            if half.definition(Direction::Forward).and_then(Definition::table).is_none() {
                 return Err(invalid!(
                     "only a matrix can be doubled, and that of {} points is a flow graph; write the larger graph out",
                     size / 2
@@ -223,20 +221,6 @@ fn one_source() -> Error {
     invalid!(
         "give exactly one of matrix (a name or rows), file and rho, or else algorithm or factors"
     )
-}
-
-/// The rows of a TOML list, or of pasted text.
-fn matrix_rows(value: &Value) -> Result<Vec<Vec<f64>>, Error> {
-    let text = match value {
-        Value::String(text) => text.clone(),
-        Value::Array(rows) => {
-            let row = |row: &Value| row.as_str().map_or_else(|| row.to_string(), String::from);
-            let rows = rows.iter().map(row).collect::<Vec<_>>().join("\n");
-            if rows.contains('[') { format!("[{}]", rows.replace(['"', '\''], "")) } else { rows }
-        }
-        other => return Err(invalid!("{other} is no matrix; give its rows")),
-    };
-    pasted::rows(&text).map_err(Error::Invalid)
 }
 
 fn is_name(text: &str) -> bool {

@@ -1,7 +1,5 @@
 //! Matrices and fast algorithms as other programs see them. `sklt-graph` holds the working forms.
 
-pub(crate) mod named;
-
 use std::ops::{Index, IndexMut};
 
 /// A square matrix of real numbers.
@@ -56,7 +54,7 @@ impl IndexMut<(usize, usize)> for Matrix {
 
 /// A one-dimensional transform as a list of two-term sums. `Display` prints it.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Program(pub(crate) sklt_graph::Program);
+pub struct Program(pub(crate) sklt_graph::FlowGraph);
 
 impl Program {
     /// The number of additions and subtractions.

@@ -1,9 +1,9 @@
 //! One pass of a flow graph, with one line for each adder.
 
 use super::module::{Module, Signal};
-use sklt_graph::{Program, Range, Step, Wires};
+use sklt_graph::{FlowGraph, Range, Step, Wires};
 
-pub struct Pass {
+pub struct PassModule {
     pub module: Module,
     pub output_bits: u32,
     /// In clocks.
@@ -66,11 +66,11 @@ impl Stages {
 pub fn pass(
     name: String,
     what: &str,
-    program: &Program,
+    program: &FlowGraph,
     wires: Wires,
     input: Range,
     pipeline: Option<usize>,
-) -> Pass {
+) -> PassModule {
     let (ranges, depths) = (program.ranges(input, wires), program.depths());
     let stage = |depth: usize| pipeline.map_or(0, |adders| depth.saturating_sub(1) / adders);
     let latency = pipeline.map_or(0, |_| stage(program.depth()) + 1);
@@ -119,5 +119,5 @@ pub fn pass(
         }
     }
     stages.module.line(format_args!("\n{}", outputs.join("\n")));
-    Pass { module: stages.module, output_bits, latency }
+    PassModule { module: stages.module, output_bits, latency }
 }

@@ -7,8 +7,8 @@ mod template;
 
 use anneal::{Archive, Attempt, keep_better};
 use rayon::prelude::*;
-use sklt_graph::lifting::{Design, Step};
-use sklt_graph::{Program, Term, Wired, Word};
+use sklt_graph::lifting::{Lifting, Step};
+use sklt_graph::{FlowGraph, Term, Wired, Word};
 
 /// How much each size's loss counts: a guess at its share of the coded luma.
 const WEIGHTS: [(usize, f64); 4] = [(4, 0.15), (8, 0.3), (16, 0.3), (32, 0.25)];
@@ -28,7 +28,7 @@ pub struct Request<'a> {
 }
 
 pub struct Designed {
-    pub program: Program,
+    pub program: FlowGraph,
     pub adder_bits: usize,
     /// How far its score is behind the DCT's, in dB.
     pub loss: f64,
@@ -61,8 +61,8 @@ fn allot(parts: &[Part], budget: usize) -> (f64, Vec<usize>) {
 }
 
 /// The butterflies and the parts of one size, with the outputs by falling variance, as HEVC's scan expects.
-fn assemble(size: usize, parts: &[(&Part, &[Step])]) -> Program {
-    let mut design = Design { steps: Vec::new(), outputs: (0..size).map(Term::of).collect() };
+fn assemble(size: usize, parts: &[(&Part, &[Step])]) -> FlowGraph {
+    let mut design = Lifting { steps: Vec::new(), outputs: (0..size).map(Term::of).collect() };
     for points in (0..size.ilog2()).rev().map(|level| 1 << level) {
         let difference = |wire: usize| 2 * points - 1 - wire;
         design.steps.extend((0..points).map(|a| Step::Rotate { a, b: difference(a), shift: 0 }));

@@ -24,7 +24,7 @@ pub struct Core {
     pub multipliers: usize,
 }
 
-pub struct Design {
+pub struct Sources {
     /// Each file's name and text.
     pub files: Vec<(String, String)>,
     pub cores: Vec<Core>,
@@ -47,7 +47,7 @@ pub fn write(
     transforms: &[(String, Transform)],
     bit_depth: u32,
     pipeline: Option<usize>,
-) -> Result<Design, Error> {
+) -> Result<Sources, Error> {
     let name = identifier(name);
     let transposer = format!("{name}_transposer");
     let mut wanted: Vec<(String, &Transform, Direction)> = Vec::new();
@@ -59,7 +59,8 @@ pub fn write(
     }
     let build = |(name, transform, direction): (String, &Transform, Direction)| {
         let path = transform
-            .datapath(direction, bit_depth)
+            .definition(direction)
+            .and_then(|definition| definition.datapath(bit_depth))
             .ok_or_else(|| Error::Invalid(format!("{name} has no circuit")))?;
         let [inputs, expected] = vectors::vectors(transform, direction, &path, bit_depth)?;
         let what = format!(
@@ -84,7 +85,7 @@ pub fn write(
     files.push((format!("{transposer}.v"), parts::transposer(transposer).finish().1));
     files.push(bench::top(top.clone(), "All cores side by side.".into(), &tested).finish());
     files.push(bench::bench(&format!("{name}_tb"), &top, &tested));
-    Ok(Design { files, cores: tested.into_iter().map(summary).collect() })
+    Ok(Sources { files, cores: tested.into_iter().map(summary).collect() })
 }
 
 fn summary(Tested { name, path, .. }: Tested) -> Core {

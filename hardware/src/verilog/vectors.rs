@@ -50,9 +50,12 @@ pub fn vectors(
 ) -> Result<[String; 2], Error> {
     let size = transform.size();
     let run = |direction, blocks: &[Vec<i16>]| {
-        let kernel = transform
-            .kernel(direction)
-            .ok_or_else(|| Error::Invalid("the transform has no forward".into()))?;
+        let kernel = if direction == Direction::Forward {
+            transform.forward()
+        } else {
+            Some(transform.inverse())
+        }
+        .ok_or_else(|| Error::Invalid("the transform has no forward".into()))?;
         let one = |block: &Vec<i16>| {
             let mut result = block.clone();
             kernel.run(block, &mut result, size, bit_depth).map(|()| result)

@@ -1,0 +1,154 @@
+//! What one direction of a transform is. Kernels, costs, Verilog and the stream are all made from it.
+
+use super::datapath::{Datapath, Direction};
+use super::table::{TableGraph, UNIT};
+use super::wired::Wired;
+use crate::flow::generator::{self, Row};
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Definition {
+    Table(Table),
+    Graph(Wired),
+}
+
+/// A matrix of integers with 10 fraction bits.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Table {
+    pub direction: Direction,
+    /// At `[output * N + input]`.
+    pub entries: Vec<i16>,
+    /// Whether a circuit may take a factor out of each basis function.
+    pub may_scale: bool,
+}
+
+impl Definition {
+    pub fn size(&self) -> usize {
+        match self {
+            Self::Table(table) => table.size(),
+            Self::Graph(wired) => wired.size(),
+        }
+    }
+
+    pub fn direction(&self) -> Direction {
+        match self {
+            Self::Table(table) => table.direction,
+            Self::Graph(wired) => wired.direction,
+        }
+    }
+
+    pub fn table(&self) -> Option<&Table> {
+        if let Self::Table(table) = self { Some(table) } else { None }
+    }
+
+    pub fn graph(&self) -> Option<&Wired> {
+        if let Self::Graph(wired) = self { Some(wired) } else { None }
+    }
+
+    /// The circuit that gives its results to the bit. A table with a zero row or column has none.
+    pub fn datapath(&self, bit_depth: u32) -> Option<Datapath> {
+        Some(match self {
+            Self::Table(table) => table.graph()?.datapath(bit_depth),
+            Self::Graph(wired) => wired.datapath(bit_depth),
+        })
+    }
+
+    /// A digest of all that compiled code depends on, by which a kernel finds that code.
+    pub fn fingerprint(&self) -> u64 {
+        let text = match self {
+            Self::Table(table) => format!("{:?} {:?}", table.direction, table.entries),
+            Self::Graph(wired) => {
+                let Wired {
+                    direction,
+                    program,
+                    width,
+                    nearest,
+                    scale_shift,
+                    middle_shift,
+                    fraction_bits,
+                    ..
+                } = wired;
+                let shifts = [scale_shift, middle_shift, fraction_bits];
+                format!(
+                    "{direction:?} {width} {nearest} {shifts:?} {:?} {program}",
+                    wired.scaling()
+                )
+            }
+        };
+        // FNV-1a, since the build script and the library must agree on every machine.
+        text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
+            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
+        })
+    }
+}
+
+impl Table {
+    pub fn new(direction: Direction, entries: Vec<i16>) -> Self {
+        Self { direction, entries, may_scale: true }
+    }
+
+    pub fn size(&self) -> usize {
+        self.entries.len().isqrt()
+    }
+
+    pub fn rows(&self) -> Vec<Vec<i32>> {
+        self.entries
+            .chunks(self.size())
+            .map(|row| row.iter().map(|&entry| entry.into()).collect())
+            .collect()
+    }
+
+    /// The basis functions: the rows of a forward's table, or the columns of an inverse's.
+    pub fn bases(&self) -> Vec<Vec<i32>> {
+        let rows = self.rows();
+        match self.direction {
+            Direction::Forward => rows,
+            Direction::Inverse => {
+                (0..rows.len()).map(|k| rows.iter().map(|row| row[k]).collect()).collect()
+            }
+        }
+    }
+
+    /// Whether each basis function is even or odd, in turn.
+    pub fn is_symmetric(&self) -> bool {
+        let mirrors = |(basis, sign): (&Vec<i32>, i32)| {
+            basis.iter().zip(basis.iter().rev()).all(|(a, b)| *a == sign * b)
+        };
+        self.bases().iter().zip([1, -1].into_iter().cycle()).all(mirrors)
+    }
+
+    pub fn has_signs_only(&self) -> bool {
+        self.entries.iter().all(|&entry| i32::from(entry).abs() == UNIT)
+    }
+
+    pub fn graph(&self) -> Option<TableGraph> {
+        TableGraph::exact(&self.bases(), self.direction, self.may_scale)
+    }
+
+    /// Its additions, shifts and products with multipliers: butterflies as far as the symmetry goes,
+    /// then one product for each entry that is left.
+    pub fn with_multipliers(&self) -> [usize; 3] {
+        fn count(counts: &mut [usize; 3], rows: &[Row]) {
+            if let Some(halves) = generator::split_by_symmetry(rows) {
+                counts[0] += rows[0].weights.len();
+                return halves.iter().for_each(|half| count(counts, half));
+            }
+            for row in rows {
+                let weights: Vec<u32> =
+                    row.weights.iter().map(|w| w.unsigned_abs()).filter(|&w| w != 0).collect();
+                counts[0] += weights.len().saturating_sub(1);
+                counts[1] +=
+                    weights.iter().filter(|w| w.is_power_of_two() && **w != UNIT as u32).count();
+                counts[2] += weights.iter().filter(|w| !w.is_power_of_two()).count();
+            }
+        }
+        let mut counts = [0; 3];
+        count(&mut counts, &generator::rows_of(&self.bases()));
+        counts
+    }
+
+    /// Whether its entries are other than small integers, with or without scales.
+    pub fn is_dense(&self) -> bool {
+        self.entries.iter().any(|&entry| i32::from(entry) % (UNIT / 4) != 0)
+            && !(self.may_scale && TableGraph::has_scales_to_fold(&self.bases()))
+    }
+}

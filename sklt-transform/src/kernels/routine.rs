@@ -1,0 +1,83 @@
+//! What every kernel consists of: its own constants, and a function on raw pointers, as the C ABI has them.
+
+#![allow(unsafe_code)]
+
+use sklt_graph::Definition;
+use std::any::Any;
+use std::ffi::c_void;
+use std::panic::RefUnwindSafe;
+use std::sync::Arc;
+
+/// Takes the constants, input, output, the stride of the residual's side, and the bit depth.
+/// It cannot unwind and returns 0, so that the C ABI can jump to it and need not call it.
+pub type Entry = unsafe extern "C" fn(*const c_void, *const i16, *mut i16, usize, u32) -> i32;
+type TypedEntry<C> = unsafe extern "C" fn(&C, *const i16, *mut i16, usize, u32) -> i32;
+
+/// The numbers that a kernel reads, in the layout that suits it.
+pub trait Constants: Any + Send + Sync + RefUnwindSafe {
+    fn new(definition: &Definition) -> Self
+    where
+        Self: Sized;
+}
+
+impl Constants for () {
+    fn new(_: &Definition) {}
+}
+
+/// A kernel's code, before it is compiled for a level.
+pub trait Routine {
+    type Constants: Constants;
+
+    /// # Safety
+    /// As for `Kernel::run_unchecked`, on a CPU that has the routine's vectors.
+    unsafe fn run(
+        constants: &Self::Constants,
+        input: *const i16,
+        output: *mut i16,
+        stride: usize,
+        bit_depth: u32,
+    );
+}
+
+/// A compiled routine with its constants.
+#[derive(Clone)]
+pub struct Ready {
+    pub entry: Entry,
+    /// Points into `_constants`.
+    pub context: *const c_void,
+    _constants: Arc<dyn Constants>,
+}
+
+// SAFETY: `context` only points to constants that are `Send` and `Sync`, and that nothing changes.
+unsafe impl Send for Ready {}
+// SAFETY: as above.
+unsafe impl Sync for Ready {}
+
+impl Ready {
+    pub fn new<C: Constants>(entry: TypedEntry<C>, definition: &Definition) -> Self {
+        let constants = Arc::new(C::new(definition));
+        // SAFETY: a reference is passed as a pointer is.
+        let entry = unsafe { std::mem::transmute::<TypedEntry<C>, Entry>(entry) };
+        Self { entry, context: Arc::as_ptr(&constants).cast(), _constants: constants }
+    }
+}
+
+/// Defines a function that compiles a routine with these attributes, and readies it.
+macro_rules! entry_point {
+    ($name:ident $(#[$attribute:meta])*) => {
+        pub fn $name<R: $crate::kernels::routine::Routine>(definition: &sklt_graph::Definition) -> $crate::kernels::routine::Ready {
+            $(#[$attribute])*
+            #[inline(never)]
+            unsafe extern "C" fn entry<R: $crate::kernels::routine::Routine>(constants: &R::Constants, input: *const i16, output: *mut i16, stride: usize, bit_depth: u32) -> i32 {
+                // SAFETY: the caller's promise.
+                unsafe { R::run(constants, input, output, stride, bit_depth) };
+                0
+            }
+            $crate::kernels::routine::Ready::new(entry::<R>, definition)
+        }
+    };
+}
+#[cfg(target_arch = "x86_64")]
+pub(super) use entry_point;
+
+entry_point!(baseline);

@@ -1,0 +1,120 @@
+//! A forward and an inverse, which need not come from one transform.
+
+use crate::algebra::Matrix;
+use crate::error::Error;
+use crate::kernels::{Kernel, Level};
+use sklt_graph::{Definition, Direction, Scales, UNIT};
+
+/// A separable transform of N×N blocks on HM's coefficient scale. Equal ones give equal results.
+#[derive(Clone)]
+pub struct Transform {
+    pub(crate) builtin_name: Option<String>,
+    /// Absent in a set that came from a bitstream, which carries only what a decoder needs.
+    forward: Option<Kernel>,
+    inverse: Kernel,
+    /// The matrix that the forward was made from, if it was.
+    pub(crate) exact: Option<Box<Matrix>>,
+}
+
+impl PartialEq for Transform {
+    fn eq(&self, other: &Self) -> bool {
+        Direction::BOTH
+            .into_iter()
+            .all(|direction| self.definition(direction) == other.definition(direction))
+    }
+}
+
+impl Transform {
+    pub(crate) fn new(
+        mut forward: Option<Definition>,
+        mut inverse: Definition,
+    ) -> Result<Self, Error> {
+        // A ±1 forward leaves the quantiser as it is, so no scale can be folded into it.
+        let may_scale = !forward
+            .as_ref()
+            .and_then(Definition::table)
+            .is_some_and(|table| table.has_signs_only());
+        for definition in forward.iter_mut().chain([&mut inverse]) {
+            if let Definition::Table(table) = definition {
+                table.may_scale = may_scale;
+            }
+        }
+        let forward = forward.map(Kernel::new).transpose()?;
+        Ok(Self { builtin_name: None, forward, inverse: Kernel::new(inverse)?, exact: None })
+    }
+
+    /// The same transform on the kernels of `level`, or of the CPU's best level if that is lower.
+    pub fn at_level(self, level: Level) -> Self {
+        let forward = self.forward.map(|kernel| kernel.at_level(level));
+        Self { forward, inverse: self.inverse.at_level(level), ..self }
+    }
+
+    /// The name, if the transform is a built-in one.
+    pub fn name(&self) -> Option<&str> {
+        self.builtin_name.as_deref()
+    }
+
+    /// The side of a block.
+    pub fn size(&self) -> usize {
+        self.inverse.definition.size()
+    }
+
+    /// From residual to coefficients. A set read from a bitstream may have no forward.
+    #[inline(always)]
+    pub fn forward(&self) -> Option<&Kernel> {
+        self.forward.as_ref()
+    }
+
+    /// From coefficients to residual. Any 16-bit input has a defined result.
+    #[inline(always)]
+    pub fn inverse(&self) -> &Kernel {
+        &self.inverse
+    }
+
+    #[doc(hidden)]
+    pub fn definition(&self, direction: Direction) -> Option<&Definition> {
+        let kernel = if direction == Direction::Forward { self.forward()? } else { self.inverse() };
+        Some(&kernel.definition)
+    }
+
+    /// The matrix T that the forward applies, scaled so that an orthogonal one is orthonormal.
+    pub fn matrix(&self) -> Option<Matrix> {
+        let size = self.size();
+        Some(match (&*self.forward()?.definition, &*self.inverse.definition) {
+            (Definition::Table(forward), _) => {
+                let unit = f64::from(UNIT) * (size as f64).sqrt();
+                Matrix::from_fn(size, |row, column| {
+                    f64::from(forward.entries[row * size + column]) / unit
+                })
+            }
+            (Definition::Graph(forward), Definition::Table(_)) => {
+                Matrix(forward.program.matrix().with_unit_rows())
+            }
+            (Definition::Graph(forward), Definition::Graph(inverse)) => {
+                let analysis = forward.program.matrix();
+                let round_trip = analysis
+                    .times(&inverse.program.matrix().transpose().with_unit_rows().transpose());
+                Matrix::from_fn(size, |row, column| {
+                    analysis[(row, column)] / round_trip[(row, row)]
+                })
+            }
+        })
+    }
+
+    /// [`Transform::matrix`] before it was rounded to a table.
+    #[doc(hidden)]
+    pub fn exact_matrix(&self) -> Option<Matrix> {
+        self.exact.as_deref().cloned().or_else(|| self.matrix())
+    }
+
+    /// The integers that define the inverse: the N rows of its table, or for a flow graph one row
+    /// with each frequency's scale.
+    pub fn inverse_integers(&self) -> Vec<Vec<i32>> {
+        match &*self.inverse.definition {
+            Definition::Table(table) => table.rows(),
+            Definition::Graph(wired) => match &wired.scales {
+                Scales::Products(scales, _) | Scales::Each(scales) => vec![scales.clone()],
+            },
+        }
+    }
+}
