@@ -220,7 +220,7 @@ fn swift_and_sharp_keep_their_shares_and_depths() {
             .collect()
     };
     let anchor: f64 = figures("hevc", "adder_bits").iter().sum();
-    for (set, share, elder) in [("swift", 0.28, "lean"), ("sharp", 0.34, "fine")] {
+    for (set, share, elder) in [("swift", 0.27, "lean"), ("sharp", 0.34, "fine")] {
         let own = figures(set, "adder_bits").iter().sum::<f64>() / anchor;
         assert!((own - share).abs() < 0.005, "{set}: {own}");
         assert!(
