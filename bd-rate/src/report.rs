@@ -42,6 +42,8 @@ pub struct Appendix {
 /// What a set costs.
 pub struct Hardware {
     pub transform: String,
+    /// Estimates of its unified cores' logic over the anchor's: forward, inverse and both.
+    pub logic_shares: [f64; 3],
     /// Over the four sizes, of the forward and of the inverse.
     pub adder_bits: [usize; 2],
     /// Of the anchor's adder bits.

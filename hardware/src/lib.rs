@@ -1,10 +1,14 @@
-//! Transforms as hardware: their share of the anchor's cost, their Verilog, and the search for cheap
+//! Transforms as hardware: their cost, their Verilog, its synthesis, and the search for cheap
 //! ones. It serves the `sklt` command alone.
 
 #![doc(hidden)]
 
+pub mod circuit;
 pub mod design;
+mod estimate;
 mod share;
+pub mod synth;
 pub mod verilog;
 
+pub use estimate::{Inventory, Logic};
 pub use share::SetCost;

@@ -3,6 +3,7 @@
 use super::destination::Destination;
 use anyhow::Result;
 use clap::{Args, Subcommand, value_parser};
+use sklt_hardware::synth::Fpga;
 use sklt_lab::{image, output, transforms};
 use sklt_pages::{Format, tables_as};
 use sklt_transform::analysis::Reference;
@@ -66,9 +67,38 @@ pub enum Transforms {
         /// Of the video
         #[arg(long, value_name = "B", default_value_t = 8, value_parser = value_parser!(u32).range(8..=12))]
         bit_depth: u32,
-        /// Put a register after every so many adders [default: none]
+        /// Put a register after every so many adders [default: none, or with --unified as in hevc's core]
         #[arg(long, value_name = "ADDERS")]
         pipeline: Option<NonZeroUsize>,
+        /// Write one forward and one inverse core for all sizes
+        #[arg(long)]
+        unified: bool,
+    },
+    /// Synthesise the unified cores of sets beside hevc's, with Yosys
+    #[command(
+        after_help = "Example:\n  sklt transforms synth slim mine.toml --liberty cells.lib --out synthesis"
+    )]
+    Synth {
+        /// Sets or matrices, by name or as files
+        #[arg(required = true, value_name = "SET", value_delimiter = ',')]
+        names: Vec<String>,
+        /// A library of standard cells [default: generic gates]
+        #[arg(long, value_name = "FILE")]
+        liberty: Option<PathBuf>,
+        /// Count the LUTs and blocks of an FPGA: xc7 or ecp5
+        #[arg(long, value_name = "FAMILY", conflicts_with = "liberty", value_parser = fpga)]
+        fpga: Option<Fpga>,
+        /// Pipeline all sets to this period [default: hevc's, with a register after each pass]
+        #[arg(long, value_name = "NS", value_parser = period)]
+        period: Option<f64>,
+        /// Of the video
+        #[arg(long, value_name = "B", default_value_t = 8, value_parser = value_parser!(u32).range(8..=12))]
+        bit_depth: u32,
+        /// Keep the Verilog, the scripts, the logs and an SDC file in this folder
+        #[arg(long, value_name = "DIR")]
+        out: Option<PathBuf>,
+        #[command(flatten)]
+        destination: Destination,
     },
     /// Search for the best set of 16-bit flow graphs within a hardware cost
     #[command(after_help = "Example:\n  sklt transforms design --share 0.4 -o mine.toml")]
@@ -101,6 +131,21 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .ok_or("give a fraction above 0 and up to 1, such as 0.4 for 40%")
 }
 
+fn fpga(text: &str) -> Result<Fpga, &'static str> {
+    match text.to_ascii_lowercase().as_str() {
+        "xc7" => Ok(Fpga::Xc7),
+        "ecp5" => Ok(Fpga::Ecp5),
+        _ => Err("give xc7 or ecp5"),
+    }
+}
+
+fn period(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|period| (0.01..=1e6).contains(period))
+        .ok_or("give nanoseconds from 0.01 to a million, such as 2.5")
+}
+
 fn reference(text: &str) -> Result<Reference, &'static str> {
     match text.to_ascii_lowercase().as_str() {
         "klt" => Ok(Reference::Klt),
@@ -131,10 +176,25 @@ impl Transforms {
             Self::Search { size, destination } => {
                 (transforms::search(size.into())?, destination, Vec::new())
             }
-            Self::Verilog { name, out, bit_depth, pipeline } => {
-                let table =
-                    transforms::write_verilog(&name, &out, bit_depth, pipeline.map(usize::from))?;
+            Self::Verilog { name, out, bit_depth, pipeline, unified } => {
+                let order = transforms::VerilogOrder {
+                    name: &name,
+                    folder: &out,
+                    bit_depth,
+                    pipeline: pipeline.map(usize::from),
+                };
+                let table = if unified { order.write_unified() } else { order.write_each_size() }?;
                 return output::print(&tables_as(&[table], Format::Text));
+            }
+            Self::Synth { names, liberty, fpga, period, bit_depth, out, destination } => {
+                let inputs: Vec<PathBuf> =
+                    names.iter().map(PathBuf::from).chain(liberty.clone()).collect();
+                destination.check(&inputs)?;
+                let (liberty, out) = (liberty.as_deref(), out.as_deref());
+                let document =
+                    transforms::SynthOrder { names: &names, liberty, fpga, period, bit_depth, out }
+                        .run()?;
+                (document, destination, names)
             }
             Self::Design { share, output: file, seed, rho, size, depth } => {
                 output::check_targets(&[] as &[PathBuf], &[&file])?;

@@ -45,6 +45,12 @@ impl Destination {
         Ok(self.format.or(ending.parse().ok()).unwrap_or_default())
     }
 
+    /// Refuses, before any long work, what `deliver` would refuse after it.
+    pub fn check(&self, inputs: &[impl AsRef<Path>]) -> Result<()> {
+        self.format()?;
+        output::check_targets(inputs, self.output.as_deref().as_slice())
+    }
+
     pub fn deliver(
         &self,
         inputs: &[impl AsRef<Path>],

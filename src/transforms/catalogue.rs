@@ -1,6 +1,7 @@
 //! What there is, and what it costs.
 
-use super::{Document, Subject, sign_rows, subjects};
+use super::document::Document;
+use super::subject::{Subject, sign_rows, subjects};
 use anyhow::Result;
 use serde_json::{Value, json};
 use sklt_graph::literature::APPROXIMATIONS;
@@ -8,8 +9,7 @@ use sklt_graph::{Definition, Direction};
 use sklt_pages::Table;
 use sklt_transform::{Cost, Matrix, SIZES, Set, Transform};
 
-const SCALE_NOTE: &str =
-    "* Needs one scale per coefficient as well, which a codec folds into its quantiser.";
+const SCALE_NOTE: &str = "* Needs one scale per coefficient as well. Adder bits leave the scales out, and the logic share counts them.";
 
 fn about(set: &str) -> &'static str {
     match set {

@@ -1,7 +1,8 @@
 //! The paper's tables of merit, and its search.
 
 use super::catalogue::{cost_fields, cost_json, cost_keys, costs, subjects_cost_table};
-use super::{Document, Subject, sign_rows, subjects};
+use super::document::Document;
+use super::subject::{Subject, sign_rows, subjects};
 use anyhow::{Context, Result};
 use rayon::prelude::*;
 use serde_json::{Value, json};

@@ -1,162 +1,19 @@
 //! `sklt transforms`: the sets and matrices, their costs and their merit.
 
 mod catalogue;
+mod costs;
 mod design;
-mod hardware;
+mod document;
 mod merit;
+mod subject;
+mod synth;
+mod verilog;
 
 pub use catalogue::{list, show};
+pub use costs::set_costs;
 pub use design::SetSearch;
-pub use hardware::{set_costs, write_verilog};
+pub use document::Document;
 pub use merit::{metrics, search};
-
-use anyhow::Result;
-use sklt_bd_rate::Format;
-use sklt_files::Content;
-use sklt_graph::literature::APPROXIMATIONS;
-use sklt_pages::{Frame, Plot, Table, html, tables_as};
-use sklt_transform::{Error, Matrix, SIZES, Set, Transform};
-use std::path::Path;
-
-/// A result that can be printed in any format.
-#[derive(Default)]
-pub struct Document {
-    pub title: &'static str,
-    pub json: serde_json::Value,
-    pub tables: Vec<Table>,
-    /// What CSV holds, if that is not the first table.
-    pub csv: Option<Table>,
-    /// Each with the stem of its file's name.
-    pub plots: Vec<(String, Plot)>,
-    /// A page shows these and its plots before its tables.
-    pub frames: Option<Vec<Frame>>,
-}
-
-impl Document {
-    pub fn render(&self, format: Format) -> String {
-        match format {
-            Format::Json => format!("{:#}\n", self.json),
-            Format::Html => {
-                let plots = html::gallery("Plots", self.plots.iter().map(|(_, plot)| plot));
-                let tables = sklt_pages::side_by_side(&self.tables);
-                html::document(
-                    self.title,
-                    &match &self.frames {
-                        Some(frames) => html::frames(frames) + &plots + &tables,
-                        None => tables + &plots,
-                    },
-                )
-            }
-            Format::Csv => tables_as(
-                std::slice::from_ref(self.csv.as_ref().unwrap_or(&self.tables[0])),
-                format,
-            ),
-            _ => tables_as(&self.tables, format),
-        }
-    }
-
-    /// Writes the page and each plot into `folder`.
-    pub fn save(&self, folder: &Path) -> Result<()> {
-        crate::output::create_folder(folder)?;
-        self.plots.iter().try_for_each(|(stem, plot)| {
-            crate::output::write(&folder.join(format!("{stem}.svg")), plot.svg())?;
-            crate::output::write(&folder.join(format!("{stem}.tex")), plot.pgfplots())
-        })?;
-        crate::output::tell_engine(self.plots.iter().map(|(_, plot)| plot.pgfplots()));
-        crate::output::write(&folder.join("index.html"), self.render(Format::Html))
-    }
-}
-
-/// A matrix to look at, and its integer form if it has one.
-pub struct Subject {
-    pub name: String,
-    pub matrix: Matrix,
-    pub transform: Option<Transform>,
-}
-
-impl Subject {
-    fn is_same_as(&self, other: &Self) -> bool {
-        let both = self.transform.as_ref().zip(other.transform.as_ref());
-        self.matrix == other.matrix && both.is_none_or(|(own, other)| own == other)
-    }
-}
-
-/// The matrices that the names stand for. A set, or a set's file, stands for each of its own.
-pub fn subjects(names: &[String]) -> Result<Vec<Subject>> {
-    let mut subjects: Vec<Subject> = Vec::new();
-    for (name, opened) in names.iter().zip(crate::open_all(names)) {
-        let found = match opened.map(|opened| opened.content) {
-            Ok(Content::Set(set)) => members(&set, false),
-            Ok(Content::Matrix(name, matrix, transform)) => vec![Subject {
-                name,
-                matrix,
-                transform: transform.ok().map(|transform| *transform),
-            }],
-            Err(Error::UnknownSet(_)) if name.eq_ignore_ascii_case("literature") => {
-                self::subjects(&literature())?
-            }
-            Err(unknown @ Error::UnknownSet(_)) => {
-                return Err(crate::WrongCall(
-                    Matrix::named(name).err().unwrap_or(unknown).to_string(),
-                )
-                .into());
-            }
-            Err(error) => return Err(error.into()),
-        };
-        for new in found {
-            match subjects.iter().find(|known| known.name == new.name) {
-                None => subjects.push(new),
-                Some(known) if known.is_same_as(&new) => {}
-                // Two files may give their sets one name.
-                Some(_) => subjects.push(Subject { name: format!("{} ({name})", new.name), ..new }),
-            }
-        }
-    }
-    Ok(subjects)
-}
-
-/// The approximations of the paper's Table 3 that are built in, and other usual rivals.
-fn literature() -> Vec<String> {
-    let names = |list: &[&str]| list.iter().map(|&name| name.to_owned()).collect::<Vec<_>>();
-    let published = APPROXIMATIONS.iter().map(|paper| paper.name_at(8)).collect();
-    [
-        names(&["dct8", "rdct8"]),
-        published,
-        names(&["sdct8", "wht8", "dct16", "wht16", "rdct16", "dct32", "wht32", "rdct32"]),
-    ]
-    .concat()
-}
-
-/// With `with_dst`, also the 4×4 DST that a set inherits.
-fn members(set: &Set, with_dst: bool) -> Vec<Subject> {
-    let member = |(size, intra): (usize, bool)| {
-        let transform = set.get(size, intra)?;
-        let matrix = transform.exact_matrix()?;
-        let inherited = intra
-            && (transform.name() == Some("hevc-dst4") && !with_dst
-                || set.get(size, false)? == transform);
-        let own_name = || format!("{}.{}{size}", set.name(), if intra { "intra" } else { "size" });
-        (!inherited).then(|| Subject {
-            name: transform.name().map_or_else(own_name, str::to_owned),
-            matrix,
-            transform: Some(transform.clone()),
-        })
-    };
-    [false, true]
-        .into_iter()
-        .flat_map(|intra| SIZES.map(|size| (size, intra)))
-        .filter_map(member)
-        .collect()
-}
-
-/// Rows such as `++--`, if all entries are zero or of one magnitude.
-fn sign_rows(matrix: &Matrix) -> Option<Vec<String>> {
-    let unit = matrix[(0, 0)].abs();
-    let sign = |&entry: &f64| {
-        [('+', unit), ('-', -unit), ('0', 0.0)]
-            .into_iter()
-            .find(|(_, value)| (entry - value).abs() < 1e-9)
-            .map(|(sign, _)| sign)
-    };
-    matrix.rows().map(|row| row.iter().map(sign).collect()).collect()
-}
+pub use subject::{Subject, subjects};
+pub use synth::SynthOrder;
+pub use verilog::VerilogOrder;

@@ -68,8 +68,11 @@ fn block_use(curve: &Curve) -> Value {
     json!(curve.block_use().map(|[a, b, c, d]| json!({"4": a, "8": b, "16": c, "32": d})))
 }
 
-fn cost(Hardware { transform, adder_bits: [forward, inverse], share }: &Hardware) -> Value {
-    json!({"transform": transform, "adder_bits": {"forward": forward, "inverse": inverse}, "share": share})
+fn cost(
+    Hardware { transform, adder_bits: [forward, inverse], share, logic_shares }: &Hardware,
+) -> Value {
+    let logic: Value = ["forward", "inverse", "both"].into_iter().zip(*logic_shares).collect();
+    json!({"transform": transform, "logic_share": logic, "adder_bits": {"forward": forward, "inverse": inverse}, "share": share})
 }
 
 pub fn json(report: &Report) -> String {
@@ -112,12 +115,11 @@ pub fn csv(report: &Report) -> String {
         let labels =
             [&c.sequence, &c.config, &c.test.name, &c.anchor.name, &report.method.to_string()]
                 .map(String::clone);
-        let share = report
-            .appendix
-            .costs
-            .iter()
-            .find(|cost| cost.transform == c.test.name)
-            .map(|cost| cost.share.to_string());
+        let share =
+            report.appendix.costs.iter().find(|cost| cost.transform == c.test.name).map(|cost| {
+                [cost.share, cost.logic_shares[2], cost.logic_shares[0], cost.logic_shares[1]]
+                    .map(|share| share.to_string())
+            });
         let values = cell
             .figures
             .as_flattened()
@@ -127,12 +129,24 @@ pub fn csv(report: &Report) -> String {
             .into_iter()
             .chain(values)
             .chain([reason(&cell.figures).unwrap_or_default(), warnings(&cell.figures).join("; ")])
-            .chain([report.metric.name().to_owned(), share.unwrap_or_default()])
+            .chain([report.metric.name().to_owned()])
+            .chain(share.unwrap_or_default())
             .collect()
     };
     let mut table = Table::new("", &labels, labels.len(), report.cells.iter().map(row).collect());
-    table
-        .headers
-        .extend(keys("_").chain(["reason", "warnings", "metric", "share"].map(String::from)));
+    table.headers.extend(
+        keys("_").chain(
+            [
+                "reason",
+                "warnings",
+                "metric",
+                "share",
+                "logic_share",
+                "logic_share_forward",
+                "logic_share_inverse",
+            ]
+            .map(String::from),
+        ),
+    );
     table.csv()
 }

@@ -14,8 +14,9 @@ pub fn sentence(report: &Report) -> Option<String> {
             .find(|rate| rate.0 == name && rate_rows == rows)
             .map(|rate| format!("BD-rate {:+.2}%", rate.1));
         let cost = report.appendix.costs.iter().find(|cost| cost.transform == name);
-        let cost =
-            cost.map(|cost| format!("{:.0}% of the anchor's adder bits", 100.0 * cost.share));
+        let cost = cost.map(|cost| {
+            format!("an estimated {:.0}% of the anchor's logic", 100.0 * cost.logic_shares[2])
+        });
         let figure = format!("{} {}", Measure::Psnr.show(mean, metric), Measure::Psnr.unit(metric));
         let details: Vec<String> = rate.into_iter().chain(cost).collect();
         let details =

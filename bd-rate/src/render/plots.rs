@@ -92,7 +92,7 @@ pub fn cost(report: &Report) -> Option<(String, Plot)> {
     let (anchor, sets) = report.appendix.costs.split_first()?;
     let (means, rows) = report.means(Measure::Psnr);
     let point = |(index, (name, mean)): (usize, &(&str, f64))| {
-        let share = sets.iter().find(|cost| cost.transform == *name)?.share;
+        let share = sets.iter().find(|cost| cost.transform == *name)?.logic_shares[2];
         Some(Series::point((*name).to_owned(), index + 1, (100.0 * share, *mean)))
     };
     let origin = Series::point(anchor.transform.clone(), 0, (100.0, 0.0));
@@ -111,7 +111,7 @@ pub fn cost(report: &Report) -> Option<(String, Plot)> {
             "Loss against cost, mean of {rows} comparison{}",
             if rows == 1 { "" } else { "s" }
         ),
-        x_label: format!("Share of {}'s adder bits, both directions (%)", anchor.transform),
+        x_label: format!("Estimated share of {}'s logic, both directions (%)", anchor.transform),
         y_label: "Y BD-PSNR (dB)".into(),
         series: [
             vec![Series { name: "Pareto front".into(), style: 6, line: front, marks: Vec::new() }],

@@ -144,22 +144,26 @@ fn find<'a>(row: &[&'a Cell], transform: &str) -> Option<&'a Cell> {
 
 /// What each set costs in hardware, if the report is of an experiment.
 pub fn costs(report: &Report) -> Option<Table> {
-    let row = |Hardware { transform, adder_bits: [forward, inverse], share }: &Hardware| {
-        vec![
-            transform.clone(),
-            forward.to_string(),
-            inverse.to_string(),
-            format!("{:.1}", 100.0 * share),
-        ]
+    let row = |Hardware { transform, logic_shares, adder_bits, share }: &Hardware| {
+        let logic = logic_shares.map(|share| format!("{:.0}", 100.0 * share));
+        let bits = adder_bits.map(|bits| bits.to_string());
+        [std::slice::from_ref(transform), &logic, &bits, &[format!("{:.1}", 100.0 * share)]]
+            .concat()
     };
     let rows: Vec<_> = report.appendix.costs.iter().map(row).collect();
-    (!rows.is_empty()).then(|| {
-        Table::new(
-            "Hardware cost in adder bits, over the four sizes",
-            &["Set", "Forward", "Inverse", "Share (%)"],
-            1,
-            rows,
-        )
+    let headers = [
+        "Set",
+        "Forward logic (%)",
+        "Inverse logic (%)",
+        "Both (%)",
+        "Forward adder bits",
+        "Inverse adder bits",
+        "Adder bits (%)",
+    ];
+    let note = "Logic is an estimate for one core of all sizes, with its scales, rounding and registers; `sklt transforms synth` measures it. Adder bits count only the passes of the four sizes.";
+    (!rows.is_empty()).then(|| Table {
+        notes: vec![note.into()],
+        ..Table::new("Hardware cost", &headers, 1, rows)
     })
 }
 

@@ -1,7 +1,7 @@
 //! The top module, which holds all cores side by side, and its self-checking test bench.
 
 use super::core::ports;
-use super::module::{Module, named};
+use super::module::{self, Module, named};
 use sklt_graph::Datapath;
 
 /// A core, and the number of rows in its vectors.
@@ -12,8 +12,8 @@ pub struct Tested {
 }
 
 const PORTS: [&str; 4] = ["in_valid", "in_row", "out_valid", "out_row"];
-/// Longer than any pipeline and two transposers.
-const CLOCKS_TO_DRAIN: usize = 5000;
+/// Longer than two passes of the deepest graph with a register after each step, and two transposers.
+const CLOCKS_TO_DRAIN: usize = 2 * sklt_graph::text::MOST_STEPS + 1000;
 
 pub fn top(name: String, about: String, cores: &[Tested]) -> Module {
     let mut top = Module::new(name, about);
@@ -34,11 +34,10 @@ pub fn top(name: String, about: String, cores: &[Tested]) -> Module {
 }
 
 pub fn bench(name: &str, top: &str, cores: &[Tested]) -> (String, String) {
-    let mut body = Module::new(
-        name.to_owned(),
-        "Prints PASS, or FAIL with the first difference from sklt's kernels. In this folder, run\n  iverilog -g2012 -o sim *.v && vvp sim",
-    );
-    body.line("`ifndef VERILATOR\nreg clk = 0;\nalways #1 clk = !clk;\n`endif\ninteger clock = 0;\nwire rst = clock < 2;");
+    module::bench(name, |body| check(body, top, cores))
+}
+
+fn check(body: &mut Module, top: &str, cores: &[Tested]) {
     let mut signals = Vec::new();
     for Tested { name, path, rows } in cores {
         let (size, input_top, output_top, last) =
@@ -96,14 +95,4 @@ always @(posedge clk) begin
 end",
         done.join("\n      && ")
     ));
-    // Under Verilator, a driver in C++ gives the clock.
-    let (file, text) = body.finish();
-    (
-        file,
-        text.replacen(
-            &format!("module {name};"),
-            &format!("module {name}\n`ifdef VERILATOR\n  (input wire clk)\n`endif\n;"),
-            1,
-        ),
-    )
 }

@@ -2,10 +2,14 @@
 
 mod bench;
 mod core;
+mod formula;
 mod module;
 mod parts;
 mod pass;
+pub mod unified;
 mod vectors;
+
+pub use module::identifier;
 
 use bench::Tested;
 use rayon::prelude::*;
@@ -30,17 +34,6 @@ pub struct Sources {
     pub cores: Vec<Core>,
 }
 
-/// Letters, digits and underscores, from a letter on. Every use adds a suffix, so none is a keyword.
-fn identifier(name: &str) -> String {
-    let letters: String =
-        name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
-    if letters.starts_with(|c: char| c.is_ascii_alphabetic()) {
-        letters
-    } else {
-        format!("t_{letters}")
-    }
-}
-
 /// Both directions of each transform. With `pipeline`, a register follows every so many adders.
 pub fn write(
     name: &str,
@@ -62,7 +55,15 @@ pub fn write(
             .definition(direction)
             .and_then(|definition| definition.datapath(bit_depth))
             .ok_or_else(|| Error::Invalid(format!("{name} has no circuit")))?;
-        let [inputs, expected] = vectors::vectors(transform, direction, &path, bit_depth)?;
+        let [inputs, expected] = vectors::cases(transform, direction, bit_depth)?;
+        let rows = |blocks: Vec<Vec<i16>>, bits| {
+            blocks
+                .concat()
+                .chunks(path.size)
+                .map(|row| vectors::hexadecimal(row, bits) + "\n")
+                .collect::<String>()
+        };
+        let (inputs, expected) = (rows(inputs, path.input_bits), rows(expected, 16));
         let what = format!(
             "The {} transform for {bit_depth}-bit video",
             format!("{direction:?}").to_lowercase()
@@ -96,7 +97,11 @@ fn summary(Tested { name, path, .. }: Tested) -> Core {
             Stage::Pass(_, program, _) => {
                 (core.adders, core.depth) = (program.additions(), program.depth())
             }
-            Stage::Scale(_) => core.multipliers += path.size,
+            Stage::Scale(scales)
+                if !scales.iter().all(|&scale| scale == scales[0] && scale.count_ones() == 1) =>
+            {
+                core.multipliers += path.size
+            }
             _ => {}
         }
     }

@@ -97,6 +97,13 @@ impl Module {
         if parts.len() == 1 { parts.concat() } else { format!("{{{}}}", parts.join(", ")) }
     }
 
+    /// In one block, a simulator computes each sum once. On wires, it would follow every glitch.
+    pub fn always(&mut self, event: &str, lines: &[String]) {
+        if !lines.is_empty() {
+            self.line(format_args!("\nalways {event} begin\n  {}\nend", lines.join("\n  ")));
+        }
+    }
+
     /// Tells lint that bits of this signal are dropped on purpose.
     pub fn ignore(&mut self, name: &str) {
         if !self.partly_read.iter().any(|known| known == name) {
@@ -159,4 +166,28 @@ pub fn numbered<'a>(
 /// Connections of ports to signals of other names.
 pub fn named<'a>(pairs: &[(&str, &'a str)]) -> Vec<(String, &'a str)> {
     pairs.iter().map(|&(port, signal)| (port.to_owned(), signal)).collect()
+}
+
+/// Letters, digits and underscores, from a letter on. Every use adds a suffix, so none is a keyword.
+pub fn identifier(name: &str) -> String {
+    let letters: String =
+        name.chars().map(|c| if c.is_ascii_alphanumeric() { c } else { '_' }).collect();
+    if letters.starts_with(|c: char| c.is_ascii_alphabetic()) {
+        letters
+    } else {
+        format!("t_{letters}")
+    }
+}
+
+/// A test bench's file. Under Verilator, a driver in C++ gives the clock.
+pub fn bench(name: &str, body: impl FnOnce(&mut Module)) -> (String, String) {
+    let mut module = Module::new(
+        name.to_owned(),
+        "Prints PASS, or FAIL with the first difference from sklt's kernels. In this folder, run\n  iverilog -g2012 -o sim *.v && vvp sim",
+    );
+    module.line("`ifndef VERILATOR\nreg clk = 0;\nalways #1 clk = !clk;\n`endif\ninteger clock = 0;\nwire rst = clock < 2;");
+    body(&mut module);
+    let (file, text) = module.finish();
+    let head = format!("module {name}\n`ifdef VERILATOR\n  (input wire clk)\n`endif\n;");
+    (file, text.replacen(&format!("module {name};"), &head, 1))
 }

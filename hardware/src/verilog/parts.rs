@@ -1,19 +1,21 @@
 //! What a core needs besides its passes: scales, rounding and the transposition buffer.
 
+use super::formula;
 use super::module::{Module, Signal};
 use sklt_graph::{Axis, Range, Stage};
 
 /// Multiplies each line of a block, which comes along `axis`, by its part of `scales`.
 pub fn scale(name: String, scales: &[i32], axis: Axis, input: Range, output: Range) -> Module {
     let size = scales.len().isqrt();
-    let about = "One scale for each coefficient. A codec folds these into its quantiser, so they are counted apart.";
+    let about = "One scale for each coefficient.";
     let (mut module, index_bits) = (Module::new(name, about), size.ilog2());
     let inputs = Signal::row("x", size, input.bits());
     module.port(format!("input wire [{}:0] line", index_bits - 1));
     module.ports("input", &inputs);
     module.ports("output", &Signal::row("y", size, output.bits()));
     module.ignore("line");
-    let bits = output.bits();
+    // Signed operands of their own widths let a product fit one DSP block.
+    let bits = Range(0, scales.iter().copied().max().unwrap_or(1).into()).bits();
     for (lane, input) in inputs.iter().enumerate() {
         let of_line = |line: usize| {
             scales[if axis == Axis::Rows { line * size + lane } else { lane * size + line }]
@@ -23,8 +25,7 @@ pub fn scale(name: String, scales: &[i32], axis: Axis, input: Range, output: Ran
             .map(|line| format!("line == {index_bits}'d{line} ? {bits}'d{} :\n    ", of_line(line)))
             .collect();
         module.wire(format!("factor{lane}"), bits, format_args!("{choices}{bits}'d{}", of_line(0)));
-        let input = module.sized(input, 0, bits);
-        module.line(format_args!("assign y{lane} = {input} * factor{lane};"));
+        module.line(format_args!("assign y{lane} = {} * factor{lane};", input.name));
     }
     module
 }
@@ -45,17 +46,7 @@ pub fn rounding(name: String, stages: &[Stage], ranges: &[Range], output_bits: u
             Stage::Wrap(width) if value.bits > width => {
                 (if width == 32 { "word" } else { "wrapped" }, module.sized(&value, 0, bits))
             }
-            Stage::Clip if value.bits > 16 => {
-                let (top, sign) =
-                    (format!("{}[{}:15]", value.name, value.bits - 1), value.bit(u32::MAX));
-                (
-                    "clipped",
-                    format!(
-                        "&{top} || !(|{top}) ? {} : {sign} ? 16'h8000 : 16'h7fff",
-                        module.sized(&value, 0, 16)
-                    ),
-                )
-            }
+            Stage::Clip if value.bits > 16 => ("clipped", formula::clipped(&mut module, &value, 0)),
             _ => continue,
         };
         value = module.wire(name, if *stage == Stage::Clip { 16 } else { bits }, formula);
@@ -69,7 +60,7 @@ pub fn rounding(name: String, stages: &[Stage], ranges: &[Range], output_bits: u
 pub fn transposer(name: String) -> Module {
     let mut module = Module::new(
         format!("{name} #(parameter N = 4, parameter BITS = 16)"),
-        "Takes a block's N lines, and gives its N crossing lines in the next N clocks.\nThere are two banks, so blocks may follow each other without a gap.",
+        "Takes a block's N lines, and gives its N crossing lines in the next N clocks.\nOne array shifts down for one block and across for the next, so blocks may follow each other without a gap.",
     );
     for port in [
         "input wire clk",
@@ -82,29 +73,41 @@ pub fn transposer(name: String) -> Module {
         module.port(port);
     }
     module.line(
-        "localparam TOP = $clog2(N);
-reg [N*BITS-1:0] banks [0:2*N-1];
-// The top bit of each count is the bank.
-reg [TOP:0] taken, given;
-reg [N*BITS-1:0] crossing;
-integer lane;
+        "// The places that hold a line of the block that is coming in, and of the one that is leaving.
+reg [N-1:0] filled, leaving;
+reg was_across;
+wire is_full = &filled;
+wire across = was_across ^ is_full;
+wire [N-1:0] coming = is_full ? {N{1'b0}} : filled;
+wire [N-1:0] going = is_full ? {N{1'b1}} : leaving;
+// A line that comes in moves on until it meets the one before it.
+wire [N-1:0] settled;
+// The last row and the last column are the input.
+wire [BITS-1:0] words [0:N*(N+2)-1];
 
-/* verilator lint_off BLKSEQ */
-always @(posedge clk) begin
-  if (in_valid) banks[taken] <= in_line;
-  for (lane = 0; lane < N; lane = lane + 1)
-    crossing[lane*BITS +: BITS] = banks[{given[TOP], lane[TOP-1:0]}][given[TOP-1:0]*BITS +: BITS];
-  out_line <= crossing;
-  out_valid <= !rst && taken[TOP] != given[TOP];
-  if (rst) begin
-    taken <= 0;
-    given <= 0;
-  end else begin
-    if (in_valid) taken <= taken + 1;
-    if (taken[TOP] != given[TOP]) given <= given + 1;
+genvar y, x;
+generate
+  for (y = 0; y < N; y = y + 1) begin : rows
+    assign settled[y] = &coming[y:0];
+    assign words[y*(N+1) + N] = in_line[y*BITS +: BITS];
+    assign words[N*(N+1) + y] = in_line[y*BITS +: BITS];
+    always @(posedge clk) out_line[y*BITS +: BITS] <= across ? words[y*(N+1)] : words[y];
+    for (x = 0; x < N; x = x + 1) begin : columns
+      reg [BITS-1:0] word;
+      assign words[y*(N+1) + x] = word;
+      always @(posedge clk)
+        if (!(across ? settled[x] : settled[y]))
+          word <= across ? words[y*(N+1) + x + 1] : words[(y+1)*(N+1) + x];
+    end
   end
-end
-/* verilator lint_on BLKSEQ */",
+endgenerate
+
+always @(posedge clk) begin
+  out_valid <= !rst && going[0];
+  leaving <= rst ? {N{1'b0}} : going >> 1;
+  filled <= rst ? {N{1'b0}} : settled | {in_valid, coming[N-1:1] & ~settled[N-1:1]};
+  was_across <= !rst && across;
+end",
     );
     module
 }

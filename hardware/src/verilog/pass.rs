@@ -1,5 +1,6 @@
 //! One pass of a flow graph, with one line for each adder.
 
+use super::formula;
 use super::module::{Module, Signal};
 use sklt_graph::{FlowGraph, Range, Step, Wires};
 
@@ -33,32 +34,9 @@ impl Stages {
         self.copies[value][stage - self.first[value]].clone()
     }
 
-    /// The sum, modulo 2^`bits`. The bit that rounds a shift is a carry into it.
     fn sum(&mut self, step: Step, stage: usize, bits: u32) -> String {
-        let mut text = String::new();
-        for term in step.terms() {
-            let signal = self.at(term.value, stage);
-            let sign = match (term.negative, text.is_empty()) {
-                (false, true) => "",
-                (false, false) => " + ",
-                (true, true) => "-",
-                (true, false) => " - ",
-            };
-            let operand = self.module.sized(&signal, term.shift, bits);
-            if !self.nearest || term.shift >= 0 {
-                text += &format!("{sign}{operand}");
-                continue;
-            }
-            // To subtract b + c is to add the complements of b and of the bit c.
-            let (not, plus) =
-                (if term.negative { "~" } else { "" }, if text.is_empty() { "" } else { " + " });
-            let carry = format!("{not}{}", signal.bit((-term.shift - 1) as u32));
-            text += &format!(
-                "{plus}{not}{operand} + {}",
-                if bits > 1 { format!("{{{}'b0, {carry}}}", bits - 1) } else { carry }
-            );
-        }
-        text
+        let terms: Vec<_> = step.terms().map(|term| (term, self.at(term.value, stage))).collect();
+        formula::sum(&mut self.module, &terms, self.nearest, bits)
     }
 }
 
@@ -110,14 +88,8 @@ pub fn pass(
         let value = stages.sum(Step(term, None), latency, output_bits);
         outputs.push(format!("assign y{at} = {value};"));
     }
-    // In one block, a simulator computes each sum once. On wires, it would follow every glitch.
-    for (event, lines) in [("@*", sums), ("@(posedge clk)", stages.transfers)] {
-        if !lines.is_empty() {
-            stages
-                .module
-                .line(format_args!("\nalways {event} begin\n  {}\nend", lines.join("\n  ")));
-        }
-    }
+    stages.module.always("@*", &sums);
+    stages.module.always("@(posedge clk)", &stages.transfers);
     stages.module.line(format_args!("\n{}", outputs.join("\n")));
     PassModule { module: stages.module, output_bits, latency }
 }

@@ -1,8 +1,7 @@
 //! Test blocks, and what the codec's own kernels make of them.
 
-use sklt_graph::{Datapath, Direction};
+use sklt_graph::Direction;
 use sklt_transform::{Error, Transform};
-use std::fmt::Write;
 
 /// Random and extreme blocks with values from `-limit - 1` to `limit`. The rows of `signs` are those
 /// of the outputs that the extreme ones drive furthest.
@@ -28,26 +27,19 @@ fn blocks(size: usize, limit: i16, signs: &sklt_transform::Matrix) -> Vec<Vec<i1
     blocks
 }
 
-/// One row a line, in hexadecimal, with its first value in the lowest bits.
-fn hexadecimal(blocks: &[Vec<i16>], size: usize, bits: u32) -> String {
-    let mut text = String::new();
-    for row in blocks.iter().flat_map(|block| block.chunks(size)) {
-        let bit = |at: u32| row[(at / bits) as usize] >> (at % bits) & 1;
-        for digit in (0..size as u32 * bits / 4).rev() {
-            let _ = write!(text, "{:x}", (0..4).map(|at| bit(4 * digit + at) << at).sum::<i16>());
-        }
-        text.push('\n');
-    }
-    text
+/// A line with its first value in the lowest bits.
+pub fn hexadecimal(line: &[i16], bits: u32) -> String {
+    let bit = |at: u32| (line[(at / bits) as usize] >> (at % bits) & 1) as u32;
+    let digit = |digit: u32| char::from_digit((0..4).map(|at| bit(4 * digit + at) << at).sum(), 16);
+    (0..line.len() as u32 * bits / 4).rev().filter_map(digit).collect()
 }
 
-/// The inputs and the expected outputs.
-pub fn vectors(
+/// Blocks of inputs, and of the expected outputs.
+pub fn cases(
     transform: &Transform,
     direction: Direction,
-    path: &Datapath,
     bit_depth: u32,
-) -> Result<[String; 2], Error> {
+) -> Result<[Vec<Vec<i16>>; 2], Error> {
     let size = transform.size();
     let run = |direction, blocks: &[Vec<i16>]| {
         let kernel = if direction == Direction::Forward {
@@ -70,8 +62,6 @@ pub fn vectors(
         inputs = run(Direction::Forward, &inputs[4..])?;
         inputs.extend(blocks(size, i16::MAX, &matrix.transpose()));
     }
-    Ok([
-        hexadecimal(&inputs, size, path.input_bits),
-        hexadecimal(&run(direction, &inputs)?, size, 16),
-    ])
+    let expected = run(direction, &inputs)?;
+    Ok([inputs, expected])
 }

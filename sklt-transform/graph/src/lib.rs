@@ -13,6 +13,6 @@ mod matrix;
 mod path;
 
 pub use designs::of_design;
-pub use flow::{generator, lifting, program::*, schedule, text, undo};
+pub use flow::{generator, lifting, narrow, program::*, schedule, text, undo};
 pub use matrix::{Matrix, norm};
 pub use path::{datapath::*, definition::*, fitting::*, table::*, widths::*, wired::*};

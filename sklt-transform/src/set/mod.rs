@@ -89,6 +89,12 @@ impl Set {
         self.slots.get(usize::from(*SLOTS.get(size)?) + 4 * usize::from(intra_luma))
     }
 
+    /// The same set with other transforms of the same sizes.
+    #[doc(hidden)]
+    pub fn map(&self, change: impl Fn(&Transform) -> Transform) -> Self {
+        Self { name: self.name.clone(), slots: self.slots.each_ref().map(change) }
+    }
+
     /// The same set on the kernels of `level`, or of the CPU's best level if that is lower.
     pub fn at_level(self, level: crate::Level) -> Self {
         Self { slots: self.slots.map(|transform| transform.at_level(level)), ..self }

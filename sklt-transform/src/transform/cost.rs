@@ -2,7 +2,7 @@
 
 use super::pair::Transform;
 use crate::Program;
-use sklt_graph::{Definition, Direction, FlowGraph, TableGraph};
+use sklt_graph::{Definition, Direction, FlowGraph, Scaling, TableGraph};
 
 /// One direction of a transform as additions and shifts. Rounding is not counted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -14,7 +14,7 @@ pub struct Cost {
     pub shifts: usize,
     /// Multiplications by constants that are no power of two. Only a table without a `program` has any.
     pub multiplications: usize,
-    /// Whether coefficients need one scale each besides, which a codec folds into its quantiser.
+    /// Whether coefficients need one scale each besides. The counts here leave those out.
     pub scaled: bool,
     /// The multiplierless algorithm. Only a singular table, which a stream may hold, has none.
     pub program: Option<Program>,
@@ -56,7 +56,7 @@ impl Cost {
                 return Some(Self::of_graph(
                     wired.program.clone(),
                     wired.datapath(8).adder_bits(),
-                    true,
+                    !matches!(wired.scaling(), Scaling::Shift(_)),
                 ));
             }
             Definition::Table(table) => table,

@@ -2,6 +2,7 @@
 
 pub mod generator;
 pub mod lifting;
+pub mod narrow;
 pub mod program;
 pub mod schedule;
 pub mod text;

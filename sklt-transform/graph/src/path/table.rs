@@ -88,8 +88,8 @@ impl TableGraph {
             && bases.iter().all(|basis| small_integers(basis).is_some())
     }
 
-    /// The graph of a table of small integers times scales, once a codec has folded the scales into
-    /// its quantiser, and its adder bits. There is none if the table needs no scales.
+    /// The graph of a table of small integers times scales, without those scales, and its adder
+    /// bits. There is none if the table needs no scales.
     pub fn folded(bases: &[Vec<i32>], direction: Direction) -> Option<(FlowGraph, usize)> {
         if !Self::has_scales_to_fold(bases) {
             return None;

@@ -29,14 +29,19 @@ pub struct PassRanges {
 }
 
 impl FlowGraph {
+    pub fn ranges(&self, input: Range, wires: Wires) -> PassRanges {
+        self.ranges_of(vec![input; self.size], wires)
+    }
+
     /// Each value is a weighted sum of unknowns: the inputs, what each right shift drops, and each
     /// value that has wrapped. Without those last two kinds, the ranges are reached.
-    pub fn ranges(&self, input: Range, wires: Wires) -> PassRanges {
-        let mut unknowns = vec![(input.0 as f64, input.1 as f64); self.size];
+    pub fn ranges_of(&self, inputs: Vec<Range>, wires: Wires) -> PassRanges {
+        let mut unknowns: Vec<_> =
+            inputs.iter().map(|input| (input.0 as f64, input.1 as f64)).collect();
         let alone =
             |index: usize| -> Vec<f64> { (0..=index).map(|at| f64::from(at == index)).collect() };
         let mut sums: Vec<Vec<f64>> = (0..self.size).map(alone).collect();
-        let mut values = vec![input; self.size];
+        let mut values = inputs;
         for step in
             self.steps.iter().copied().chain(self.outputs.iter().map(|&term| Step(term, None)))
         {

@@ -5,14 +5,15 @@ use crate::error::invalid;
 
 use crate::transform::Usage;
 use crate::{Error, Transform};
-use sklt_graph::{Definition, FlowGraph, Matrix, WIDTHS, Wired, Word, text, undo};
+use sklt_graph::{Definition, FlowGraph, Matrix, WIDTHS, Wired, Word, narrow, text, undo};
 use toml::{Table, Value};
 
 /// HEVC's own integer DCT is 0.003 from orthogonal by this measure.
 const LARGEST_LEAK: f64 = 0.02;
 
 pub struct Graphs {
-    forward: FlowGraph,
+    /// Absent where a matrix is to be put on wires.
+    forward: Option<FlowGraph>,
     inverse: Option<FlowGraph>,
     word: Word,
 }
@@ -81,23 +82,21 @@ impl Graphs {
             (Some(_), Some(_)) => return Err(invalid!("give algorithm or factors, but not both")),
             (written, multiplied) => written.or(multiplied),
         };
-        let Some(forward) = forward else {
-            let keys = [
-                "inverse_algorithm",
-                "width",
-                "fraction_bits",
-                "inverse_fraction_bits",
-                "rounding",
-            ];
+        if forward.is_none()
+            && (!table.contains_key("width") || table.contains_key("inverse_algorithm"))
+        {
+            let keys = ["inverse_algorithm", "fraction_bits", "inverse_fraction_bits", "rounding"];
             let stray = keys.into_iter().find(|key| table.contains_key(*key));
             return stray.map_or(Ok(None), |key| {
-                Err(invalid!("{key} belongs to a flow graph; give algorithm or factors too"))
+                let width = if key == keys[0] { "" } else { ", or give the matrix a width" };
+                Err(invalid!("{key} belongs to a flow graph; give algorithm or factors too{width}"))
             });
-        };
+        }
         let fraction_bits = take_number(table, "fraction_bits", 0..=23)?;
         let word = Word {
             width: take_number(table, "width", WIDTHS)?.unwrap_or(Word::WIDE.width),
-            nearest: take_choice(table, "rounding", ["down", "nearest"])? == Some(true),
+            nearest: take_choice(table, "rounding", ["down", "nearest"])?
+                .unwrap_or(forward.is_none()),
             fraction_bits: [
                 fraction_bits,
                 take_number(table, "inverse_fraction_bits", 0..=23)?.or(fraction_bits),
@@ -111,9 +110,30 @@ impl Graphs {
         }))
     }
 
+    /// For a matrix, on wires of this kind.
+    pub fn of_word(word: Word) -> Self {
+        Self { forward: None, inverse: None, word }
+    }
+
     /// `stated` is a matrix that the file gives beside the graph, which the graph must compute.
     pub fn transform(self, usage: Usage, stated: Option<Matrix>) -> Result<Transform, Error> {
         let Self { forward, inverse, word } = self;
+        let Some(forward) = forward else {
+            let stated = stated.ok_or_else(|| {
+                invalid!(
+                    "width has nothing to run on; give matrix, file, rho, algorithm or factors too"
+                )
+            })?;
+            // This refuses a singular matrix in a matrix's words.
+            let exact = Transform::from_matrix(&stated, usage)?.exact;
+            let forward = narrow::graph_of(&stated).map_err(|row| {
+                invalid!("with width, each row must be a multiple of integers up to {}, and row {} is not; round the matrix, or drop width", narrow::LARGEST_ENTRY, row + 1)
+            })?;
+            let mut transform =
+                Self { forward: Some(forward), inverse, word }.transform(usage, None)?;
+            transform.exact = exact;
+            return Ok(transform);
+        };
         let matrix = forward.matrix();
         if usage.given_is_inverse {
             return Err(invalid!(

@@ -13,7 +13,7 @@ use crate::transform::Usage;
 use crate::{Error, SIZES, Set, Transform};
 use graph::Graphs;
 use keys::{ReadFile, matrix_rows, refuse_leftovers, take_choice, take_text};
-use sklt_graph::{Definition, Direction, Matrix, families};
+use sklt_graph::{Definition, Direction, Matrix, Word, families};
 use toml::{Table, Value};
 
 const VERSION: i64 = 1;
@@ -84,6 +84,13 @@ impl Set {
 }
 
 impl Transform {
+    /// The same matrix as a set's file with `width = 16` gives it, if it is a table that can be so.
+    #[doc(hidden)]
+    pub fn on_narrow_wires(&self) -> Option<Self> {
+        self.definition(Direction::Forward)?.table()?;
+        Graphs::of_word(Word::NARROW).transform(Usage::default(), Some(self.exact.clone()?.0)).ok()
+    }
+
     /// The integer form of a matrix with its basis functions in the rows.
     #[doc(hidden)]
     pub fn of_matrix(matrix: &crate::Matrix) -> Result<Self, Error> {
@@ -152,7 +159,7 @@ fn transform(
             == Some(true),
     };
     let in_columns = take_choice(&mut table, "basis", ["rows", "columns"])?;
-    let graphs = Graphs::take(&mut table, size, source, read_file)?;
+    let mut graphs = Graphs::take(&mut table, size, source, read_file)?;
     let sources = (table.remove("matrix"), take_text(&mut table, "file")?, table.remove("rho"));
     refuse_leftovers(
         &table,
@@ -167,12 +174,19 @@ fn transform(
                     size / 2
                 )
             })?;
-            if half.definition(Direction::Forward).and_then(Definition::table).is_none() {
+            let wired = half.definition(Direction::Forward).and_then(Definition::graph);
+            if wired.is_some() && half.exact.is_none() {
                 return Err(invalid!(
                     "only a matrix can be doubled, and that of {} points is a flow graph; write the larger graph out",
                     size / 2
                 ));
             }
+            let word = wired.map(|wired| Word {
+                width: wired.width,
+                nearest: wired.nearest,
+                ..Word::WIDE
+            });
+            graphs = graphs.or(word.map(Graphs::of_word));
             half.exact_matrix().map(|half| families::doubled(&half.0))
         }
         (Some(Value::String(name)), None, None) if is_name(&name) => {

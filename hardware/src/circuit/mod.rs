@@ -1,0 +1,15 @@
+//! One core for all block sizes, as a netlist of words. Its Verilog and its estimate both read this.
+//!
+//! A core is a half, a transposer and another half. A half is one pass with its scales and rounding.
+
+mod core;
+mod half;
+mod nesting;
+mod netlist;
+mod pipeline;
+mod pointwise;
+
+pub use self::core::{Core, Options, Route, anchors_stage};
+pub use half::{Half, LANES};
+pub use netlist::{Modes, Node, Operation, Part};
+pub use pipeline::{ADDER, Pipeline};

@@ -1,0 +1,64 @@
+//! Where the registers of a half go. Delays are in tenths of an adder's.
+
+use super::half::Half;
+use super::netlist::Operation;
+use sklt_graph::Step;
+
+pub const ADDER: u32 = 10;
+
+/// A multiplier's, with the table that its factor comes from.
+pub fn product_delay(factor_bits: u32) -> u32 {
+    ADDER + 7 * factor_bits.next_power_of_two().ilog2()
+}
+
+fn delay(operation: &Operation) -> u32 {
+    match *operation {
+        Operation::Input(_) => 0,
+        Operation::Sum { step: Step(term, None), nearest } => {
+            if term.negative || nearest && term.shift < 0 { ADDER / 2 } else { 0 }
+        }
+        Operation::Sum { .. } => ADDER,
+        Operation::Offset(..) => ADDER / 2,
+        Operation::Clip(_) | Operation::Select(_) => 3,
+        Operation::Product(..) => product_delay(operation.factor_bits()),
+    }
+}
+
+pub struct Pipeline {
+    /// Of each node.
+    pub stages: Vec<usize>,
+    /// In clocks. A register follows the last stage too.
+    pub latency: usize,
+    /// The delay of the slowest stage.
+    pub slowest: u32,
+}
+
+impl Pipeline {
+    /// The fewest stages within `budget`, made as even as they can be.
+    pub fn new(half: &Half, budget: u32) -> Self {
+        let mut best = Self::earliest(half, budget);
+        while best.latency > 1 && best.slowest > ADDER {
+            let tighter = Self::earliest(half, best.slowest - 1);
+            if tighter.latency > best.latency || tighter.slowest >= best.slowest {
+                break;
+            }
+            best = tighter;
+        }
+        best
+    }
+
+    fn earliest(half: &Half, budget: u32) -> Self {
+        let mut ends: Vec<(usize, u32)> = Vec::new();
+        for node in &half.nodes {
+            let ready = node.operation.terms().iter().map(|term| ends[term.value]).max();
+            let ((stage, time), delay) = (ready.unwrap_or_default(), delay(&node.operation));
+            let fits = time == 0 || delay == 0 || time + delay <= budget;
+            ends.push(if fits { (stage, time + delay) } else { (stage + 1, delay) });
+        }
+        Self {
+            latency: ends.iter().map(|end| end.0 + 1).max().unwrap_or(1),
+            slowest: ends.iter().map(|end| end.1).max().unwrap_or(0),
+            stages: ends.into_iter().map(|end| end.0).collect(),
+        }
+    }
+}

@@ -1,0 +1,118 @@
+//! The logic of a set's unified cores, without synthesis.
+
+use crate::circuit::{Core, Half, Operation, Options, Pipeline, anchors_stage};
+use sklt_graph::{Step, Term};
+use sklt_transform::{Error, Set};
+use std::sync::OnceLock;
+
+/// What a half is made of, in bits.
+#[derive(Debug, Default)]
+pub struct Inventory {
+    pub adders: u32,
+    pub incrementers: u32,
+    pub multiplexers: u32,
+    /// Partial products.
+    pub multipliers: u32,
+    pub registers: u32,
+}
+
+/// In NAND2 gates, fitted to `synth`'s figures. docs/hardware.md says on which sets.
+const ADDER_BIT: f64 = 6.8;
+const INCREMENTER_BIT: f64 = 3.0;
+const MULTIPLEXER_BIT: f64 = 2.0;
+const PARTIAL_PRODUCT: f64 = 10.0;
+const REGISTER_BIT: f64 = 6.2;
+/// For each bit of a word in the memory.
+const TRANSPOSER_BIT: f64 = 850.0;
+
+impl Inventory {
+    pub fn of(half: &Half, pipeline: &Pipeline) -> Self {
+        let mut count = Self::default();
+        // Low bits that are always zero cost nothing.
+        let mut zeros: Vec<u32> = Vec::new();
+        let mut last_stages = pipeline.stages.clone();
+        for (node, &stage) in half.nodes.iter().zip(&pipeline.stages) {
+            let terms = node.operation.terms();
+            let own =
+                |term: &Term| zeros[term.value].saturating_add_signed(term.shift).min(node.bits);
+            let [least, most] = [terms.iter().map(own).min(), terms.iter().map(own).max()]
+                .map(Option::unwrap_or_default);
+            let bits = node.bits - least;
+            match node.operation {
+                Operation::Input(_) => {}
+                Operation::Sum { step: Step(term, None), nearest } => {
+                    count.incrementers +=
+                        if term.negative || nearest && term.shift < 0 { bits } else { 0 }
+                }
+                Operation::Sum { .. } => count.adders += node.bits - most,
+                Operation::Offset(..) => count.incrementers += node.bits,
+                Operation::Clip(_) => count.multiplexers += bits,
+                Operation::Select(ref choices) => {
+                    count.multiplexers += bits * (choices.len() as u32 - 1)
+                }
+                Operation::Product(..) => {
+                    let factor = node.operation.factor_bits();
+                    count.multipliers += factor * bits.saturating_sub(factor)
+                }
+            }
+            terms
+                .iter()
+                .for_each(|term| last_stages[term.value] = last_stages[term.value].max(stage));
+            zeros.push(if matches!(node.operation, Operation::Offset(..) | Operation::Clip(_)) {
+                0
+            } else {
+                least
+            });
+        }
+        for &(term, bits) in &half.outputs {
+            last_stages[term.value] = pipeline.latency - 1;
+            count.registers += bits;
+        }
+        for (index, node) in half.nodes.iter().enumerate() {
+            count.registers +=
+                (node.bits - zeros[index]) * (last_stages[index] - pipeline.stages[index]) as u32;
+        }
+        count
+    }
+
+    fn gates(&self) -> f64 {
+        let prices = [
+            (self.adders, ADDER_BIT),
+            (self.incrementers, INCREMENTER_BIT),
+            (self.multiplexers, MULTIPLEXER_BIT),
+            (self.multipliers, PARTIAL_PRODUCT),
+            (self.registers, REGISTER_BIT),
+        ];
+        prices.into_iter().map(|(count, price)| f64::from(count) * price).sum()
+    }
+}
+
+/// The logic of the forward and of the inverse, in any unit.
+#[derive(Clone, Copy, Debug)]
+pub struct Logic(pub [f64; 2]);
+
+impl Logic {
+    /// In NAND2 gates, for 8-bit video at the anchor's clock.
+    pub fn estimate(set: &Set) -> Result<Self, Error> {
+        let gates = |core: Core| {
+            let halves = core.halves.iter().zip(&core.pipelines);
+            halves.map(|(half, pipeline)| Inventory::of(half, pipeline).gates()).sum::<f64>()
+                + TRANSPOSER_BIT * f64::from(core.word_bits())
+        };
+        Ok(Self(Core::both(set, Options::new(8, anchors_stage()?))?.map(gates)))
+    }
+
+    /// Of the forward, of the inverse and of both.
+    pub fn shares_of(self, Self(anchor): Self) -> [f64; 3] {
+        let [forward, inverse] = self.0;
+        [forward / anchor[0], inverse / anchor[1], (forward + inverse) / (anchor[0] + anchor[1])]
+    }
+
+    /// A set's estimated shares of `hevc`.
+    pub fn estimated_shares(set: &Set) -> Result<[f64; 3], Error> {
+        static ANCHOR: OnceLock<Logic> = OnceLock::new();
+        let anchor =
+            ANCHOR.get().copied().map_or_else(|| Self::estimate(&Set::builtin("hevc")?), Ok)?;
+        Ok(Self::estimate(set)?.shares_of(*ANCHOR.get_or_init(|| anchor)))
+    }
+}

@@ -1,0 +1,267 @@
+//! From sets to their figures at one clock.
+
+use super::target::{Resources, Target};
+use super::yosys::{Piece, Yosys};
+use crate::circuit::{ADDER, Core, Options, Part, anchors_stage};
+use crate::verilog::{identifier, unified};
+use anyhow::{Context, Result};
+use rayon::prelude::*;
+use sklt_graph::Direction;
+use sklt_transform::Set;
+
+/// How often a half that misses the period is pipelined again, more deeply.
+const RETRIES: usize = 3;
+
+/// One core, in NAND2 gates or in LUTs.
+pub struct Figures {
+    pub logic: f64,
+    /// They add up to `logic`.
+    pub parts: [(&'static str, f64); 6],
+    pub without_scales: Option<f64>,
+    /// With the memory as flip-flops.
+    pub total: Option<f64>,
+    pub nanoseconds: Option<f64>,
+    /// Flip-flops, DSP blocks and RAMs of an FPGA.
+    pub blocks: [u64; 3],
+}
+
+pub struct Measured {
+    pub name: String,
+    /// Its folder among the files that are kept.
+    pub folder: String,
+    pub cores: [Core; 2],
+    pub figures: [Figures; 2],
+}
+
+pub struct Synthesis {
+    /// There is none for an FPGA, unless it was given.
+    pub period: Option<f64>,
+    /// The anchor first.
+    pub sets: Vec<Measured>,
+}
+
+pub struct Flow<'a> {
+    pub yosys: &'a Yosys,
+    pub bit_depth: u32,
+    pub period: Option<f64>,
+    /// Is told the folder of each piece that is done.
+    pub progress: &'a (dyn Fn(&str) + Sync),
+}
+
+const HALVES: [&str; 2] = ["first", "second"];
+
+/// One half, at the budget that it ended with.
+#[derive(Clone, Copy)]
+struct Timed {
+    budget: u32,
+    resources: Resources,
+}
+
+/// Runs the jobs on all cores, each by itself, since each is a process that takes minutes.
+fn each<Job: Send, Done: Send>(
+    jobs: Vec<Job>,
+    run: impl Fn(Job) -> Result<Done> + Sync + Send,
+) -> Result<Vec<Done>> {
+    jobs.into_par_iter().with_max_len(1).map(run).collect()
+}
+
+impl Flow<'_> {
+    fn measure(
+        &self,
+        folder: String,
+        module: (String, String),
+        memory: Option<(String, String)>,
+    ) -> Result<Resources> {
+        let piece = Piece { folder, module, memory };
+        self.yosys.measure(&piece).inspect(|_| (self.progress)(&piece.folder))
+    }
+
+    fn measure_half(&self, folder: String, core: &Core, half: usize) -> Result<Resources> {
+        let bits = [core.word_bits(), 16][half];
+        self.measure(
+            folder,
+            unified::half(
+                "half".into(),
+                "One pass.",
+                &core.halves[half],
+                &core.pipelines[half],
+                bits,
+            ),
+            None,
+        )
+    }
+
+    /// The areas of a NAND2 gate and of a flip-flop.
+    fn units(&self) -> Result<[f64; 2]> {
+        if matches!(self.yosys.target, Target::Fpga(_)) {
+            return Ok([1.0, 0.0]);
+        }
+        let area = |name: &str, body: &str| {
+            let text =
+                format!("module unit (input clk, a, b, output reg y);\n  {body}\nendmodule\n");
+            let area = self.measure(format!("units/{name}"), ("unit.v".into(), text), None)?.logic;
+            (area > 0.0)
+                .then_some(area)
+                .context("the library gives its cells no area; use one that does")
+        };
+        Ok([
+            area("nand2", "always @* y = !(a && b);")?,
+            area("flip-flop", "always @(posedge clk) y <= a;")?,
+        ])
+    }
+
+    /// Both halves of both directions of each set, each pipelined from `budget` on until it meets the period.
+    fn timed(
+        &self,
+        sets: &[(String, &Set)],
+        budget: u32,
+        period: Option<f64>,
+    ) -> Result<Vec<Timed>> {
+        let jobs = sets.iter().flat_map(|set| {
+            Direction::BOTH
+                .into_iter()
+                .flat_map(move |direction| [0, 1].map(|half| (set, direction, half)))
+        });
+        each(jobs.collect(), |((folder, set), direction, half)| {
+            let (mut budget, mut tries) = (budget, 0);
+            loop {
+                let core = Core::new(set, direction, Options::new(self.bit_depth, budget))?;
+                let resources = self.measure_half(
+                    format!("{folder}/{}-{}", direction.name(), HALVES[half]),
+                    &core,
+                    half,
+                )?;
+                let slowest = core.pipelines[half].slowest;
+                match period.zip(resources.nanoseconds) {
+                    Some((period, reached))
+                        if reached > period && tries < RETRIES && slowest > ADDER =>
+                    {
+                        budget = ((f64::from(slowest) * period / reached) as u32)
+                            .clamp(ADDER, slowest - 1);
+                        tries += 1;
+                    }
+                    _ => return Ok(Timed { budget, resources }),
+                }
+            }
+        })
+    }
+
+    /// `sets` start with the anchor.
+    pub fn run(&self, sets: &[Set]) -> Result<Synthesis> {
+        let [gate, flip_flop] = self.units()?;
+        let mut named: Vec<(String, &Set)> = Vec::new();
+        for set in sets {
+            let stem = identifier(set.name());
+            let is_taken =
+                stem == "units" || named.iter().any(|known| known.0.eq_ignore_ascii_case(&stem));
+            named.push((if is_taken { format!("{stem}-{}", named.len()) } else { stem }, set));
+        }
+        // The anchor without registers tells how long an adder takes in this library.
+        let stage = anchors_stage()?;
+        let natural = self
+            .timed(&named[..1], stage, None)?
+            .iter()
+            .filter_map(|half| half.resources.nanoseconds)
+            .reduce(f64::max);
+        let period = self.period.or(natural.map(|slowest| (10.0 * slowest).ceil() / 10.0));
+        let budget = match self.period.zip(natural) {
+            Some((period, natural)) => ((f64::from(stage) * period / natural) as u32).max(ADDER),
+            None => stage,
+        };
+        let timed = self.timed(&named, budget, period)?;
+        let measured = |((folder, set), timed): ((String, &Set), &[Timed])| {
+            let side = |direction: Direction| {
+                self.core(
+                    &folder,
+                    set,
+                    direction,
+                    &timed[2 * direction as usize..][..2],
+                    [gate, flip_flop],
+                )
+            };
+            let (forward, inverse) =
+                rayon::join(|| side(Direction::Forward), || side(Direction::Inverse));
+            let (forward, inverse) = (forward?, inverse?);
+            Ok(Measured {
+                name: set.name().to_owned(),
+                folder,
+                cores: [forward.0, inverse.0],
+                figures: [forward.1, inverse.1],
+            })
+        };
+        Ok(Synthesis {
+            period,
+            sets: each(named.into_iter().zip(timed.chunks(4)).collect(), measured)?,
+        })
+    }
+
+    /// The scales are what a core without them lacks, and the passes are what the other parts leave.
+    fn core(
+        &self,
+        folder: &str,
+        set: &Set,
+        direction: Direction,
+        timed: &[Timed],
+        [gate, flip_flop]: [f64; 2],
+    ) -> Result<(Core, Figures)> {
+        let options = Options {
+            budgets: [timed[0].budget, timed[1].budget],
+            ..Options::new(self.bit_depth, 0)
+        };
+        let core = Core::new(set, direction, options)?;
+        let bare = Core::new(set, direction, Options { with_scales: false, ..options })?;
+        let folder = format!("{folder}/{}", direction.name());
+        let halves = each(vec![0, 1], |half| {
+            let folder = format!("{folder}-{}", HALVES[half]);
+            let has_scales = core.halves[half].has(Part::Scales);
+            let part = |name: &str, part| {
+                let module = unified::part(
+                    "part".into(),
+                    &if has_scales { &bare } else { &core }.halves[half],
+                    part,
+                );
+                self.measure(format!("{folder}-{name}"), module, None)
+            };
+            let unscaled = if has_scales {
+                self.measure_half(format!("{folder}-without-scales"), &bare, half)?
+            } else {
+                timed[half].resources
+            };
+            Ok([
+                unscaled,
+                part("rounding", Part::Rounding)?,
+                part("multiplexers", Part::Multiplexers)?,
+            ])
+        })?;
+        let [unscaled, rounding, multiplexers] = [0, 1, 2].map(|at| halves[0][at] + halves[1][at]);
+        let bits = core.word_bits();
+        let transposer = self.measure(
+            format!("{folder}-transposer"),
+            unified::transposer("transposer", "bank", bits),
+            Some(unified::bank("bank", bits)),
+        )?;
+        let whole = timed[0].resources + timed[1].resources + transposer;
+        let parts = [
+            ("passes", unscaled.logic - unscaled.registers - rounding.logic - multiplexers.logic),
+            ("scales", whole.logic - transposer.logic - unscaled.logic),
+            ("rounding", rounding.logic),
+            ("multiplexers", multiplexers.logic),
+            ("registers", unscaled.registers),
+            ("transposer", transposer.logic),
+        ];
+        let figures = Figures {
+            logic: whole.logic / gate,
+            parts: parts.map(|(name, area)| (name, area / gate)),
+            without_scales: core
+                .halves
+                .iter()
+                .any(|half| half.has(Part::Scales))
+                .then_some((unscaled + transposer).logic / gate),
+            total: (flip_flop > 0.0)
+                .then(|| (whole.logic + flip_flop * core.memory_bits() as f64) / gate),
+            nanoseconds: whole.nanoseconds,
+            blocks: whole.blocks,
+        };
+        Ok((core, figures))
+    }
+}

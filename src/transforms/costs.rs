@@ -1,0 +1,41 @@
+//! The hardware cost of whole sets, as reports and advice give it.
+
+use super::catalogue::cost_table;
+use rayon::prelude::*;
+use sklt_bd_rate::internal::Hardware;
+use sklt_hardware::{Logic, SetCost};
+use sklt_pages::Table;
+use sklt_transform::{SIZES, Set, Transform};
+
+/// Each set's shares and adder bits, and a table of its counts. The anchor is the first.
+pub fn set_costs(sets: &[Set]) -> (Vec<Hardware>, Table) {
+    let cost = |set| Some((set, SetCost::of(set)?, Logic::estimated_shares(set).ok()?));
+    let costs: Vec<(&Set, SetCost, [f64; 3])> = sets.par_iter().filter_map(cost).collect();
+    let hardware = |(set, cost, logic_shares): &(&Set, SetCost, [f64; 3])| Hardware {
+        transform: set.name().to_owned(),
+        logic_shares: *logic_shares,
+        adder_bits: cost.adder_bits(),
+        share: cost.share_of(&costs[0].1),
+    };
+    let rows = costs.iter().flat_map(|(set, cost, _)| {
+        SIZES.iter().zip(&cost.0).map(|(size, both)| {
+            (format!("{}, {size} points", set.name()), both.each_ref().map(Some))
+        })
+    });
+    (costs.iter().map(hardware).collect(), cost_table("Transform", rows))
+}
+
+/// Says so if the set's scaled matrices would take less logic on 16-bit wires.
+pub fn narrow_wires_advice(set: &Set) -> Option<String> {
+    let narrowed = |own: &Transform| {
+        own.forward_cost()
+            .filter(|cost| cost.scaled)
+            .and_then(|_| own.on_narrow_wires())
+            .unwrap_or_else(|| own.clone())
+    };
+    let [now, then] = [set, &set.map(narrowed)].map(|set| Logic::estimated_shares(set).ok());
+    let [now, then] = [now?[2], then?[2]].map(|share| (100.0 * share).round());
+    (then < now).then(|| {
+        format!("{} has matrices with their scales inside both passes. With `width = 16` beside each in a set's file, they scale once, and the estimated logic falls from {now}% to {then}% of hevc's. That changes the streams, so measure the set again.", set.name())
+    })
+}

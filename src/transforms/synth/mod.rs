@@ -1,0 +1,7 @@
+//! `transforms synth`.
+
+mod order;
+mod results;
+mod run;
+
+pub use order::SynthOrder;

@@ -1,0 +1,197 @@
+//! The figures of a synthesis, as tables and as JSON.
+
+use super::order::SynthOrder;
+use crate::transforms::Document;
+use serde_json::{Value, json};
+use sklt_hardware::Logic;
+use sklt_hardware::synth::{Figures, Measured, Synthesis, Yosys};
+use sklt_pages::Table;
+
+const NO_TIMING: &str = "An FPGA's period needs placing and routing, which Yosys does not do. The registers are where hevc's clock puts them on standard cells.";
+const NO_TOTAL: &str = "An FPGA keeps the memory in its RAMs, so there is no total.";
+const BLOCKS: [(&str, &str); 3] =
+    [("flip_flops", "Flip-flops"), ("dsp_blocks", "DSP blocks"), ("rams", "RAMs")];
+
+impl SynthOrder<'_> {
+    pub(super) fn notes(&self, yosys: &Yosys, synthesis: &Synthesis) -> Vec<String> {
+        let version = yosys.version.split(" (").next().unwrap_or_default();
+        let mut notes = match (self.liberty, self.fpga) {
+            (Some(path), _) => vec![format!(
+                "{version} on the cells of {}. A period is the longest path of gates, without wires, flip-flops or the memory's access.",
+                path.file_name().unwrap_or_default().display()
+            )],
+            (_, Some(fpga)) => vec![
+                format!(
+                    "{version} for {}. The shares count LUTs alone, and no DSP blocks.",
+                    format!("{fpga:?}").to_lowercase()
+                ),
+                NO_TIMING.into(),
+                NO_TOTAL.into(),
+            ],
+            _ => vec![format!(
+                "{version} on generic gates, whose areas are counts of transistors and whose delays are nominal. Give --liberty for the figures of a real library."
+            )],
+        };
+        notes.push("Logic is the whole core but for the memory's cells. Total adds those as flip-flops. The logic without scales is a lower bound, since such a core gives other results.".into());
+        for set in &synthesis.sets {
+            for (core, figures) in set
+                .cores
+                .iter()
+                .zip(&set.figures)
+                .filter(|(_, own)| meets(own, synthesis) == Some(false))
+            {
+                notes.push(format!("! The {} of {} misses the period, with {:.2} ns; give a longer --period to compare it fairly.", core.direction.name(), set.name, figures.nanoseconds.unwrap_or_default()));
+            }
+        }
+        notes
+    }
+
+    fn json(&self, synthesis: &Synthesis, notes: &[String]) -> Value {
+        let sides = |[forward, inverse, both]: [f64; 3]| json!({"forward": forward, "inverse": inverse, "both": both});
+        let result = |set: &Measured| {
+            let Shares { logic, lower_bound, total } = Shares::of(set, &synthesis.sets[0]);
+            let mut result = json!({"transform": set.name});
+            for (core, figures) in set.cores.iter().zip(&set.figures) {
+                let own = &mut result[core.direction.name()];
+                *own = json!({
+                    "logic": figures.logic, "parts": figures.parts.into_iter().collect::<Value>(), "logic_without_scales": figures.without_scales,
+                    "memory_bits": core.memory_bits(), "period_ns": figures.nanoseconds, "meets_period": meets(figures, synthesis), "latency": core.latency(),
+                });
+                for ((key, _), count) in
+                    BLOCKS.into_iter().zip(figures.blocks).filter(|_| self.fpga.is_some())
+                {
+                    own[key] = count.into();
+                }
+            }
+            result["logic_share"] = sides(logic);
+            result["logic_share_without_scales"] = json!(lower_bound.map(sides));
+            result["total_share"] = json!(total);
+            result["reason"] = json!(self.fpga.map(|_| format!("{NO_TIMING} {NO_TOTAL}")));
+            result
+        };
+        json!({
+            "anchor": synthesis.sets[0].name, "unit": self.unit(), "period_ns": synthesis.period, "bit_depth": self.bit_depth,
+            "results": synthesis.sets.iter().map(result).collect::<Value>(), "notes": notes,
+        })
+    }
+
+    fn unit(&self) -> &'static str {
+        match (self.liberty, self.fpga) {
+            (Some(_), _) => "NAND2 gates",
+            (_, Some(_)) => "LUTs",
+            _ => "generic NAND2 gates",
+        }
+    }
+
+    pub(super) fn document(&self, synthesis: &Synthesis, notes: Vec<String>) -> Document {
+        let percent = |share: Option<f64>| {
+            share.map_or(String::new(), |share| format!("{:.1}", 100.0 * share))
+        };
+        let (mut shares, mut cores, mut flat) = (Vec::new(), Vec::new(), Vec::new());
+        for set in &synthesis.sets {
+            let own = Shares::of(set, &synthesis.sets[0]);
+            let of_set =
+                [Some(own.logic[2]), own.lower_bound.map(|bound| bound[2]), own.total].map(percent);
+            let is_late = |figures: &Figures| meets(figures, synthesis) == Some(false);
+            let name = |is_late: bool| format!("{}{}", set.name, if is_late { " !" } else { "" });
+            shares.push(
+                [
+                    &[
+                        name(set.figures.iter().any(is_late)),
+                        percent(Some(own.logic[0])),
+                        percent(Some(own.logic[1])),
+                    ],
+                    &of_set[..],
+                ]
+                .concat(),
+            );
+            for ((core, figures), share) in set.cores.iter().zip(&set.figures).zip(own.logic) {
+                let mut row = vec![name(is_late(figures)), core.direction.name().to_owned()];
+                row.extend(
+                    [figures.logic]
+                        .into_iter()
+                        .chain(figures.parts.map(|part| part.1))
+                        .map(|area| format!("{}", area.round() as i64)),
+                );
+                row.extend([core.memory_bits().to_string(), core.latency().to_string()]);
+                match figures.nanoseconds {
+                    Some(period) => row.push(format!("{period:.2}")),
+                    None => row.extend(figures.blocks.map(|count| count.to_string())),
+                }
+                flat.push([&row[..], &[percent(Some(share))], &of_set].concat());
+                cores.push(row);
+            }
+        }
+        let mut headers = vec![
+            "Set",
+            "Direction",
+            "Logic",
+            "Passes",
+            "Scales",
+            "Rounding",
+            "Multiplexers",
+            "Registers",
+            "Transposer",
+            "Memory bits",
+            "Latency",
+        ];
+        headers.extend(if self.fpga.is_some() {
+            BLOCKS.map(|block| block.1).into()
+        } else {
+            vec!["Period (ns)"]
+        });
+        let of_set = ["Both (%)", "Lower bound (%)", "Total (%)"];
+        let clock = synthesis
+            .period
+            .filter(|_| self.fpga.is_none())
+            .map_or(String::new(), |period| format!(", at a period of {period} ns"));
+        let json = self.json(synthesis, &notes);
+        let title = format!("Logic as a share of hevc's, for {}-bit video{clock}", self.bit_depth);
+        let shares = Table {
+            notes,
+            ..Table::new(
+                title,
+                &[&["Set", "Forward (%)", "Inverse (%)"], &of_set[..]].concat(),
+                1,
+                shares,
+            )
+        };
+        Document {
+            title: "Synthesis",
+            json,
+            tables: vec![
+                shares,
+                Table::new(format!("The unified cores, in {}", self.unit()), &headers, 2, cores),
+            ],
+            csv: Some(Table::new("", &[&headers[..], &["Share (%)"], &of_set].concat(), 2, flat)),
+            ..Document::default()
+        }
+    }
+}
+
+fn meets(figures: &Figures, synthesis: &Synthesis) -> Option<bool> {
+    Some(figures.nanoseconds? <= synthesis.period?)
+}
+
+struct Shares {
+    logic: [f64; 3],
+    lower_bound: Option<[f64; 3]>,
+    total: Option<f64>,
+}
+
+impl Shares {
+    fn of(set: &Measured, anchor: &Measured) -> Self {
+        let logic = |set: &Measured| Logic(set.figures.each_ref().map(|own| own.logic));
+        let total = |set: &Measured| set.figures.iter().map(|own| own.total).sum::<Option<f64>>();
+        let bare = Logic(set.figures.each_ref().map(|own| own.without_scales.unwrap_or(own.logic)));
+        Self {
+            logic: logic(set).shares_of(logic(anchor)),
+            lower_bound: set
+                .figures
+                .iter()
+                .any(|own| own.without_scales.is_some())
+                .then(|| bare.shares_of(logic(anchor))),
+            total: total(set).zip(total(anchor)).map(|(own, anchor)| own / anchor),
+        }
+    }
+}

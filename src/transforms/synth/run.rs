@@ -1,0 +1,121 @@
+//! Runs the synthesis, and keeps the files that repeat it.
+
+use super::order::SynthOrder;
+use crate::transforms::{Document, costs::narrow_wires_advice};
+use crate::{WrongCall, output};
+use anyhow::{Context, Result, ensure};
+use sklt_hardware::synth::{Flow, Measured, Synthesis, Target, Yosys};
+use sklt_hardware::verilog::{identifier, unified};
+use sklt_transform::Set;
+use std::path::{Path, PathBuf};
+
+/// Libraries of standard cells stay far below this.
+const LARGEST_LIBRARY: u64 = 500_000_000;
+
+fn cache_folder() -> Option<PathBuf> {
+    let path =
+        |variable| std::env::var_os(variable).filter(|value| !value.is_empty()).map(PathBuf::from);
+    let all = || path("XDG_CACHE_HOME").or_else(|| Some(path("HOME")?.join(".cache")));
+    Some(path("SKLT_CACHE").or_else(|| Some(all()?.join("sklt")))?.join("synthesis"))
+}
+
+fn library(path: &Path) -> Result<Vec<u8>> {
+    let unread =
+        || format!("{}: cannot read it; give --liberty a cell library's .lib file", path.display());
+    ensure!(
+        path.metadata().with_context(unread)?.len() <= LARGEST_LIBRARY,
+        "{}: it has more than 500 MB; give the library of one corner",
+        path.display()
+    );
+    let bytes = std::fs::read(path).with_context(unread)?;
+    let text = String::from_utf8_lossy(&bytes);
+    ensure!(
+        text.contains("library") && text.contains("cell"),
+        "{}: it is no Liberty file; give a cell library as text, and unpack it if it is compressed",
+        path.display()
+    );
+    Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).into())
+}
+
+impl SynthOrder<'_> {
+    pub fn run(&self) -> Result<Document> {
+        let mut sets = vec![Set::builtin("hevc")?];
+        for set in crate::open_sets(self.names) {
+            let set = set?;
+            match sets.iter().find(|known| known.name() == set.name()) {
+                Some(known) => ensure!(
+                    known.pack(true) == set.pack(true),
+                    WrongCall(format!(
+                        "two sets have the name {}; give each file a `name` of its own",
+                        set.name()
+                    ))
+                ),
+                None => sets.push(set),
+            }
+        }
+        let target = match (self.liberty, self.fpga) {
+            (Some(path), _) => Target::Cells(library(path)?),
+            (_, Some(fpga)) => Target::Fpga(fpga),
+            _ => Target::Generic,
+        };
+        let yosys = Yosys::find(target, cache_folder())?;
+        self.out.map(output::create_folder).transpose()?;
+        output::tell("Synthesising. Each set takes a few minutes the first time.");
+        let progress = |piece: &str| output::tell(format_args!("done: {piece}"));
+        let synthesis = Flow {
+            yosys: &yosys,
+            bit_depth: self.bit_depth,
+            period: self.period,
+            progress: &progress,
+        }
+        .run(&sets);
+        if let Some(out) = self.out {
+            self.keep(out, &yosys, synthesis.as_ref().ok())?;
+        }
+        let synthesis = match self.liberty {
+            Some(path) => {
+                synthesis.with_context(|| format!("cannot synthesise on {}", path.display()))
+            }
+            None => synthesis,
+        }?;
+        let mut notes = self.notes(&yosys, &synthesis);
+        notes.extend(sets.iter().filter_map(narrow_wires_advice));
+        Ok(self.document(&synthesis, notes))
+    }
+
+    /// The pieces are kept after a failure too.
+    fn keep(&self, out: &Path, yosys: &Yosys, synthesis: Option<&Synthesis>) -> Result<()> {
+        let mut files = yosys.files();
+        for Measured { name, folder, cores, .. } in synthesis.iter().flat_map(|done| &done.sets) {
+            let mut own = unified::write(name, cores, self.bit_depth)?;
+            for core in cores {
+                let top = format!("{}_{}", identifier(name), core.direction.name());
+                let modules =
+                    ["", "_first", "_transposer", "_second"].map(|part| format!("{top}{part}.v"));
+                let script = yosys.target.script(
+                    &top,
+                    &modules.each_ref().map(String::as_str),
+                    Some(&format!("{top}_bank.v")),
+                );
+                own.push((
+                    format!("{top}.ys"),
+                    format!("{script}write_verilog -noattr {top}.netlist\n"),
+                ));
+            }
+            let clock = match synthesis.and_then(|done| done.period) {
+                Some(period) => format!("set period {period}"),
+                None => "# Yosys does not time an FPGA. Put your own period here, in nanoseconds.\nset period 20".into(),
+            };
+            own.push(("clock.sdc".into(), format!("{clock}\ncreate_clock -name clk -period $period [get_ports clk]\nset_input_delay -clock clk 0 [get_ports {{rst in_valid in_size* in_intra in_line* out_ready}}]\nset_output_delay -clock clk 0 [all_outputs]\n")));
+            files
+                .extend(own.into_iter().map(|(file, text)| (format!("{folder}/rtl/{file}"), text)));
+        }
+        let library = yosys.target.library();
+        library.map(|bytes| output::write(&out.join(Target::LIBRARY), bytes)).transpose()?;
+        files.iter().try_for_each(|(file, text)| {
+            let path = out.join(file);
+            output::create_folder(path.parent().unwrap_or(out))?;
+            output::write(&path, text)
+        })
+    }
+}

@@ -1,0 +1,127 @@
+//! `transforms verilog`.
+
+use super::costs::narrow_wires_advice;
+use super::subject::{Subject, members, subjects};
+use crate::output;
+use anyhow::{Context, Result, ensure};
+use sklt_hardware::circuit::{ADDER, Core, Operation, Options, Part, anchors_stage};
+use sklt_hardware::verilog;
+use sklt_pages::Table;
+use sklt_transform::Transform;
+use std::path::Path;
+
+const HOW_TO_TEST: &str = "To test them, run in that folder: iverilog -g2012 -o sim *.v && vvp sim";
+
+pub struct VerilogOrder<'a> {
+    pub name: &'a str,
+    pub folder: &'a Path,
+    pub bit_depth: u32,
+    /// The most adders between two registers.
+    pub pipeline: Option<usize>,
+}
+
+/// The test bench is built from every .v file of the folder, so it must hold no others.
+pub fn save(folder: &Path, files: &[(String, String)]) -> Result<()> {
+    let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
+    let mut present = entries.map(|entry| entry.file_name().to_string_lossy().into_owned());
+    let foreign =
+        present.find(|file| file.ends_with(".v") && files.iter().all(|(own, _)| own != file));
+    ensure!(
+        foreign.is_none(),
+        "{}: it holds other Verilog, such as {}; give an empty folder",
+        folder.display(),
+        foreign.unwrap_or_default()
+    );
+    output::create_folder(folder)?;
+    files.iter().try_for_each(|(file, text)| output::write(&folder.join(file), text))
+}
+
+impl VerilogOrder<'_> {
+    fn table(&self, headers: &[&str], labels: usize, rows: Vec<Vec<String>>) -> Table {
+        Table::new(
+            format!("Cores for {}-bit video in {}", self.bit_depth, self.folder.display()),
+            headers,
+            labels,
+            rows,
+        )
+    }
+
+    /// Writes one core for each size and direction, and returns what they hold.
+    pub fn write_each_size(&self) -> Result<Table> {
+        let name = self.name;
+        let opened = sklt_files::open(name.as_ref());
+        let (title, found) = match opened.as_ref().map(|opened| &opened.content) {
+            Ok(sklt_files::Content::Set(set)) => {
+                (set.name().to_owned(), members(&crate::open_set(name.as_ref())?, true))
+            }
+            _ => subjects(&[name.to_owned()]).map(|found| (found[0].name.clone(), found))?,
+        };
+        let integer_form = |subject: Subject| {
+            let transform = subject.transform.with_context(|| format!("{name} has no integer form; give a matrix of 4, 8, 16 or 32 points that is far from singular"))?;
+            Ok((subject.name, transform))
+        };
+        let transforms: Vec<(String, Transform)> =
+            found.into_iter().map(integer_form).collect::<Result<_>>()?;
+        let sources = verilog::write(&title, &transforms, self.bit_depth, self.pipeline)?;
+        save(self.folder, &sources.files)?;
+        let row = |core: &verilog::Core| {
+            let counts = [core.adders, core.depth, core.adder_bits, core.multipliers];
+            [core.name.clone()].into_iter().chain(counts.map(|count| count.to_string())).collect()
+        };
+        let headers = ["Core", "Adders in a pass", "Depth", "Adder bits", "Multipliers for scales"];
+        let mut table = self.table(&headers, 1, sources.cores.iter().map(row).collect());
+        table.notes.extend(
+            opened
+                .and_then(sklt_files::Opened::into_set)
+                .ok()
+                .as_ref()
+                .and_then(narrow_wires_advice),
+        );
+        table.notes.push(HOW_TO_TEST.into());
+        Ok(table)
+    }
+
+    /// Writes one core for each direction, and returns what they hold.
+    pub fn write_unified(&self) -> Result<Table> {
+        let set = crate::open_set(self.name.as_ref())?;
+        let given =
+            self.pipeline.map(|adders| ADDER.saturating_mul(adders.try_into().unwrap_or(u32::MAX)));
+        let cores =
+            Core::both(&set, Options::new(self.bit_depth, given.map_or_else(anchors_stage, Ok)?))?;
+        save(self.folder, &verilog::unified::write(set.name(), &cores, self.bit_depth)?)?;
+        let row = |core: &Core| {
+            let nodes = || core.halves.iter().flat_map(|half| &half.nodes);
+            let adders = |part| {
+                nodes().filter(|node| node.part == part && matches!(node.operation, Operation::Sum { step, .. } if step.1.is_some())).count()
+            };
+            let multipliers = nodes().filter(|node| node.operation.factor_bits() > 0).count();
+            let sizes =
+                |group: &Vec<usize>| Vec::from_iter(group.iter().map(usize::to_string)).join("+");
+            let labels = [
+                format!("{}_{}", verilog::identifier(set.name()), core.direction.name()),
+                Vec::from_iter(core.halves[0].groups.iter().map(sizes)).join(", "),
+            ];
+            let counts = [
+                adders(Part::Passes),
+                adders(Part::Scales),
+                multipliers,
+                core.memory_bits(),
+                core.latency(),
+            ];
+            labels.into_iter().chain(counts.map(|count| count.to_string())).collect()
+        };
+        let headers = [
+            "Core",
+            "Sizes on each graph",
+            "Adders in passes",
+            "Adders in scales",
+            "Multipliers",
+            "Memory bits",
+            "Latency",
+        ];
+        let mut table = self.table(&headers, 2, cores.iter().map(row).collect());
+        table.notes.extend(narrow_wires_advice(&set));
+        table.notes.push(HOW_TO_TEST.into());
+        Ok(table)
+    }
+}
