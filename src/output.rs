@@ -20,7 +20,9 @@ pub fn check_targets(inputs: &[impl AsRef<Path>], outputs: &[&Path]) -> Result<(
     let mut places = Vec::new();
     for output in outputs.iter().filter(|output| !is_device(output)) {
         let name = output.display();
-        for input in inputs.iter().map(AsRef::as_ref) {
+        for given in inputs.iter().map(AsRef::as_ref) {
+            let own = sklt_files::before_std(given);
+            let input = own.as_deref().unwrap_or(given);
             let same = if input == Path::new("-") {
                 same_file::Handle::stdin().is_ok_and(|stdin| {
                     same_file::Handle::from_path(output).is_ok_and(|output| output == stdin)

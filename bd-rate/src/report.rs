@@ -42,6 +42,8 @@ pub struct Appendix {
 /// What a set costs.
 pub struct Hardware {
     pub transform: String,
+    /// Whether its streams are plain HEVC.
+    pub is_standard: bool,
     /// Estimates of its unified cores' logic over the anchor's: forward, inverse and both.
     pub logic_shares: [f64; 3],
     /// Over the four sizes, of the forward and of the inverse.

@@ -4,8 +4,7 @@ mod network;
 
 use network::network;
 use sklt_graph::{
-    Definition, Direction, FlowGraph, Matrix, Scaling, Table, UNIT, Wired, families, generator,
-    of_design,
+    Definition, Direction, FlowGraph, Matrix, Table, UNIT, Wired, families, generator, of_design,
 };
 use std::collections::BTreeSet;
 use std::{env, error::Error, fmt::Write, fs, path::Path};
@@ -60,6 +59,12 @@ impl Emitted {
             let name = format!("Graph{}", self.known.len());
             self.networks +=
                 &network(&name, graph, definition.graph().is_some_and(|wired| wired.nearest));
+            self.networks.extend(
+                definition
+                    .graph()
+                    .filter(|wired| wired.width == 16)
+                    .map(|wired| shape(&name, wired)),
+            );
             let routine = routine.replace("SIZE", &size.to_string()).replace("GRAPH", &name);
             writeln!(
                 self.kernels,
@@ -118,20 +123,21 @@ impl Emitted {
 }
 
 fn routine(wired: &Wired) -> String {
-    let Wired { direction, middle_shift: middle, fraction_bits: fraction, .. } = wired;
-    if wired.width == 32 {
-        return format!("in_ints!(level, SIZE: Wide<GRAPH, {}>)", *direction == Direction::Forward);
+    match wired.width {
+        32 => {
+            format!("in_ints!(level, SIZE: Wide<GRAPH, {}>)", wired.direction == Direction::Forward)
+        }
+        _ => format!("in_shorts!(level, SIZE: narrow::{:?}<GRAPH>)", wired.direction),
     }
-    assert!(
-        wired.width == 16 && wired.nearest && wired.scale_shift == 15,
-        "the narrow kernels take no other wires"
-    );
-    if *direction == Direction::Forward {
-        return format!("in_shorts!(level, SIZE: narrow::Forward<GRAPH, {fraction}, {middle}>)");
-    }
-    assert!(*fraction > 4, "the narrow inverse ends in a right shift at every bit depth");
+}
+
+/// What the narrow kernels need to know of the graph `name`.
+fn shape(name: &str, wired: &Wired) -> String {
+    assert!(wired.fits_16_bit_lanes(), "a built-in graph does not suit the narrow kernels");
     format!(
-        "in_shorts!(level, SIZE: narrow::Inverse<GRAPH, {fraction}, {middle}, {}>)",
-        wired.scaling() != Scaling::Fractions
+        "impl Compiled for {name} {{ const SHAPE: Shape = Shape {{ fraction_bits: {}, middle_shift: {}, scaling: Scaling::{:?} }}; }}\n",
+        wired.fraction_bits,
+        wired.middle_shift,
+        wired.scaling()
     )
 }

@@ -101,11 +101,19 @@ pub enum Transforms {
         destination: Destination,
     },
     /// Search for the best set of 16-bit flow graphs within a hardware cost
-    #[command(after_help = "Example:\n  sklt transforms design --share 0.4 -o mine.toml")]
+    #[command(
+        after_help = "Example:\n  sklt transforms design --logic 0.5 --standard -o mine.toml"
+    )]
     Design {
+        /// The most logic in each direction, as a fraction of hevc's. The sizes nest, and need no scales
+        #[arg(long, value_name = "FRACTION", value_parser = share, required_unless_present = "share", conflicts_with_all = ["share", "size"])]
+        logic: Option<f64>,
+        /// Also stay close to HEVC's DCT, for use with +std
+        #[arg(long, conflicts_with = "share")]
+        standard: bool,
         /// The most adder bits, as a fraction of those of HEVC's DCT
         #[arg(long, value_name = "FRACTION", value_parser = share)]
-        share: f64,
+        share: Option<f64>,
         /// The set's file
         #[arg(short, long, value_name = "SET.toml")]
         output: PathBuf,
@@ -118,7 +126,7 @@ pub enum Transforms {
         /// Design this size only, within the share of this size; the others stay HEVC's
         #[arg(long, value_name = "N", value_parser = block_size)]
         size: Option<usize>,
-        /// The most adders in a chain: one limit, or one for each size [default: none]
+        /// The most adders in a chain: one limit, or one for each size [default: none, or with --logic 20]
         #[arg(long, value_name = "ADDERS", value_delimiter = ',')]
         depth: Vec<usize>,
     },
@@ -196,11 +204,21 @@ impl Transforms {
                         .run()?;
                 (document, destination, names)
             }
-            Self::Design { share, output: file, seed, rho, size, depth } => {
+            Self::Design { logic, standard, share, output: file, seed, rho, size, depth } => {
+                let of_logic = transforms::Budget::Logic {
+                    share: logic.unwrap_or_default(),
+                    is_standard: standard,
+                };
+                let budget = share.map_or(of_logic, transforms::Budget::AdderBits);
                 output::check_targets(&[] as &[PathBuf], &[&file])?;
-                let (text, table) =
-                    transforms::SetSearch { share, size, depths: &depth, correlations: &rho, seed }
-                        .run()?;
+                let (text, table) = transforms::SetSearch {
+                    budget,
+                    size,
+                    depths: &depth,
+                    correlations: &rho,
+                    seed,
+                }
+                .run()?;
                 output::write(&file, text)?;
                 return output::print(&tables_as(&[table], Format::Text));
             }

@@ -49,6 +49,11 @@ pub fn report(root: &Path, method: Method) -> Result<Report> {
     appendix.notes.extend(sets.iter().flat_map(|set| {
         sklt_files::row_orders(set).into_iter().map(|warning| format!("{}, {warning}.", set.name()))
     }));
+    appendix.notes.extend(
+        sets.iter()
+            .filter_map(sklt_files::far_from_hevc)
+            .map(|warning| format!("Warning: {warning}.")),
+    );
     appendix.tables = vec![counts, provenance(&manifest)];
     Ok(Report::new(comparisons, method, appendix))
 }

@@ -13,6 +13,7 @@ pub fn set_costs(sets: &[Set]) -> (Vec<Hardware>, Table) {
     let costs: Vec<(&Set, SetCost, [f64; 3])> = sets.par_iter().filter_map(cost).collect();
     let hardware = |(set, cost, logic_shares): &(&Set, SetCost, [f64; 3])| Hardware {
         transform: set.name().to_owned(),
+        is_standard: set.is_standard(),
         logic_shares: *logic_shares,
         adder_bits: cost.adder_bits(),
         share: cost.share_of(&costs[0].1),

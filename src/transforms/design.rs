@@ -2,13 +2,22 @@
 
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
-use sklt_hardware::SetCost;
-use sklt_hardware::design::{Designed, Request};
+use sklt_hardware::design::{Designed, NestedRequest, Request};
+use sklt_hardware::{Logic, SetCost};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set};
 
+/// A pass of this many adders, with its multiplexers and its rounding, takes two of the anchor's clocks.
+const USUAL_DEPTH: usize = 20;
+
+#[derive(Clone, Copy)]
+pub enum Budget {
+    AdderBits(f64),
+    Logic { share: f64, is_standard: bool },
+}
+
 pub struct SetSearch<'a> {
-    pub share: f64,
+    pub budget: Budget,
     /// The one size to design. The others stay HEVC's, and the share is of this size alone.
     pub size: Option<usize>,
     /// One limit for all sizes, or one for each.
@@ -32,6 +41,60 @@ impl SetSearch<'_> {
             self.correlations.len() <= 8,
             WrongCall("give --rho at most 8 correlations".into())
         );
+        let (designs, title) = match self.budget {
+            Budget::AdderBits(share) => self.within_adder_bits(share),
+            Budget::Logic { share, is_standard } => self.within_logic(share, is_standard),
+        }?;
+        Ok((self.file(&designs), table(title, &designs)))
+    }
+
+    fn within_logic(&self, share: f64, is_standard: bool) -> Result<(Vec<Designed>, String)> {
+        let shares = |designs: &[Designed]| {
+            let set = Set::from_toml(&self.file(designs), "designed", |_| Err(String::new()));
+            set.and_then(|set| Logic::estimated_shares(&set)).map_err(|error| error.to_string())
+        };
+        let depth = self.depths.last().copied().unwrap_or(USUAL_DEPTH);
+        ensure!(
+            self.depths.len() < 2,
+            WrongCall("with --logic the sizes share one graph; give --depth one limit".into())
+        );
+        ensure!(
+            depth >= 5,
+            WrongCall("the sum of 32 samples is 5 adders deep; raise --depth".into())
+        );
+        let share_of = |designs: &[Designed]| {
+            shares(designs).map(|[forward, inverse, _]| forward.max(inverse))
+        };
+        let request = NestedRequest {
+            share_of: &share_of,
+            share,
+            depth,
+            is_standard,
+            correlations: self.correlations,
+            seed: self.seed,
+        };
+        let least = request.least_share().map_err(anyhow::Error::msg)?;
+        ensure!(
+            least <= share,
+            WrongCall(format!(
+                "the butterflies, the DST and the transposer alone take more than this share; give --logic {} or more",
+                (100.0 * least).ceil() / 100.0
+            ))
+        );
+        let bar = output::progress_bar(request.work());
+        let designs = request.search(&|work| bar.inc(work)).map_err(anyhow::Error::msg)?;
+        bar.finish_and_clear();
+        let [forward, inverse, _] =
+            shares(&designs).map_err(anyhow::Error::msg)?.map(|share| 100.0 * share);
+        Ok((
+            designs,
+            format!(
+                "Designed with an estimated {forward:.1}% of the anchor's forward logic, and {inverse:.1}% of its inverse's"
+            ),
+        ))
+    }
+
+    fn within_adder_bits(&self, share: f64) -> Result<(Vec<Designed>, String)> {
         let anchor = SetCost::of(&Set::builtin("hevc")?).context("the anchor has no cost")?;
         let (mut sizes, mut anchor_bits) = (Vec::new(), 0);
         for (index, size) in SIZES
@@ -53,7 +116,7 @@ impl SetSearch<'_> {
         }
         let request = Request {
             sizes: &sizes,
-            adder_bits: (self.share * anchor_bits as f64) as usize,
+            adder_bits: (share * anchor_bits as f64) as usize,
             correlations: self.correlations,
             seed: self.seed,
         };
@@ -67,26 +130,11 @@ impl SetSearch<'_> {
         );
 
         let bar = output::progress_bar(request.work());
-        let designs = request.search(|work| bar.inc(work)).map_err(anyhow::Error::msg)?;
+        let designs = request.search(&|work| bar.inc(work)).map_err(anyhow::Error::msg)?;
         bar.finish_and_clear();
         let share = designs.iter().map(|design| design.adder_bits).sum::<usize>() as f64
             / anchor_bits as f64;
-        let row = |Designed { program, adder_bits, loss }: &Designed| {
-            [program.size, program.additions(), program.shifts(), program.depth(), *adder_bits]
-                .map(|count| count.to_string())
-                .into_iter()
-                .chain([format!("{loss:.4}")])
-                .collect()
-        };
-        let headers = ["Size", "Additions", "Shifts", "Depth", "Adder bits", "Model loss (dB)"];
-        let mut table = Table::new(
-            format!("Designed with {:.1}% of the anchor's adder bits", 100.0 * share),
-            &headers,
-            0,
-            designs.iter().map(row).collect(),
-        );
-        table.notes.push("The loss is of the search's score on Markov models. `sklt run` measures the set on video.".into());
-        Ok((self.file(&designs), table))
+        Ok((designs, format!("Designed with {:.1}% of the anchor's adder bits", 100.0 * share)))
     }
 
     fn file(&self, designs: &[Designed]) -> String {
@@ -96,9 +144,15 @@ impl SetSearch<'_> {
         } else {
             format!(" --depth {}", listed(self.depths))
         };
+        let (budget, scales) = match self.budget {
+            Budget::AdderBits(share) => (format!("--share {share}"), ""),
+            Budget::Logic { share, is_standard } => (
+                format!("--logic {share}{}", if is_standard { " --standard" } else { "" }),
+                "scaled = false\n",
+            ),
+        };
         let mut text = format!(
-            "# sklt transforms design --share {}{size}{depth} --rho {} --seed {}\nversion = 1\n",
-            self.share,
+            "# sklt transforms design {budget}{size}{depth} --rho {} --seed {}\nversion = 1\n",
             listed(self.correlations),
             self.seed
         );
@@ -110,10 +164,27 @@ impl SetSearch<'_> {
         );
         text.extend(designs.iter().map(|Designed { program, .. }| {
             format!(
-                "\n[size{}]\nwidth = 16\nrounding = \"nearest\"\nalgorithm = '''\n{program}'''\n",
+                "\n[size{}]\nwidth = 16\nrounding = \"nearest\"\n{scales}algorithm = '''\n{program}'''\n",
                 program.size
             )
         }));
         text
     }
+}
+
+fn table(title: String, designs: &[Designed]) -> Table {
+    let row = |Designed { program, adder_bits, loss }: &Designed| {
+        [program.size, program.additions(), program.shifts(), program.depth(), *adder_bits]
+            .map(|count| count.to_string())
+            .into_iter()
+            .chain([format!("{loss:.4}")])
+            .collect()
+    };
+    let headers = ["Size", "Additions", "Shifts", "Depth", "Adder bits", "Model loss (dB)"];
+    let mut table = Table::new(title, &headers, 0, designs.iter().map(row).collect());
+    table.notes.push(
+        "The loss is of the search's score on Markov models. `sklt run` measures the set on video."
+            .into(),
+    );
+    table
 }

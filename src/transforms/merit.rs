@@ -112,6 +112,10 @@ fn negated_rows_note(subjects: &[Subject]) -> Option<String> {
     })
 }
 
+fn distance(subject: &Subject) -> Option<f64> {
+    subject.transform.as_ref()?.distance_from_hevc()
+}
+
 /// Totals, or with `rho` the figures at that correlation.
 pub fn metrics(names: &[String], rho: Option<f64>, reference: Reference) -> Result<Document> {
     let subjects = if names.is_empty() { subjects(&papers_names())? } else { subjects(names)? };
@@ -139,7 +143,7 @@ pub fn metrics(names: &[String], rho: Option<f64>, reference: Reference) -> Resu
         .is_none()
         .then_some(TOTALS_NOTE)
         .into_iter()
-        .chain([GAIN_NOTE, "Deviation is that from orthogonality. Additions and shifts are those of the forward, and adder bits those of both directions."])
+        .chain([GAIN_NOTE, "Deviation is that from orthogonality. Additions and shifts are those of the forward, and adder bits those of both directions. Distance is the error that the forward leaves before HEVC's inverse, as with +std."])
         .map(String::from)
         .chain(negated_rows_note(&subjects))
         .collect();
@@ -148,22 +152,29 @@ pub fn metrics(names: &[String], rho: Option<f64>, reference: Reference) -> Resu
         &[Option<Cost>; 2],
     )| {
         let key = if rho.is_some() { "figures" } else { "totals" };
-        json!({"name": subject.name, "size": subject.matrix.size(), key: merit_json(merit), "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix), "forward": cost_json(subject, Direction::Forward, forward.as_ref()), "inverse": cost_json(subject, Direction::Inverse, inverse.as_ref())})
+        json!({"name": subject.name, "size": subject.matrix.size(), key: merit_json(merit), "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix), "distance_from_hevc_db": distance(subject), "forward": cost_json(subject, Direction::Forward, forward.as_ref()), "inverse": cost_json(subject, Direction::Inverse, inverse.as_ref())})
     };
     let json = json!({"rho": rho, "reference": against.to_lowercase(), "matrices": subjects.iter().zip(&merits).zip(&costs).map(result).collect::<Value>()});
 
     let mut csv = table.clone();
-    csv.headers.extend(cost_keys().chain(["reference".to_owned()]));
+    csv.headers.extend(cost_keys().chain(["reference", "distance_from_hevc_db"].map(String::from)));
     csv.groups[0]
         .iter_mut()
         .zip(&costs)
         .for_each(|(row, costs)| row.extend(cost_fields(costs).chain([against.to_lowercase()])));
-    table.headers.extend(["Additions", "Shifts", "Adder bits"].map(String::from));
+    table.headers.extend(["Additions", "Shifts", "Adder bits", "Distance (dB)"].map(String::from));
     for (row, [forward, inverse]) in table.groups[0].iter_mut().zip(&costs) {
         let counts = forward.as_ref().zip(inverse.as_ref()).map(|(forward, inverse)| {
             [forward.additions, forward.shifts, forward.adder_bits + inverse.adder_bits]
         });
         row.extend(counts.map(|counts| counts.map(|count| count.to_string())).unwrap_or_default());
+    }
+
+    for ((row, flat), distance) in
+        table.groups[0].iter_mut().zip(&mut csv.groups[0]).zip(subjects.iter().map(distance))
+    {
+        row.push(distance.map(|decibels| format!("{decibels:.1}")).unwrap_or_default());
+        flat.push(distance.map(|decibels| decibels.to_string()).unwrap_or_default());
     }
 
     let mut plots = Vec::new();

@@ -11,7 +11,7 @@ mod verilog;
 
 pub use catalogue::{list, show};
 pub use costs::set_costs;
-pub use design::SetSearch;
+pub use design::{Budget, SetSearch};
 pub use document::Document;
 pub use merit::{metrics, search};
 pub use subject::{Subject, subjects};

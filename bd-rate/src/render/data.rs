@@ -69,10 +69,10 @@ fn block_use(curve: &Curve) -> Value {
 }
 
 fn cost(
-    Hardware { transform, adder_bits: [forward, inverse], share, logic_shares }: &Hardware,
+    Hardware { transform, adder_bits: [forward, inverse], share, logic_shares, is_standard }: &Hardware,
 ) -> Value {
     let logic: Value = ["forward", "inverse", "both"].into_iter().zip(*logic_shares).collect();
-    json!({"transform": transform, "logic_share": logic, "adder_bits": {"forward": forward, "inverse": inverse}, "share": share})
+    json!({"transform": transform, "standard": is_standard, "logic_share": logic, "adder_bits": {"forward": forward, "inverse": inverse}, "share": share})
 }
 
 pub fn json(report: &Report) -> String {
@@ -115,11 +115,12 @@ pub fn csv(report: &Report) -> String {
         let labels =
             [&c.sequence, &c.config, &c.test.name, &c.anchor.name, &report.method.to_string()]
                 .map(String::clone);
-        let share =
-            report.appendix.costs.iter().find(|cost| cost.transform == c.test.name).map(|cost| {
-                [cost.share, cost.logic_shares[2], cost.logic_shares[0], cost.logic_shares[1]]
-                    .map(|share| share.to_string())
-            });
+        let share = report.appendix.costs.iter().find(|cost| cost.transform == c.test.name).map(
+            |Hardware { share, logic_shares: [forward, inverse, both], is_standard, .. }| {
+                [share as &dyn ToString, both, forward, inverse, is_standard]
+                    .map(ToString::to_string)
+            },
+        );
         let values = cell
             .figures
             .as_flattened()
@@ -144,6 +145,7 @@ pub fn csv(report: &Report) -> String {
                 "logic_share",
                 "logic_share_forward",
                 "logic_share_inverse",
+                "standard",
             ]
             .map(String::from),
         ),

@@ -15,7 +15,10 @@ pub fn sentence(report: &Report) -> Option<String> {
             .map(|rate| format!("BD-rate {:+.2}%", rate.1));
         let cost = report.appendix.costs.iter().find(|cost| cost.transform == name);
         let cost = cost.map(|cost| {
-            format!("an estimated {:.0}% of the anchor's logic", 100.0 * cost.logic_shares[2])
+            {
+ let [forward, _, both] = cost.logic_shares.map(|share| 100.0 * share);
+ if cost.is_standard { format!("standard streams from an estimated {forward:.0}% of the anchor's forward logic, or {both:.0}% in both directions") } else { format!("an estimated {both:.0}% of the anchor's logic") }
+}
         });
         let figure = format!("{} {}", Measure::Psnr.show(mean, metric), Measure::Psnr.unit(metric));
         let details: Vec<String> = rate.into_iter().chain(cost).collect();

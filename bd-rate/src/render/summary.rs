@@ -144,15 +144,22 @@ fn find<'a>(row: &[&'a Cell], transform: &str) -> Option<&'a Cell> {
 
 /// What each set costs in hardware, if the report is of an experiment.
 pub fn costs(report: &Report) -> Option<Table> {
-    let row = |Hardware { transform, logic_shares, adder_bits, share }: &Hardware| {
+    let row = |Hardware { transform, logic_shares, adder_bits, share, is_standard }: &Hardware| {
         let logic = logic_shares.map(|share| format!("{:.0}", 100.0 * share));
         let bits = adder_bits.map(|bits| bits.to_string());
-        [std::slice::from_ref(transform), &logic, &bits, &[format!("{:.1}", 100.0 * share)]]
-            .concat()
+        let streams = if *is_standard { "standard" } else { "not standard" };
+        [
+            &[transform.clone(), streams.into()][..],
+            &logic,
+            &bits,
+            &[format!("{:.1}", 100.0 * share)],
+        ]
+        .concat()
     };
     let rows: Vec<_> = report.appendix.costs.iter().map(row).collect();
     let headers = [
         "Set",
+        "Streams",
         "Forward logic (%)",
         "Inverse logic (%)",
         "Both (%)",
@@ -163,7 +170,7 @@ pub fn costs(report: &Report) -> Option<Table> {
     let note = "Logic is an estimate for one core of all sizes, with its scales, rounding and registers; `sklt transforms synth` measures it. Adder bits count only the passes of the four sizes.";
     (!rows.is_empty()).then(|| Table {
         notes: vec![note.into()],
-        ..Table::new("Hardware cost", &headers, 1, rows)
+        ..Table::new("Hardware cost", &headers, 2, rows)
     })
 }
 

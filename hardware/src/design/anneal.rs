@@ -1,6 +1,6 @@
 //! Simulated annealing of one part: first among the template's options, then on single steps.
 
-use super::score::{Scorer, drop_unsound};
+use super::score::{Score, Scorer, drop_unsound};
 use super::template::Template;
 use fastrand::Rng;
 use sklt_graph::lifting::Step;
@@ -44,13 +44,20 @@ impl Attempt<'_> {
     }
 
     fn run_on<const M: usize>(&self) -> Archive {
-        let (scorer, mut random, mut archive) = (
-            Scorer::<M>::new(self.size, self.correlations),
-            Rng::with_seed(self.seed),
-            Archive::new(),
-        );
+        let scorer = Scorer::<M>::new(self.size, self.correlations);
+        self.run_with::<M>(|| Template::new(M), drop_unsound::<M>, |steps| scorer.score(steps))
+    }
+
+    /// `mend` drops the steps that this kind of design cannot have.
+    pub fn run_with<const M: usize>(
+        &self,
+        template: impl FnOnce() -> Template,
+        mend: impl Fn(&mut Vec<Step>),
+        score: impl Fn(&[Step]) -> Score,
+    ) -> Archive {
+        let (mut random, mut archive) = (Rng::with_seed(self.seed), Archive::new());
         let mut cost = |steps: &[Step]| {
-            let score = scorer.score(steps);
+            let score = score(steps);
             let too_deep = score.depth.saturating_sub(self.deepest);
             if too_deep == 0 && score.penalty == 0.0 {
                 keep_better(&mut archive, score.adders, score.loss, steps);
@@ -60,10 +67,10 @@ impl Attempt<'_> {
         cost(&[]);
         let start = self.start.map_or_else(
             || {
-                let template = Template::new(M);
+                let template = template();
                 let steps = |choices: &Vec<usize>| {
                     let mut steps = template.steps(choices);
-                    drop_unsound::<M>(&mut steps);
+                    mend(&mut steps);
                     steps
                 };
                 let choose = |choices: &mut Vec<usize>, random: &mut Rng| {
@@ -85,7 +92,11 @@ impl Attempt<'_> {
             <[Step]>::to_vec,
         );
         let heat = self.price * (0.15 + 0.45 * random.f64());
-        anneal(start, heat, self.moves, &mut random, edit::<M>, |steps| cost(steps));
+        let change = |steps: &mut Vec<Step>, random: &mut Rng| {
+            edit::<M>(steps, random);
+            mend(steps)
+        };
+        anneal(start, heat, self.moves, &mut random, change, |steps| cost(steps));
         archive
     }
 }
@@ -142,5 +153,4 @@ fn edit<const M: usize>(steps: &mut Vec<Step>, random: &mut Rng) {
             }
         }
     }
-    drop_unsound::<M>(steps);
 }

@@ -37,11 +37,11 @@ pub struct Scorer<const M: usize> {
     dct_cost: f32,
 }
 
-fn mix<const M: usize>(p: f32, x: &[f32; M], q: f32, y: &[f32; M]) -> [f32; M] {
+pub fn mix<const M: usize>(p: f32, x: &[f32; M], q: f32, y: &[f32; M]) -> [f32; M] {
     std::array::from_fn(|at| p * x[at] + q * y[at])
 }
 
-fn dot<const M: usize>(x: &[f32; M], y: &[f32; M]) -> f32 {
+pub fn dot<const M: usize>(x: &[f32; M], y: &[f32; M]) -> f32 {
     // Four sums side by side, since the compiler may not reorder one.
     let mut sums = [0.0; 4];
     (0..M).for_each(|at| sums[at % 4] += x[at] * y[at]);

@@ -1,17 +1,29 @@
 //! The odd half of a DCT as butterflies and plane rotations, and cheap stand-ins for each rotation.
 
+use super::planes;
 use sklt_graph::Term;
 use sklt_graph::lifting::Step;
 use std::f64::consts::PI;
 
 /// A flow graph in which each place offers one or more sequences of steps.
+#[derive(Clone)]
 pub struct Template {
     pub places: Vec<Vec<Vec<Step>>>,
+    /// Whether all outputs must come out at one length, since no scale will follow.
+    is_level: bool,
 }
 
 impl Template {
     pub fn new(size: usize) -> Self {
-        let mut template = Self { places: Vec::new() };
+        Self::build(size, false)
+    }
+
+    pub fn level(size: usize) -> Self {
+        Self::build(size, true)
+    }
+
+    fn build(size: usize, is_level: bool) -> Self {
+        let mut template = Self { places: Vec::new(), is_level };
         template.dct4(&(0..size).map(Term::of).collect::<Vec<_>>());
         template
     }
@@ -29,8 +41,17 @@ impl Template {
     }
 
     /// The wires that hold about `x·cos + y·sin` and `y·cos - x·sin` afterwards.
-    fn rotation(&mut self, x: Term, y: Term, angle: f64) -> (Term, Term) {
+    /// With `grows`, both also gain √2.
+    fn rotation(&mut self, x: Term, y: Term, angle: f64, grows: bool) -> (Term, Term) {
         let angle = if x.negative == y.negative { angle } else { -angle };
+        if self.is_level {
+            let mut options = planes::closest(x.value, y.value, angle, grows);
+            if !grows {
+                options.extend(lifted_rotations(x.value, y.value, angle));
+            }
+            self.places.push(options);
+            return (x, y);
+        }
         let mut options = lifted_rotations(x.value, y.value, angle);
         options.extend(lifted_rotations(y.value, x.value, -angle));
         self.places.push(options);
@@ -57,11 +78,16 @@ impl Template {
         let (cosines, sines): (Vec<_>, Vec<_>) = (0..half)
             .map(|n| {
                 let angle = PI * (2 * n + 1) as f64 / (4 * size) as f64;
-                let (cosine, sine) = self.rotation(inputs[n], inputs[size - 1 - n], angle);
+                let (cosine, sine) =
+                    self.rotation(inputs[n], inputs[size - 1 - n], angle, size == 2);
                 (cosine, sine.scaled(0, n % 2 == 1))
             })
             .unzip();
         let (cosines, sines) = (self.dct2(&cosines), self.dct2(&sines));
+        // The first and the last output miss the last butterflies, and their gain.
+        if self.is_level && size > 2 {
+            self.rotation(cosines[0], sines[0], 0.0, true);
+        }
         let mut outputs = vec![cosines[0]];
         for k in 1..half {
             let (sum, difference) = self.butterfly(cosines[k], sines[half - k]);

@@ -2,7 +2,11 @@
 
 use crate::{read_text, warnings};
 use sklt_transform::{Error, Matrix, SIZES, Set, Transform};
-use std::{cell::RefCell, ffi::OsStr, path::Path};
+use std::{
+    cell::RefCell,
+    ffi::OsStr,
+    path::{Path, PathBuf},
+};
 
 pub enum Content {
     Set(Box<Set>),
@@ -59,9 +63,23 @@ pub fn open(name_or_path: &OsStr) -> Result<Opened, Error> {
     open_as(name_or_path, None)
 }
 
+/// What stands before `+std`, unless there is a file of the whole name.
+pub fn before_std(path: &Path) -> Option<PathBuf> {
+    let name = path.file_name()?.to_str().filter(|_| !path.is_file())?;
+    let length = name.to_ascii_lowercase().strip_suffix(Set::STANDARD)?.len();
+    (length > 0).then(|| path.with_file_name(&name[..length]))
+}
+
 /// `name` replaces the one that a file's own name would give.
 fn open_as(name_or_path: &OsStr, name: Option<&str>) -> Result<Opened, Error> {
     let (path, given) = (Path::new(name_or_path), name_or_path.to_string_lossy());
+    if let Some(own) = before_std(path) {
+        let Opened { content, mut warnings } = open_as(own.as_os_str(), name)?;
+        let set = Opened { content, warnings: Vec::new() }.into_set()?.with_standard_inverse()?;
+        warnings.retain(|warning| !warning.contains(warnings::OUT_OF_ORDER));
+        warnings.extend(warnings::far_from_hevc(&set));
+        return Ok(Opened { content: Content::Set(Box::new(set)), warnings });
+    }
     let is_toml = path.extension().is_some_and(|ending| ending == "toml");
     if !is_toml && (!path.is_file() || Set::is_reserved(&given)) {
         return Ok(Opened { content: builtin(&given)?, warnings: Vec::new() });
@@ -107,9 +125,10 @@ pub fn open_all(names: &[String]) -> Vec<Result<Opened, Error>> {
     let clashing: Vec<bool> =
         first.iter().map(|opened| opened.as_ref().is_ok_and(clashes)).collect();
     let by_path = |path: &String| {
+        let name = before_std(path.as_ref()).map_or(path.clone(), |own| own.display().to_string());
         let start =
-            (path.len().saturating_sub(LONGEST_NAME)..).find(|&at| path.is_char_boundary(at));
-        open_as(path.as_ref(), Some(&path[start.unwrap_or(0)..]))
+            (name.len().saturating_sub(LONGEST_NAME)..).find(|&at| name.is_char_boundary(at));
+        open_as(path.as_ref(), Some(&name[start.unwrap_or(0)..]))
     };
     let all = first.into_iter().zip(clashing).zip(names);
     all.map(|((opened, clashes), path)| if clashes { by_path(path) } else { opened }).collect()

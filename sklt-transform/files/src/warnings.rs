@@ -3,18 +3,33 @@
 use sklt_graph::{frequency, text::excerpt};
 use sklt_transform::{Matrix, SIZES, Set};
 
+pub const OUT_OF_ORDER: &str = "the rows do not go from low to high frequency";
+/// In dB. `swift` is nearer than this and loses 1 to 2% of rate, and `rdct` is farther and loses 7%.
+const FARTHEST_OF_USE: f64 = -6.0;
+
+/// Says so if a standard set's forward does not suit HEVC's inverse.
+pub fn far_from_hevc(set: &Set) -> Option<String> {
+    let (size, distance) = set.is_standard().then(|| set.farthest_from_hevc()).flatten()?;
+    (distance > FARTHEST_OF_USE).then(|| {
+        format!("the forward of {} is too far from HEVC's to be of use: at {size} points its distance is {distance:.1} dB, and it should be below {FARTHEST_OF_USE} dB; take one that is nearer, such as slim+std, or drop +std", set.name())
+    })
+}
+
 /// Says which order to use, if the rows are out of frequency order.
 pub fn row_order(matrix: &Matrix) -> Option<String> {
     let order: Vec<String> =
         frequency::better_order(&matrix.0)?.iter().map(|row| (row + 1).to_string()).collect();
     Some(format!(
-        "the rows do not go from low to high frequency, as HEVC's scan expects, which raises the loss; counted from 1, the order to use is {}",
+        "{OUT_OF_ORDER}, as HEVC's scan expects, which raises the loss; counted from 1, the order to use is {}",
         order.join(", ")
     ))
 }
 
 /// The same for each of a set's own transforms.
 pub fn row_orders(set: &Set) -> Vec<String> {
+    if set.is_standard() {
+        return Vec::new();
+    }
     let of_slot = |(size, intra): (usize, bool)| {
         let transform = set.get(size, intra).filter(|transform| transform.name().is_none())?;
         let is_shared = intra && set.get(size, false)? == transform;

@@ -10,5 +10,6 @@ pub fn of_design(text: &str) -> Result<[Wired; 2], String> {
     }
     // Each output has one line.
     let size = text.lines().filter(|line| line.starts_with('y')).count();
-    Wired::pair(text::parse(text, size).map_err(|(_, reason)| reason)?, Word::NARROW)
+    let word = Word { scaled: !text.contains("# scaled = false"), ..Word::NARROW };
+    Wired::pair(text::parse(text, size).map_err(|(_, reason)| reason)?, word)
 }

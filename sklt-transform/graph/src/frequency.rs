@@ -46,3 +46,22 @@ pub fn better_order(matrix: &Matrix) -> Option<Vec<usize>> {
     };
     found.iter().enumerate().any(is_misplaced).then(|| found.iter().map(|entry| entry.0).collect())
 }
+
+/// The rows of `matrix` in the order and with the signs of `reference`.
+pub fn aligned(matrix: &Matrix, reference: &Matrix) -> Matrix {
+    let found = matches(matrix, reference);
+    Matrix::from_fn(matrix.size(), |k, at| matrix[(found[k].0, at)] * 1f64.copysign(found[k].1))
+}
+
+/// The error in dB that a residual has after `forward`, whose rows have about unit length, and the
+/// transpose of `reference`.
+pub fn distance(forward: &Matrix, reference: &Matrix) -> f64 {
+    /// Of a prediction's residual, which is lower than a picture's.
+    const CORRELATION: f64 = 0.6;
+    let (size, round_trip) = (forward.size(), reference.transpose().times(forward));
+    let error = Matrix::from_fn(size, |a, b| round_trip[(a, b)] - f64::from(a == b));
+    let covariance = Matrix::from_fn(size, |a, b| CORRELATION.powi(a.abs_diff(b) as i32));
+    let energy = error.times(&covariance).times(&error.transpose());
+    // Even an exact transform meets the rounding of doubles.
+    10.0 * ((0..size).map(|at| energy[(at, at)]).sum::<f64>() / size as f64).max(1e-30).log10()
+}

@@ -7,14 +7,16 @@ use super::neon::{I4, S4, S8};
 use super::plain::{self, Interpreter, Scaled};
 use super::routine::{Ready, baseline};
 use super::vector::dense::{Forward, Inverse};
+use super::vector::interpreted::{self, Interpreted as InShorts};
+use super::vector::narrow::{Compiled, Graph, Shape};
 use super::vector::wide::{Autovectorised, Factored, InLanes};
 use super::vector::{Portable, PortableShorts, narrow, signs};
 #[cfg(target_arch = "x86_64")]
 use super::x86::{
-    Avx2Words, Avx512Words, Blended16, X4, X8, X16, X32, Zmm, avx2, avx512, eight, four, ints,
-    large,
+    Avx2Words, Avx512Words, Blended16, X4, X8, X16, X32, Zmm, avx2, avx512, eight, folded, four,
+    ints, large,
 };
-use sklt_graph::{Definition, Direction};
+use sklt_graph::{Definition, Direction, Scaling};
 
 type Maker = fn(&Definition) -> Ready;
 
@@ -33,8 +35,10 @@ macro_rules! by_level {
 }
 
 #[rustfmt::skip]
-fn table_forward(size: usize, level: Level) -> Maker {
+fn table_forward(size: usize, is_symmetric: bool, level: Level) -> Maker {
     match size {
+        16 if is_symmetric => by_level!(level: Forward<Portable, 16>, neon Forward<I4, 16>, avx2 folded::Forward<16>, avx512 Forward<Zmm, 16>),
+        32 if is_symmetric => by_level!(level: Forward<Portable, 32>, neon Forward<I4, 32>, avx2 folded::Forward<32>, avx512 Forward<Zmm, 32>),
         4  => by_level!(level: Forward<Portable, 4>,  neon Forward<I4, 4>,  avx2 four::Forward),
         8  => by_level!(level: Forward<Portable, 8>,  neon Forward<I4, 8>,  avx2 Forward<Avx2Words, 8>,  avx512 Forward<Avx512Words, 8>),
         16 => by_level!(level: Forward<Portable, 16>, neon Forward<I4, 16>, avx2 Forward<Avx2Words, 16>, avx512 Forward<Zmm, 16>),
@@ -106,6 +110,23 @@ fn interpreted<const SIMPLE: bool, const FORWARD: bool>(size: usize, level: Leve
     }
 }
 
+fn narrow_interpreted<G: Graph<4> + Graph<8> + Graph<16> + Graph<32>>(
+    size: usize,
+    direction: Direction,
+    level: Level,
+) -> Maker {
+    match (size, direction) {
+        (4, Direction::Forward) => in_shorts!(level, 4: narrow::Forward<G>),
+        (8, Direction::Forward) => in_shorts!(level, 8: narrow::Forward<G>),
+        (16, Direction::Forward) => in_shorts!(level, 16: narrow::Forward<G>),
+        (_, Direction::Forward) => in_shorts!(level, 32: narrow::Forward<G>),
+        (4, Direction::Inverse) => in_shorts!(level, 4: narrow::Inverse<G>),
+        (8, Direction::Inverse) => in_shorts!(level, 8: narrow::Inverse<G>),
+        (16, Direction::Inverse) => in_shorts!(level, 16: narrow::Inverse<G>),
+        (_, Direction::Inverse) => in_shorts!(level, 32: narrow::Inverse<G>),
+    }
+}
+
 // The built-in flow graphs, and `compiled`, which finds each by its fingerprint and uses the macros above.
 include!(concat!(env!("OUT_DIR"), "/networks.rs"));
 
@@ -113,10 +134,16 @@ include!(concat!(env!("OUT_DIR"), "/networks.rs"));
 pub fn ready(definition: &Definition, level: Level) -> Ready {
     let size = definition.size();
     let general = || match (definition, definition.direction()) {
-        (Definition::Table(_), Direction::Forward) => table_forward(size, level),
+        (Definition::Table(table), Direction::Forward) => {
+            table_forward(size, table.is_symmetric(), level)
+        }
         (Definition::Table(table), Direction::Inverse) => {
             table_inverse(size, table.is_symmetric(), level)
         }
+        (Definition::Graph(wired), direction) if interpreted::takes(wired) => match wired.nearest {
+            true => narrow_interpreted::<InShorts<true>>(size, direction, level),
+            false => narrow_interpreted::<InShorts<false>>(size, direction, level),
+        },
         (Definition::Graph(wired), direction) => match (plain::is_simple(wired), direction) {
             (true, Direction::Forward) => interpreted::<true, true>(size, level),
             (true, Direction::Inverse) => interpreted::<true, false>(size, level),

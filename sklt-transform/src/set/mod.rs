@@ -5,6 +5,7 @@ mod file;
 mod packed;
 mod packed_graph;
 mod reader;
+mod standard;
 
 use crate::{Error, SIZES, Transform};
 use sklt_graph::literature::APPROXIMATIONS;
@@ -21,8 +22,12 @@ impl Set {
     /// The built-in sets. `hevc` is the standard's own.
     pub const NAMES: &[&str] = crate::names::SETS;
 
-    /// The built-in set of this name, in any case. `1` to `4` stand for `I` to `IV`.
+    /// The built-in set of this name, in any case. `1` to `4` stand for `I` to `IV`, and `+std`
+    /// after a name for [`Set::with_standard_inverse`].
     pub fn builtin(name: &str) -> Result<Self, Error> {
+        if let Some(own) = name.to_ascii_lowercase().strip_suffix(Self::STANDARD) {
+            return Self::builtin(&name[..own.len()])?.with_standard_inverse();
+        }
         let numbered = name.parse().ok().filter(|number| (1..=4).contains(number));
         let index = numbered
             .or_else(|| Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)));
@@ -72,7 +77,7 @@ impl Set {
         &self.name
     }
 
-    /// Whether this is the built-in `hevc`, whose streams are standard.
+    /// Whether this is the built-in `hevc`.
     pub fn is_anchor(&self) -> bool {
         self.name == Self::NAMES[0]
     }

@@ -3,6 +3,7 @@
 mod builtin;
 mod cost;
 mod pair;
+mod standard;
 mod tables;
 
 pub use cost::Cost;

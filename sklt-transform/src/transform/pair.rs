@@ -87,9 +87,7 @@ impl Transform {
                     f64::from(forward.entries[row * size + column]) / unit
                 })
             }
-            (Definition::Graph(forward), Definition::Table(_)) => {
-                Matrix(forward.program.matrix().with_unit_rows())
-            }
+            (Definition::Graph(forward), Definition::Table(_)) => Matrix(forward.matrix()),
             (Definition::Graph(forward), Definition::Graph(inverse)) => {
                 let analysis = forward.program.matrix();
                 let round_trip = analysis

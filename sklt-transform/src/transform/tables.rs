@@ -48,6 +48,12 @@ impl Transform {
     }
 }
 
+/// Of a matrix with unit rows.
+pub(super) fn forward_table(matrix: &Matrix) -> Result<Definition, Error> {
+    let unit = f64::from(UNIT) * (matrix.size() as f64).sqrt();
+    Ok(Definition::Table(Table::new(Direction::Forward, table(&matrix.map(|entry| entry * unit))?)))
+}
+
 fn table(matrix: &Matrix) -> Result<Vec<i16>, Error> {
     let size = matrix.size();
     let entry = |(at, &value): (usize, &f64)| {

@@ -1,6 +1,7 @@
 //! The inverse of a flow graph, from its own steps.
 
 use super::program::{FlowGraph, Step, Term};
+use crate::matrix::norm;
 
 /// Steps that use up as many values as they make, so that they can be solved for those.
 enum Block {
@@ -164,4 +165,28 @@ pub fn inverse(program: &FlowGraph) -> Option<FlowGraph> {
     let is_orthogonal =
         || program.matrix().times(&program.matrix().transpose()).off_diagonal() < 1e-9;
     backwards(program).or_else(|| is_orthogonal().then(|| program.transposed())?)
+}
+
+/// Shifts the forward's outputs to about the length √N, and the inverse's inputs so that it undoes
+/// the forward with a gain of N. Then neither needs a scale but the shift that HEVC has too.
+pub fn balance(forward: &mut FlowGraph, inverse: &mut FlowGraph) -> Result<(), String> {
+    let (size, analysis) = (forward.size as f64, forward.matrix());
+    for (output, row) in forward.outputs.iter_mut().zip(analysis.rows()) {
+        // A length of √(N/2) is a tie, which must not fall by the last bit.
+        output.shift += ((size.sqrt() / norm(row)).log2() - 1e-6).round() as i32;
+    }
+    let round_trip = forward.matrix().times(&inverse.matrix());
+    let shift = |k: usize| {
+        shift_between(size, round_trip[(k, k)]).ok_or(format!(
+            "y{k} comes back {:.4} times as large, which no shift undoes; use lifting steps and butterflies only, or drop scaled = false",
+            round_trip[(k, k)]
+        ))
+    };
+    let shifts = (0..forward.size).map(shift).collect::<Result<Vec<_>, _>>()?;
+    let steps =
+        inverse.steps.iter_mut().flat_map(|Step(first, second)| [first].into_iter().chain(second));
+    steps
+        .chain(&mut inverse.outputs)
+        .for_each(|term| term.shift += shifts.get(term.value).unwrap_or(&0));
+    Ok(())
 }

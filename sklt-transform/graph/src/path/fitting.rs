@@ -4,8 +4,9 @@
 
 use super::datapath::{Direction, Stage, half};
 use super::widths::Range;
-use super::wired::{NARROW_SCALE_BITS, Scales, Wired};
+use super::wired::{NARROW_SCALE_BITS, Scales, Scaling, Wired};
 use crate::flow::program::{FlowGraph, Wires};
+use crate::flow::undo;
 use crate::matrix::{Matrix, norm};
 
 /// Of a residual of 8-bit video, with its sign.
@@ -39,10 +40,13 @@ pub struct Word {
     pub nearest: bool,
     /// Of a sample of 8-bit video, in the forward and in the inverse; by default what fits.
     pub fraction_bits: [Option<i32>; 2],
+    /// Without scales, each basis function keeps its length, up to a power of two.
+    pub scaled: bool,
 }
 
 impl Word {
-    pub const WIDE: Self = Self { width: 32, nearest: false, fraction_bits: [None; 2] };
+    pub const WIDE: Self =
+        Self { width: 32, nearest: false, fraction_bits: [None; 2], scaled: true };
     pub const NARROW: Self = Self { width: 16, nearest: true, ..Self::WIDE };
 }
 
@@ -97,8 +101,9 @@ impl Wired {
         };
         let first_room = analysis.rows().map(room).min().unwrap_or(0);
         let last = fraction_bits(word, Direction::Inverse, room(&[1.0]).min(first_room))?;
-        let gains: Vec<f64> =
-            synthesis.transpose().rows().map(|basis| (size as f64).sqrt() / norm(basis)).collect();
+        let gain =
+            |basis: &[f64]| if word.scaled { (size as f64).sqrt() / norm(basis) } else { 1.0 };
+        let gains: Vec<f64> = synthesis.transpose().rows().map(gain).collect();
         let (least, largest) =
             gains.iter().fold((f64::INFINITY, 0f64), |(least, largest), &gain| {
                 (least.min(gain), largest.max(gain))
@@ -173,7 +178,9 @@ impl Wired {
 
         let exact = match inverse {
             None => {
-                let lengths: Vec<f64> = analysis.rows().map(norm).collect();
+                let length =
+                    |row: &[f64]| if word.scaled { norm(row) } else { (size as f64).sqrt() };
+                let lengths: Vec<f64> = analysis.rows().map(length).collect();
                 Matrix::from_fn(size, |v, u| {
                     f64::from(1 << COEFFICIENT_BITS) / size as f64 / (lengths[v] * lengths[u])
                 })
@@ -229,12 +236,31 @@ impl Wired {
         wired.check().map(|()| wired)
     }
 
+    /// The matrix of a forward that was fitted without an inverse, with about unit rows.
+    pub fn matrix(&self) -> Matrix {
+        let Scaling::Shift(shift) = self.scaling() else {
+            return self.program.matrix().with_unit_rows();
+        };
+        let bits = shift + self.fraction_bits - self.middle_shift - COEFFICIENT_BITS;
+        let gain = (self.size() as f64 * 2f64.powi(bits)).sqrt();
+        self.program.matrix().map(|entry| entry * gain)
+    }
+
     /// Both directions of a graph that can be undone.
     pub fn pair(forward: FlowGraph, word: Word) -> Result<[Self; 2], String> {
-        let inverse = Self::inverse(
-            crate::undo::backwards(&forward).ok_or("its steps cannot be undone")?,
-            word,
-        )?;
+        let inverse = undo::backwards(&forward).ok_or("its steps cannot be undone")?;
+        Self::both(forward, inverse, word)
+    }
+
+    pub fn both(
+        mut forward: FlowGraph,
+        mut inverse: FlowGraph,
+        word: Word,
+    ) -> Result<[Self; 2], String> {
+        if !word.scaled {
+            undo::balance(&mut forward, &mut inverse)?;
+        }
+        let inverse = Self::inverse(inverse, word)?;
         Ok([Self::forward(forward, word, Some(&inverse))?, inverse])
     }
 }

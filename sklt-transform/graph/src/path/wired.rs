@@ -1,7 +1,7 @@
 //! A direction that is defined by a flow graph on wires of a fixed width.
 
 use super::datapath::{Axis, Datapath, Direction, Stage, half};
-
+use super::widths::Range;
 use crate::flow::program::{FlowGraph, Wires};
 use crate::flow::text::{LONGEST_SHIFT, MOST_STEPS};
 
@@ -74,6 +74,13 @@ impl Wired {
         } else {
             Scaling::Any
         }
+    }
+
+    /// Makes all of a forward's scales this power of two.
+    pub fn scale_by_shift(&mut self, shift: i32) {
+        self.scale_shift = NARROW_SCALE_BITS.max(-shift);
+        self.scales =
+            Scales::Each(vec![1 << (self.scale_shift + shift).min(30); self.size().pow(2)]);
     }
 
     /// The forward rounds halves down between its passes. Rounded up, the most negative samples could
@@ -154,5 +161,37 @@ impl Wired {
             )),
             None => Ok(()),
         }
+    }
+}
+
+impl Wired {
+    /// Whether 16-bit lanes give its results to the bit, for any valid input.
+    pub fn fits_16_bit_lanes(&self) -> bool {
+        let has_short_shifts = self.program.terms().all(|term| term.shift.abs() <= 15)
+            && self.middle_shift.max(self.fraction_bits) <= 14;
+        self.width == 16
+            && self.scale_shift == NARROW_SCALE_BITS
+            && has_short_shifts
+            && (self.direction == Direction::Inverse || self.forward_stays_in_16_bits())
+    }
+
+    /// Also with its offset between the passes, and times the whole part of each scale.
+    fn forward_stays_in_16_bits(&self) -> bool {
+        let pass = |input| self.program.ranges(input, self.wires()).outputs;
+        let (input, scales) = (Range::of_bits(9 + self.fraction_bits as u32), self.scale_table());
+        let fits = |(column, first): (usize, Range)| {
+            let added = Stage::Add(self.middle_offset()).range(first);
+            let wholes = || {
+                scales[column..].iter().step_by(self.size()).map(|scale| scale >> NARROW_SCALE_BITS)
+            };
+            let stays = |(range, whole)| Stage::Scale(vec![whole]).range(range).bits() <= 16;
+            added.bits() <= 16
+                && (wholes().all(|whole| whole <= 1)
+                    || pass(Stage::Shift(-self.middle_shift).range(added))
+                        .into_iter()
+                        .zip(wholes())
+                        .all(stays))
+        };
+        input.bits() <= 16 && pass(input).into_iter().enumerate().all(fits)
     }
 }

@@ -11,6 +11,7 @@
 #![cfg_attr(not(any(target_arch = "x86_64", target_arch = "aarch64")), allow(dead_code, unused))]
 
 pub mod dense;
+pub mod interpreted;
 pub mod narrow;
 pub mod operators;
 mod portable;

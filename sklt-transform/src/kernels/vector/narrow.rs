@@ -3,31 +3,58 @@
 use super::{scratch::Scratch, traits::Shorts};
 use crate::kernels::lanes::{Network, Ports};
 use crate::kernels::routine::{Constants, Routine};
-use sklt_graph::{Definition, NARROW_SCALE_BITS};
+use sklt_graph::{Definition, NARROW_SCALE_BITS, Scaling};
 use std::marker::PhantomData;
+
+/// What surrounds a graph. For a compiled one these are constants, so the branches on them vanish.
+#[derive(Clone, Copy)]
+pub struct Shape {
+    pub fraction_bits: usize,
+    pub middle_shift: usize,
+    pub scaling: Scaling,
+}
+
+/// A graph that is compiled or interpreted.
+pub trait Graph<const N: usize> {
+    type Code: Constants;
+    fn shape(code: &Self::Code) -> Shape;
+    /// `from` and `to` are blocks with their strides.
+    unsafe fn pass<V: Shorts>(
+        code: &Self::Code,
+        from: (*const i16, usize),
+        to: (*mut i16, usize),
+        ends: impl Ends<V>,
+    );
+}
 
 /// Each coefficient's scale as a whole number and 15 fraction bits.
 #[repr(C, align(64))]
-pub struct SplitScales {
-    wholes: [i16; 1024],
-    fractions: [i16; 1024],
+pub struct SplitScales<const N: usize, Code> {
+    wholes: [[i16; N]; N],
+    fractions: [[i16; N]; N],
+    code: Code,
 }
 
-impl Constants for SplitScales {
+impl<const N: usize, Code: Constants> Constants for SplitScales<N, Code> {
     fn new(definition: &Definition) -> Self {
         let scales = definition.graph().map(|wired| wired.scale_table()).unwrap_or_default();
         let part = |of: fn(i32) -> i32| {
-            std::array::from_fn(|at| scales.get(at).map_or(0, |&scale| of(scale) as i16))
+            std::array::from_fn(|row| {
+                std::array::from_fn(|at| {
+                    scales.get(row * N + at).map_or(0, |&scale| of(scale) as i16)
+                })
+            })
         };
         Self {
             wholes: part(|scale| scale >> NARROW_SCALE_BITS),
-            fractions: part(|scale| scale % (1 << NARROW_SCALE_BITS)),
+            fractions: part(|scale| scale & ((1 << NARROW_SCALE_BITS) - 1)),
+            code: Code::new(definition),
         }
     }
 }
 
 /// What a pass does to input `at` and to output `at`, in the lanes from `lane` on.
-trait Ends<V: Shorts>: Copy {
+pub trait Ends<V: Shorts>: Copy {
     #[inline(always)]
     unsafe fn enter(self, value: V, _at: usize, _lane: usize) -> V {
         value
@@ -65,43 +92,76 @@ impl<V: Shorts, E: Ends<V>, const N: usize> Ports<V> for Strip<E, N> {
     }
 }
 
-/// `from` and `to` are blocks with their strides.
-#[inline(always)]
-unsafe fn pass<P: Network<N>, V: Shorts, const N: usize>(
-    from: (*const i16, usize),
-    to: (*mut i16, usize),
-    ends: impl Ends<V>,
-) {
-    for strip in 0..N / V::LANES {
-        P::run::<V>(&mut Strip::<_, N> { from, to, lane: strip * V::LANES, ends });
+/// A graph that the build script wrote out.
+pub trait Compiled {
+    const SHAPE: Shape;
+}
+
+impl<P: Network<N> + Compiled, const N: usize> Graph<N> for P {
+    type Code = ();
+
+    #[inline(always)]
+    fn shape(_: &()) -> Shape {
+        P::SHAPE
+    }
+
+    #[inline(always)]
+    unsafe fn pass<V: Shorts>(
+        _: &(),
+        from: (*const i16, usize),
+        to: (*mut i16, usize),
+        ends: impl Ends<V>,
+    ) {
+        for strip in 0..N / V::LANES {
+            P::run::<V>(&mut Strip::<_, N> { from, to, lane: strip * V::LANES, ends });
+        }
     }
 }
 
-/// The two parts of `value` times the scales at `place`: by their whole numbers, and by their fractions.
-#[inline(always)]
-unsafe fn scaled<V: Shorts>(constants: &SplitScales, value: V, place: usize) -> [V; 2] {
-    [
-        value.times(V::load(constants.wholes.as_ptr().add(place))),
-        value.times_fraction(V::load(constants.fractions.as_ptr().add(place))),
-    ]
+#[derive(Clone, Copy)]
+struct Scales<const N: usize> {
+    wholes: *const i16,
+    fractions: *const i16,
+    scaling: Scaling,
 }
 
-pub struct Forward<V, const N: usize, P, const FRACTION: usize, const MIDDLE: usize>(
-    PhantomData<(P, V)>,
-);
+impl<const N: usize> Scales<N> {
+    #[inline(always)]
+    fn of<Code>(constants: &SplitScales<N, Code>, scaling: Scaling) -> Self {
+        Self {
+            wholes: constants.wholes.as_ptr().cast(),
+            fractions: constants.fractions.as_ptr().cast(),
+            scaling,
+        }
+    }
+
+    #[inline(always)]
+    unsafe fn apply<V: Shorts, const SATURATES: bool>(self, value: V, at: usize, lane: usize) -> V {
+        let fraction = value.times_fraction(V::load(self.fractions.add(at * N + lane)));
+        let whole = value.times(V::load(self.wholes.add(at * N + lane)));
+        match self.scaling {
+            Scaling::Shift(0) => value,
+            Scaling::Shift(shift @ ..0) => value.rounded(-shift as usize),
+            Scaling::Fractions => fraction,
+            _ if SATURATES => whole.saturating_add(fraction),
+            _ => whole + fraction,
+        }
+    }
+}
+
+pub struct Forward<V, const N: usize, G>(PhantomData<(G, V)>);
 
 #[derive(Clone, Copy)]
-struct FromResidual<V, const FRACTION: usize, const MIDDLE: usize> {
+struct FromResidual<V> {
+    shape: Shape,
     factor: V,
     right: usize,
 }
 
-impl<V: Shorts, const FRACTION: usize, const MIDDLE: usize> Ends<V>
-    for FromResidual<V, FRACTION, MIDDLE>
-{
+impl<V: Shorts> Ends<V> for FromResidual<V> {
     #[inline(always)]
     unsafe fn enter(self, sample: V, _: usize, _: usize) -> V {
-        if FRACTION >= 4 {
+        if self.shape.fraction_bits >= 4 {
             sample.times(self.factor)
         } else {
             sample.times(self.factor) >> self.right
@@ -110,115 +170,107 @@ impl<V: Shorts, const FRACTION: usize, const MIDDLE: usize> Ends<V>
 
     #[inline(always)]
     unsafe fn leave(self, value: V, _: usize, _: usize) -> V {
-        (value + V::splat(const { ((1i16 << MIDDLE) - 1) / 2 })) >> MIDDLE
+        let shift = self.shape.middle_shift;
+        (value + V::splat((((1 << shift) - 1) / 2) as i16)) >> shift
     }
 }
 
 #[derive(Clone, Copy)]
-struct ToCoefficients<'a, const N: usize>(&'a SplitScales);
+struct ToCoefficients<const N: usize>(Scales<N>);
 
-impl<V: Shorts, const N: usize> Ends<V> for ToCoefficients<'_, N> {
+impl<V: Shorts, const N: usize> Ends<V> for ToCoefficients<N> {
     #[inline(always)]
     unsafe fn leave(self, value: V, at: usize, lane: usize) -> V {
-        let [whole, fraction] = scaled(self.0, value, at * N + lane);
-        whole.saturating_add(fraction)
+        self.0.apply::<V, true>(value, at, lane)
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize, const FRACTION: usize, const MIDDLE: usize> Routine
-    for Forward<V, N, P, FRACTION, MIDDLE>
-{
-    type Constants = SplitScales;
+impl<G: Graph<N>, V: Shorts, const N: usize> Routine for Forward<V, N, G> {
+    type Constants = SplitScales<N, G::Code>;
 
     #[inline(always)]
     unsafe fn run(
-        constants: &SplitScales,
+        constants: &Self::Constants,
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
         bit_depth: u32,
     ) {
         let (mut scratch, extra) = (Scratch::<N>::EMPTY, bit_depth as usize - 8);
-        let half_done: *mut i16 = scratch.start();
-        let first = FromResidual::<V, FRACTION, MIDDLE> {
-            factor: V::splat(1 << FRACTION.saturating_sub(extra)),
-            right: extra.saturating_sub(FRACTION),
+        let (half_done, shape): (*mut i16, _) = (scratch.start(), G::shape(&constants.code));
+        let first = FromResidual {
+            shape,
+            factor: V::splat(1 << shape.fraction_bits.saturating_sub(extra)),
+            right: extra.saturating_sub(shape.fraction_bits),
         };
-        pass::<P, V, N>((residual, stride), (half_done, N), first);
-        pass::<P, V, N>((half_done, N), (coefficients, N), ToCoefficients::<N>(constants));
+        G::pass::<V>(&constants.code, (residual, stride), (half_done, N), first);
+        let second = ToCoefficients(Scales::of(constants, shape.scaling));
+        G::pass::<V>(&constants.code, (half_done, N), (coefficients, N), second);
     }
 }
 
-pub struct Inverse<
-    V,
-    const N: usize,
-    P,
-    const FRACTION: usize,
-    const MIDDLE: usize,
-    const LARGE: bool,
->(PhantomData<(P, V)>);
+pub struct Inverse<V, const N: usize, G>(PhantomData<(G, V)>);
 
 #[derive(Clone, Copy)]
-struct FromCoefficients<'a, const N: usize, const MIDDLE: usize, const LARGE: bool>(
-    &'a SplitScales,
-);
+struct FromCoefficients<const N: usize> {
+    scales: Scales<N>,
+    middle_shift: usize,
+}
 
-impl<V: Shorts, const N: usize, const MIDDLE: usize, const LARGE: bool> Ends<V>
-    for FromCoefficients<'_, N, MIDDLE, LARGE>
-{
+impl<V: Shorts, const N: usize> Ends<V> for FromCoefficients<N> {
     #[inline(always)]
     unsafe fn enter(self, coefficient: V, at: usize, lane: usize) -> V {
         // The table of scales is its own transpose.
-        let [whole, fraction] = scaled(self.0, coefficient, at * N + lane);
-        if LARGE { whole + fraction } else { fraction }
+        self.scales.apply::<V, false>(coefficient, at, lane)
     }
 
     #[inline(always)]
     unsafe fn leave(self, value: V, _: usize, _: usize) -> V {
-        if MIDDLE > 0 { value.rounded(MIDDLE) } else { value }
+        if self.middle_shift > 0 { value.rounded(self.middle_shift) } else { value }
     }
 }
 
 #[derive(Clone, Copy)]
-struct ToResidual<V>(V);
+struct ToResidual<V> {
+    shape: Shape,
+    /// The fraction bits at this bit depth, which may be negative.
+    shift: isize,
+    unit: V,
+}
 
 impl<V: Shorts> Ends<V> for ToResidual<V> {
     #[inline(always)]
-    unsafe fn leave(self, value: V, _: usize, _: usize) -> V {
-        value.times_fraction(self.0)
+    unsafe fn leave(self, mut value: V, _: usize, _: usize) -> V {
+        if self.shape.fraction_bits > 4 || self.shift > 0 {
+            return value.times_fraction(self.unit);
+        }
+        for _ in self.shift..0 {
+            value = value.saturating_add(value);
+        }
+        value
     }
 }
 
-impl<
-    P: Network<N>,
-    V: Shorts,
-    const N: usize,
-    const FRACTION: usize,
-    const MIDDLE: usize,
-    const LARGE: bool,
-> Routine for Inverse<V, N, P, FRACTION, MIDDLE, LARGE>
-{
-    type Constants = SplitScales;
+impl<G: Graph<N>, V: Shorts, const N: usize> Routine for Inverse<V, N, G> {
+    type Constants = SplitScales<N, G::Code>;
 
     #[inline(always)]
     unsafe fn run(
-        constants: &SplitScales,
+        constants: &Self::Constants,
         coefficients: *const i16,
         residual: *mut i16,
         stride: usize,
         bit_depth: u32,
     ) {
         let mut scratch = Scratch::<N>::EMPTY;
-        let half_done: *mut i16 = scratch.start();
-        pass::<P, V, N>(
-            (coefficients, N),
-            (half_done, N),
-            FromCoefficients::<N, MIDDLE, LARGE>(constants),
-        );
-        pass::<P, V, N>(
-            (half_done, N),
-            (residual, stride),
-            ToResidual(V::splat(1 << (7 + bit_depth as usize - FRACTION))),
-        );
+        let (half_done, shape): (*mut i16, _) = (scratch.start(), G::shape(&constants.code));
+        let first = FromCoefficients {
+            scales: Scales::of(constants, shape.scaling),
+            middle_shift: shape.middle_shift,
+        };
+        G::pass::<V>(&constants.code, (coefficients, N), (half_done, N), first);
+        let shift = shape.fraction_bits as isize + 8 - bit_depth as isize;
+        let second = ToResidual { shape, shift, unit: V::splat((1i32 << (15 - shift)) as i16) };
+        G::pass::<V>(&constants.code, (half_done, N), (residual, stride), second);
     }
 }

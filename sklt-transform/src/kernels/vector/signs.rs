@@ -5,6 +5,7 @@ use crate::kernels::lanes::{Network, Ports};
 use crate::kernels::routine::Routine;
 use sklt_graph::forward_shifts;
 use std::marker::PhantomData;
+use std::mem::MaybeUninit;
 
 /// `forward_shifts` for entries of ±1 and not ±1024. Where the first pass would shift left, which
 /// loses nothing, the second takes that over; a negative second shift is a left shift.
@@ -30,6 +31,8 @@ struct Strip<V, const N: usize, const KIND: u8> {
     to: *mut i16,
     shift: usize,
     magnitudes: V,
+    /// The inputs as columns, for `Mending`.
+    kept: *mut V,
 }
 
 impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
@@ -40,6 +43,7 @@ impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
             let columns = V::load_columns(self.from.add(8 * group), self.stride);
             for column in 0..if KIND == HOPEFUL { N.min(8) } else { 0 } {
                 self.magnitudes = self.magnitudes.add_magnitude(columns[column]);
+                self.kept.add(8 * group + column).write(columns[column]);
             }
             columns
         }
@@ -59,22 +63,35 @@ impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
     }
 }
 
-/// N vectors that a graph transforms in place.
-struct Held<V, const N: usize>([V; N], [V; N]);
+/// Mends results whose sums have wrapped. Their low bits are right. The graph gives the high bits
+/// from inputs that were shifted first, which is off by N at most.
+struct Mending<V, const N: usize> {
+    kept: *const V,
+    to: *mut i16,
+    shift: usize,
+}
 
-impl<V: Shorts, const N: usize> Ports<V> for Held<V, N> {
+impl<V: Shorts, const N: usize> Ports<V> for Mending<V, N> {
     #[inline(always)]
     fn inputs(&mut self, group: usize) -> [V; 8] {
-        let mut inputs = [self.0[0]; 8];
-        for at in 0..N.min(8) {
-            inputs[at] = self.0[8 * group + at];
+        // SAFETY: see this folder's condition.
+        unsafe {
+            let mut inputs = [V::splat(0); 8];
+            for at in 0..N.min(8) {
+                inputs[at] = self.kept.add(8 * group + at).read() >> self.shift;
+            }
+            inputs
         }
-        inputs
     }
 
     #[inline(always)]
-    fn output(&mut self, at: usize, sum: V) {
-        self.1[at] = sum;
+    fn output(&mut self, at: usize, rough: V) {
+        // SAFETY: see this folder's condition.
+        unsafe {
+            let to = self.to.add(at * N);
+            (rough + ((V::load(to) - rough).times(V::splat(1 << self.shift)) >> self.shift))
+                .store(to)
+        }
     }
 }
 
@@ -92,17 +109,31 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
         let (first, second) = sign_shifts(N, bit_depth);
         let mut scratch = Scratch::<N>::EMPTY;
         let half_done = scratch.start();
-        if N >= 16 && first > 0 {
-            Self::pass::<HOPEFUL>(residual, stride, half_done, first as usize);
-        } else {
+        if N < 16 {
             Self::pass::<EXACT>(residual, stride, half_done, 0);
+            return match second {
+                1.. => Self::pass::<HOPEFUL>(half_done, N, coefficients, second as usize),
+                _ => Self::pass::<RAISED>(half_done, N, coefficients, -second as usize),
+            };
         }
-        // Hidden from the compiler, which would turn the next pass's loads into slower shuffles.
-        let half_done = if N >= 16 { std::hint::black_box(half_done) } else { half_done };
-        if N >= 16 || second > 0 {
-            Self::pass::<HOPEFUL>(half_done, N, coefficients, second as usize);
+        // Past 10 bits the first pass rounds too. It then runs the second's code, on a copy.
+        let mut copy = Scratch::<N>::EMPTY;
+        let mut next = (half_done, coefficients, second as usize);
+        if first == 0 {
+            Self::pass::<EXACT>(residual, stride, half_done, 0);
         } else {
-            Self::pass::<RAISED>(half_done, N, coefficients, -second as usize);
+            next = (copy.start(), half_done, first as usize);
+            for row in 0..N {
+                next.0.add(row * N).copy_from_nonoverlapping(residual.add(row * stride), N);
+            }
+        }
+        loop {
+            // Hidden from the compiler, which would turn this pass's loads into slower shuffles.
+            Self::pass::<HOPEFUL>(std::hint::black_box(next.0), N, next.1, next.2);
+            if next.1 == coefficients {
+                return;
+            }
+            next = (half_done, coefficients, second as usize);
         }
     }
 }
@@ -113,35 +144,14 @@ impl<P: Network<N>, V: Shorts, const N: usize> Forward<V, N, P> {
     unsafe fn pass<const KIND: u8>(from: *const i16, stride: usize, to: *mut i16, shift: usize) {
         for strip in 0..N / V::LANES {
             let (from, to) = (from.add(strip * V::LANES * stride), to.add(strip * V::LANES));
+            let mut kept = MaybeUninit::<[V; N]>::uninit();
+            let kept = kept.as_mut_ptr().cast();
             let mut ports =
-                Strip::<V, N, KIND> { from, stride, to, shift, magnitudes: V::splat(0) };
+                Strip::<V, N, KIND> { from, stride, to, shift, magnitudes: V::splat(0), kept };
             P::run(&mut ports);
             if KIND == HOPEFUL && ports.magnitudes.any_negative() {
-                Self::split(from, stride, to, shift);
+                P::run(&mut Mending::<V, N> { kept: std::hint::black_box(kept), to, shift });
             }
-        }
-    }
-
-    /// For sums that need more than 16 bits before their shift. The bits that the shift keeps and
-    /// those that it drops are transformed apart. Each part fits, and the transform is linear.
-    #[inline(always)]
-    unsafe fn split(from: *const i16, stride: usize, to: *mut i16, shift: usize) {
-        let mut parts =
-            [Held([V::splat(0); N], [V::splat(0); N]), Held([V::splat(0); N], [V::splat(0); N])];
-        for group in 0..N.div_ceil(8) {
-            let columns = V::load_columns(from.add(8 * group), stride);
-            for at in 0..N.min(8) {
-                let kept = columns[at] >> shift;
-                (parts[0].0[8 * group + at], parts[1].0[8 * group + at]) =
-                    (kept, columns[at] - (kept << shift));
-            }
-        }
-        for part in 0..std::hint::black_box(2) {
-            P::run(&mut parts[part % 2]);
-        }
-        let unit = V::splat(1 << (15 - shift));
-        for row in 0..N {
-            (parts[0].1[row] + parts[1].1[row].times_fraction(unit)).store(to.add(row * N));
         }
     }
 }

@@ -5,7 +5,14 @@ use crate::kernels::lanes::Lanes;
 /// 16-bit lanes, for flow graphs.
 pub trait Shorts: Lanes {
     const LANES: usize;
+    /// Whether `times_fraction` also takes −2^15, and then negates without saturating.
+    const PRODUCT_WRAPS: bool = false;
     unsafe fn splat(value: i16) -> Self;
+    /// Both are equal.
+    #[inline(always)]
+    unsafe fn splat_pair(pair: [i16; 2]) -> Self {
+        Self::splat(pair[0])
+    }
     unsafe fn load(from: *const i16) -> Self;
     unsafe fn store(self, to: *mut i16);
     /// Eight columns of `LANES` rows; four, and then any, if there are four lanes.

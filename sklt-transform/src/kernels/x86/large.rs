@@ -5,7 +5,7 @@
 //! rotations bring each pair to each lane.
 
 use super::unroll::unroll;
-use super::words::{Ymm, byte_order, shuffle_bytes, vector};
+use super::words::{Ymm, byte_order, hidden, shuffle_bytes, vector};
 use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::{self, Rounding, extent};
 use crate::kernels::vector::traits::Words;
@@ -133,10 +133,7 @@ impl<const N: usize> Inverse<N> {
     unsafe fn rows(constants: &Rotated, from: *const V, to: [*mut i16; 2], rounding: Rounding<V>) {
         // The sums of the even and of the odd inputs, for each four outputs.
         let mut sums = [[rounding.offset; 4], [V::splat(0); 4]];
-        // Hidden from the compiler, which would copy the whole table to the stack.
-        let mut table = constants.rotated.as_ptr().addr();
-        std::arch::asm!("/* {} */", inout(reg) table, options(nomem, nostack, preserves_flags));
-        let table = constants.rotated.as_ptr().with_addr(table);
+        let table = hidden(constants.rotated.as_ptr());
         unroll!(4, strip < N / 8, {
             let pairs = (*from.add(strip)).0;
             let rotations = [

@@ -7,6 +7,7 @@
 #![allow(clippy::needless_range_loop, reason = "closures would not inherit the target features")]
 
 pub mod eight;
+pub mod folded;
 pub mod four;
 pub mod ints;
 pub mod large;

@@ -33,7 +33,12 @@ macro_rules! shorts {
 
         impl Shorts for $name {
             const LANES: usize = $lanes;
+            const PRODUCT_WRAPS: bool = true;
 
+            #[inline(always)]
+            unsafe fn splat_pair(pair: [i16; 2]) -> Self {
+                [bytemuck::cast::<_, i32>(pair); 16].as_ptr().cast::<Self>().read_unaligned()
+            }
             #[inline(always)]
             unsafe fn splat(value: i16) -> Self {
                 Self($splat(value))

@@ -60,6 +60,14 @@ pub unsafe fn vector<V>(lanes: &[i16; 32]) -> V {
     lanes.as_ptr().cast::<V>().read_unaligned()
 }
 
+/// Keeps the compiler from copying a whole table to the stack.
+#[inline(always)]
+pub unsafe fn hidden<T>(table: *const T) -> *const T {
+    let mut address = table.addr();
+    std::arch::asm!("/* {} */", inout(reg) address, options(nomem, nostack, preserves_flags));
+    table.with_addr(address)
+}
+
 /// A byte shuffle that orders the 16-bit lanes of even and of odd 128-bit parts as given.
 pub const fn byte_order(even: [i16; 8], odd: [i16; 8]) -> [i16; 32] {
     let (mut order, mut at) = ([0; 32], 0);

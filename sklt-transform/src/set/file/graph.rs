@@ -1,6 +1,6 @@
 //! A transform that a set's file gives as a flow graph.
 
-use super::keys::{ReadFile, matrix_rows, take_choice, take_number};
+use super::keys::{ReadFile, matrix_rows, take_choice, take_flag, take_number};
 use crate::error::invalid;
 
 use crate::transform::Usage;
@@ -85,7 +85,13 @@ impl Graphs {
         if forward.is_none()
             && (!table.contains_key("width") || table.contains_key("inverse_algorithm"))
         {
-            let keys = ["inverse_algorithm", "fraction_bits", "inverse_fraction_bits", "rounding"];
+            let keys = [
+                "inverse_algorithm",
+                "fraction_bits",
+                "inverse_fraction_bits",
+                "rounding",
+                "scaled",
+            ];
             let stray = keys.into_iter().find(|key| table.contains_key(*key));
             return stray.map_or(Ok(None), |key| {
                 let width = if key == keys[0] { "" } else { ", or give the matrix a width" };
@@ -102,6 +108,7 @@ impl Graphs {
                 take_number(table, "inverse_fraction_bits", 0..=23)?.or(fraction_bits),
             ]
             .map(|bits| bits.map(|bits| bits as i32)),
+            scaled: take_flag(table, "scaled")?.unwrap_or(true),
         };
         Ok(Some(Self {
             forward,
@@ -151,7 +158,8 @@ impl Graphs {
             }
         }
         // The forward by itself shows a singular graph, before anything is derived from it.
-        let alone = Wired::forward(forward.clone(), word, None).map_err(Error::Invalid)?;
+        let alone = Wired::forward(forward.clone(), Word { scaled: true, ..word }, None)
+            .map_err(Error::Invalid)?;
         let transposed = forward.transposed();
         if let Some(inverse) = &inverse {
             let is_transpose = inverse
@@ -167,14 +175,18 @@ impl Graphs {
         let Some(inverse) = inverse.or_else(|| {
             if usage.other_is_transpose { transposed } else { undo::inverse(&forward) }
         }) else {
+            if !word.scaled {
+                return Err(invalid!(
+                    "the steps cannot be run backwards; give inverse_algorithm, or drop scaled = false"
+                ));
+            }
             let of_matrix = Transform::from_matrix(&matrix, Usage::default())?;
             return Transform::new(
                 Some(Definition::Graph(alone)),
                 Definition::clone(&of_matrix.inverse().definition),
             );
         };
-        let inverse = Wired::inverse(inverse, word).map_err(Error::Invalid)?;
-        let forward = Wired::forward(forward, word, Some(&inverse)).map_err(Error::Invalid)?;
+        let [forward, inverse] = Wired::both(forward, inverse, word).map_err(Error::Invalid)?;
         Transform::new(Some(Definition::Graph(forward)), Definition::Graph(inverse))
     }
 }

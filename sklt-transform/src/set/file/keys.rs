@@ -13,6 +13,15 @@ pub fn take_text(table: &mut Table, key: &str) -> Result<Option<String>, Error> 
     }
 }
 
+pub fn take_flag(table: &mut Table, key: &str) -> Result<Option<bool>, Error> {
+    let flag = |value: Value| {
+        value
+            .as_bool()
+            .ok_or_else(|| invalid!("{key} is {value}; write true or false, without quotes"))
+    };
+    table.remove(key).map(flag).transpose()
+}
+
 /// Whether `key`, if it is there, holds the second of two words.
 pub fn take_choice(table: &mut Table, key: &str, words: [&str; 2]) -> Result<Option<bool>, Error> {
     let Some(text) = take_text(table, key)? else { return Ok(None) };

@@ -163,7 +163,7 @@ fn transform(
     let sources = (table.remove("matrix"), take_text(&mut table, "file")?, table.remove("rho"));
     refuse_leftovers(
         &table,
-        "matrix, file, rho, direction, other, basis, algorithm, inverse_algorithm, factors, width, fraction_bits, inverse_fraction_bits and rounding",
+        "matrix, file, rho, direction, other, basis, algorithm, inverse_algorithm, factors, width, fraction_bits, inverse_fraction_bits, rounding and scaled",
     )?;
     let written = |value: &Value| square(matrix_rows(value)?, size, in_columns);
     let matrix = match sources {

@@ -1,0 +1,160 @@
+//! How far one part of a design without scales falls behind the DCT.
+//!
+//! A part of M points should be the odd half of a DCT, with rows of length √M. The models'
+//! coefficients are taken as uncorrelated in the DCT, so that the DCT itself is the aim.
+
+use super::score::{Score, dot, mix};
+use sklt_graph::lifting::Step;
+use sklt_graph::{Matrix, families};
+use std::array::from_fn;
+
+/// In parts of a sample's variance. A coefficient far below this is not coded, whatever its shape.
+const NOISE_FLOOR: f32 = 0.03;
+/// Smooth pictures: a Markov signal that went through its own filter twice, and is coded finely.
+/// It shows what the low frequencies leak into the high ones.
+const SMOOTH_CORRELATION: f64 = 0.9;
+const SMOOTH_FLOOR: f32 = 0.001;
+/// Of rows that are not orthogonal, as in the search with scales.
+const SLANT_WEIGHT: f64 = 2.0;
+/// A row of another length is quantised with another step, which costs less than theory says.
+const LENGTH_WEIGHT: f64 = 0.7;
+/// Of the error that HEVC's inverse leaves. Residuals are weaker than the models, and the encoder avoids bad blocks.
+const MISMATCH_WEIGHT: f64 = 0.15;
+/// The loss in dB for the noise of one rounding.
+const ROUNDING: f64 = 2e-5;
+
+pub struct NestedScorer<const M: usize> {
+    /// The DCT's odd rows over M, by sample.
+    basis: [[f32; M]; M],
+    /// Each model's variance in those rows, over its noise floor.
+    models: Vec<[f32; M]>,
+    is_standard: bool,
+}
+
+/// What the steps make of each wire.
+struct Bases<const M: usize> {
+    analysis: [[f32; M]; M],
+    synthesis: [[f32; M]; M],
+    /// How far wires pass the range that 16 bits hold.
+    excess: f32,
+}
+
+impl<const M: usize> Bases<M> {
+    fn of(steps: &[Step]) -> Self {
+        let mut analysis: [[f32; M]; M] = from_fn(|wire| from_fn(|at| f32::from(at == wire)));
+        let (mut synthesis, mut excess) = (analysis, 0.0);
+        for &step in steps {
+            let (Step::Rotate { a, b, .. } | Step::Lift { a, b, .. }) = step;
+            match step {
+                Step::Lift { .. } if a == b => {
+                    analysis[a] = analysis[a].map(|weight| 2.0 * weight);
+                    synthesis[a] = synthesis[a].map(|weight| 0.5 * weight);
+                }
+                Step::Lift { shift, negative, .. } => {
+                    let weight = if negative { -1.0 } else { 1.0 } / (1 << shift) as f32;
+                    analysis[a] = mix(1.0, &analysis[a], weight, &analysis[b]);
+                    synthesis[b] = mix(1.0, &synthesis[b], -weight, &synthesis[a]);
+                }
+                Step::Rotate { .. } => {
+                    for (wires, unit) in [(&mut analysis, 1.0), (&mut synthesis, 0.5)] {
+                        (wires[a], wires[b]) = (
+                            mix(unit, &wires[a], unit, &wires[b]),
+                            mix(unit, &wires[a], -unit, &wires[b]),
+                        );
+                    }
+                }
+            }
+            let changed = if matches!(step, Step::Rotate { .. }) { &[a, b][..] } else { &[a] };
+            for &wire in changed {
+                excess += (dot(&analysis[wire].map(f32::abs), &[1.0; M]) / M as f32 - 1.0).max(0.0);
+            }
+        }
+        Self { analysis, synthesis, excess }
+    }
+}
+
+/// The adders, and the longest chain of them.
+fn adders_and_depth<const M: usize>(steps: impl Iterator<Item = Step>) -> (usize, usize) {
+    let (mut adders, mut depths) = (0, [0; M]);
+    for step in steps {
+        match step {
+            Step::Lift { a, b, .. } if a == b => {}
+            Step::Lift { a, b, .. } => {
+                (adders, depths[a]) = (adders + 1, depths[a].max(depths[b]) + 1)
+            }
+            Step::Rotate { a, b, .. } => {
+                (adders, depths[a]) = (adders + 2, depths[a].max(depths[b]) + 1);
+                depths[b] = depths[a];
+            }
+        }
+    }
+    (adders, depths.into_iter().max().unwrap_or(0))
+}
+
+impl<const M: usize> NestedScorer<M> {
+    pub fn new(correlations: &[f64], is_standard: bool) -> Self {
+        let dct = families::dct(2 * M);
+        let model = |floor: f32, at_distance: &dyn Fn(f64) -> f64| {
+            let covariance = Matrix::from_fn(2 * M, |a, b| at_distance(a.abs_diff(b) as f64));
+            let spectrum = dct.times(&covariance).times(&dct.transpose());
+            from_fn(|k| spectrum[(2 * k + 1, 2 * k + 1)] as f32 / floor)
+        };
+        let slope = (1.0 - SMOOTH_CORRELATION.powi(2)) / (1.0 + SMOOTH_CORRELATION.powi(2));
+        let smooth = model(SMOOTH_FLOOR, &|distance| {
+            SMOOTH_CORRELATION.powf(distance) * (1.0 + slope * distance)
+        });
+        let markov =
+            correlations.iter().map(|rho| model(NOISE_FLOOR, &|distance| rho.powf(distance)));
+        Self {
+            basis: from_fn(|at| {
+                from_fn(|k| (dct[(2 * k + 1, at)] * (2.0 / M as f64).sqrt()) as f32)
+            }),
+            models: markov.chain([smooth]).collect(),
+            is_standard,
+        }
+    }
+
+    /// A row in terms of the DCT's.
+    fn spectrum(&self, row: &[f32; M]) -> [f32; M] {
+        self.basis
+            .iter()
+            .zip(row)
+            .fold([0.0; M], |sum, (line, &weight)| mix(1.0, &sum, weight, line))
+    }
+
+    /// The loss is summed over the rows, in dB.
+    pub fn score(&self, steps: &[Step]) -> Score {
+        let Bases { analysis, synthesis, excess } = Bases::<M>::of(steps);
+        let (mut rate, mut mismatch, mut slant, mut gains, mut gain_sum) =
+            (1f64, 1f64, 1f64, 1f64, 0f64);
+        let mut taken = [false; M];
+        for (row, column) in analysis.iter().zip(&synthesis) {
+            let (spectrum, gain) = (self.spectrum(row), dot(column, column) * M as f32);
+            let energies = spectrum.map(|part| part * part);
+            let free = (0..M).filter(|&k| !taken[k]);
+            let k = free.max_by(|&a, &b| energies[a].total_cmp(&energies[b])).unwrap_or(0);
+            taken[k] = true;
+            let (mut own_rate, mut own_mismatch) = (1f64, 1f64);
+            for model in &self.models {
+                let variance = dot(&energies, model);
+                let error = (variance + (1.0 - 2.0 * spectrum[k].abs()) * model[k]).max(0.0);
+                own_rate *= f64::from((variance * gain + 1.0) / (model[k] + 1.0));
+                own_mismatch *= f64::from(1.0 + error * variance / (variance + 1.0));
+            }
+            (rate, mismatch) = (rate * own_rate, (mismatch * own_mismatch).min(1e200));
+            slant *= f64::from(gain * dot(row, row) / M as f32);
+            (gains, gain_sum) = (gains * f64::from(gain), gain_sum + f64::from(gain));
+        }
+        let lengths = (gain_sum - M as f64 - gains.ln()) / 10f64.ln();
+        let mismatch = if self.is_standard { MISMATCH_WEIGHT * mismatch.log10() } else { 0.0 };
+        let of_models = (rate.log10() + mismatch) / self.models.len() as f64;
+        let (adders, depth) = adders_and_depth::<M>(steps.iter().copied());
+        Score {
+            loss: 10.0 * (of_models + SLANT_WEIGHT * slant.log10() + LENGTH_WEIGHT * lengths)
+                + ROUNDING * adders as f64,
+            adders,
+            depth: depth.max(adders_and_depth::<M>(steps.iter().rev().copied()).1),
+            penalty: f64::from(10.0 * excess),
+        }
+    }
+}
