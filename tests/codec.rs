@@ -7,8 +7,8 @@ use sklt_sequences::{Chroma, Format, Range, Ratio, Siting};
 
 const CONFIGS: [&str; 4] = ["ai", "ra", "ldb", "ldp"];
 
-/// The plain level runs none of our code for one kind of CPU. The speed patches that need none run at
-/// both levels, so only `ci/check stock` compares those with HM.
+/// The plain level runs the portable form of our code. The speed patches run at both levels, so only
+/// `ci/check stock` compares them with HM.
 fn levels_agree(lab: &Lab, arguments: &str) {
     lab.ok(&format!("sklt encode -o fast.bin --recon fast.y4m {arguments}"));
     lab.ok(&format!("SKLT_CPU=plain sklt encode -o plain.bin --recon plain.y4m {arguments}"));
@@ -50,7 +50,8 @@ fn every_group_decodes_to_its_reconstruction_at_10_bits() {
 fn the_levels_agree_for_the_other_sets_and_under_hms_other_tools() {
     let lab = Lab::new();
     lab.write("clip.y4m", y4m(format(72, 64), 3));
-    for set in ["hevc", "sdct", "wht", "rdct", "lean", "fine", "swift", "sharp"] {
+    for set in ["hevc", "sdct", "wht", "rdct", "lean", "fine", "swift", "sharp", "slim", "slim+std"]
+    {
         levels_agree(&lab, &format!("clip.y4m --transform {set} --qp 20"));
     }
     for option in [

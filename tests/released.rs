@@ -1,5 +1,5 @@
-//! What users stored with a release opens in every later one. `released/N` holds samples of format
-//! version N, which never change. Their video is cut from the demo clip.
+//! What users stored with a release opens in every later one. `released/1` and `2` hold samples of those
+//! format versions, and `3` of sets with `+std`, `scaled` and `width`. They never change. Their video is cut from the demo clip.
 
 mod common;
 
@@ -64,7 +64,7 @@ fn a_version_2_stream_decodes_to_the_same_pictures_and_its_set_gives_it_again() 
 fn a_users_file_keeps_a_name_that_was_built_in_later() {
     let lab = samples(1);
     let text = "size4 = 'wht4'\nsize8 = 'dct'\nsize16 = 'dct'\nsize32 = 'dct'\n";
-    for name in ["swift", "sharp", "lo", "mrdct8", "literature"] {
+    for name in ["slim", "slim+std", "swift", "sharp", "lo", "mrdct8", "literature"] {
         for (file, text) in [
             (format!("{name}.toml"), text.to_owned()),
             (name.to_owned(), text.to_owned()),
@@ -78,4 +78,23 @@ fn a_users_file_keeps_a_name_that_was_built_in_later() {
             );
         }
     }
+}
+
+#[test]
+fn sets_without_scales_and_with_standard_inverses_give_their_streams_again() {
+    let lab = samples(3);
+    for (set, stream) in
+        [("slim", "slim.bin"), ("slim+std", "standard.bin"), ("set.toml", "set.bin")]
+    {
+        lab.ok(&format!("sklt encode clip.y4m -o again.bin --transform {set} --config ldp --qp 22 --recon ours.yuv"));
+        lab.ok(&format!("sklt decode {stream} -o stored.yuv"));
+        assert!(
+            lab.read("again.bin") == lab.read(stream)
+                && lab.read("ours.yuv") == lab.read("stored.yuv"),
+            "{set}"
+        );
+    }
+    let report = lab.json("sklt report folder --method pchip");
+    assert!(report["costs"][1]["transform"] == "set+std" && report["costs"][1]["standard"] == true);
+    assert!(lab.ok("sklt run plan.toml --out folder").contains("4 done, 0 to encode"));
 }

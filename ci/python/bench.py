@@ -1,5 +1,6 @@
 """The benchmarks of the whole command. `ci/bench` lists them."""
 
+import json
 import os
 import re
 import resource
@@ -13,7 +14,7 @@ from pathlib import Path
 from queue import Queue
 from statistics import geometric_mean, mean, median
 
-from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_encoder
+from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_program
 
 
 def children_cpu() -> float:
@@ -53,7 +54,7 @@ def race(stock: Path, ours: Build, options: list[object], cores: "Queue[int]") -
 
 
 def encoder(ours: Build, folder: Path, videos: list[Path]) -> None:
-    stock, clips, speeds = stock_encoder(ours.hm_source), [Clip.read(video, folder) for video in videos], []
+    stock, clips, speeds = stock_program(ours.hm_source, "Encoder"), [Clip.read(video, folder) for video in videos], []
     cores: Queue[int] = Queue()
     for core in os.sched_getaffinity(0):
         cores.put(core)
@@ -66,6 +67,30 @@ def encoder(ours: Build, folder: Path, videos: list[Path]) -> None:
             by_qp = [geometric_mean(ratios[at :: len(QPS)]) for at in range(len(QPS))]
             print(f"{config:28}" + "".join(f"{ratio:8.2f}" for ratio in [*by_qp, speeds[-1]]), flush=True)
     print(f"Geometric mean: {geometric_mean(speeds):.2f}. All bitstreams are equal.")
+
+
+def graph(ours: Build, folder: Path, videos: list[Path]) -> None:
+    """Both encodes share one core, and give the same pictures."""
+    text = ""
+    for matrix in json.loads(run(ours.sklt, "transforms", "show", "slim", "--format=json"))["matrices"]:
+        # With the terms of one sum exchanged, a graph is not known for the built-in one.
+        forward, inverse = (re.sub(r"= (.*) \+ (.*)", r"= \2 + \1", "\n".join(matrix[side]["algorithm"]), count=1) for side in ("forward", "inverse"))
+        text += f"[size{matrix['size']}]\nwidth = 16\nrounding = 'nearest'\nscaled = false\nalgorithm = '''{forward}'''\ninverse_algorithm = '''{inverse}'''\n"
+    (folder / "mine.toml").write_text(text)
+    clip, core = Clip.read(videos[0], folder), min(os.sched_getaffinity(0))
+    for config in CONFIGS:
+
+        def encode(qp: int, index: int) -> float:
+            options = [*clip.hm_options(ours.hm_source, config, qp), "-b", os.devnull, "-o", folder / f"{index}.yuv"]
+            return cpu_seconds(core, ours.sklt, "hm", "encoder", *options, "--Transform", ["slim", folder / "mine.toml"][index])
+
+        ratios = []
+        with ThreadPoolExecutor(2) as pool:
+            for qp in QPS:
+                built_in, own = pool.map(encode, [qp, qp], [0, 1])
+                require((folder / "0.yuv").read_bytes() == (folder / "1.yuv").read_bytes(), "the pictures differ")
+                ratios.append(own / built_in)
+        print(f"{config}: a user's graph takes {100 * (geometric_mean(ratios) - 1):.1f}% longer")
 
 
 def own_peak_memory(*command: object) -> int:
@@ -125,5 +150,5 @@ def search(ours: Build, _folder: Path, _videos: list[Path]) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = {"encoder": encoder, "run": experiment, "logs": logs, "search": search}[sys.argv[1]]
+        benchmark = {"encoder": encoder, "graph": graph, "run": experiment, "logs": logs, "search": search}[sys.argv[1]]
         benchmark(build(Path(scratch), "--release"), Path(scratch), [Path(video) for video in sys.argv[2:]] or [DEMO_CLIP])

@@ -44,24 +44,28 @@ def build(into: Path, *flags: str) -> Build:
     return Build(Path(shutil.copy(binary, into)), Path(out) / "stock")
 
 
-def stock_encoder(source: Path) -> Path:
-    """HM's encoder without any patch, at the flags of its own build system."""
+def stock_program(source: Path, kind: str) -> Path:
+    """HM's `Encoder` or `Decoder` without any patch, at the flags of its own build system."""
     folder = ROOT / "target/stock-hm"
-    encoder = folder / "encoder"
-    if encoder.exists():
-        return encoder
+    program = folder / kind.lower()
+    if program.exists():
+        return program
     folder.mkdir(parents=True, exist_ok=True)
     compiler = os.environ.get("CXX", "c++")
     flags = ["-std=c++11", "-O3", "-w", "-msse4.1" if platform.machine() == "x86_64" else "-ffp-contract=off"]
 
     def compile_file(file: Path) -> Path:
-        run(compiler, *flags, "-I", source / "source/Lib", "-c", file, "-o", folder / f"{file.stem}.o")
-        return folder / f"{file.stem}.o"
+        compiled = folder / f"{file.stem}.o"
+        if not compiled.exists():
+            run(compiler, *flags, "-I", source / "source/Lib", "-c", file, "-o", compiled.with_suffix(".new"))
+            compiled.with_suffix(".new").rename(compiled)
+        return compiled
 
-    files = [file for file in source.rglob("*.cpp") if "Decoder" not in file.parent.name]
+    other = "Decoder" if kind == "Encoder" else "Encoder"
+    files = [file for file in source.rglob("*.cpp") if other not in file.parent.name]
     with ThreadPoolExecutor(os.cpu_count()) as pool:
-        run(compiler, *pool.map(compile_file, files), "-o", folder / "encoder.new")
-    return (folder / "encoder.new").rename(encoder)
+        run(compiler, *pool.map(compile_file, files), "-o", program.with_suffix(".new"))
+    return program.with_suffix(".new").rename(program)
 
 
 @dataclass

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
-from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_encoder
+from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_program
 from sweep import cases
 
 
@@ -37,7 +37,7 @@ def main(mode: str, videos: list[Path]) -> None:
         folder = Path(name)
         plain = build(folder / "plain", "--release", "--no-default-features") if thorough else None
         ours = build(folder / "ours", "--release" if thorough else "--workspace")
-        stock = stock_encoder(ours.hm_source)
+        stock = stock_program(ours.hm_source, "Encoder")
         encoder: list[object] = [ours.sklt, "hm", "encoder"]
         at_plain_level: list[object] = ["env", "SKLT_CPU=plain", *encoder]
         checks = []

@@ -13,7 +13,9 @@ from pathlib import Path
 from common import ROOT, build, require, run
 
 USERS_SET = str(ROOT / "tests/released/2/set.toml")
-Case = tuple[str, int, int]
+TUTORIAL = re.search(r"\\begin{bmatrix}.*\\end{bmatrix}", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+# A name, a bit depth, the adders between registers or 0, and any other flags.
+Case = tuple[str, int, int, *tuple[str, ...]]
 
 
 def simulate(folder: Path) -> str:
@@ -22,8 +24,8 @@ def simulate(folder: Path) -> str:
 
 
 def write(sklt: Path, folder: Path, case: Case) -> None:
-    name, bits, pipeline = case
-    run(sklt, "transforms", "verilog", name, "--out", folder, "--bit-depth", bits, *(["--pipeline", pipeline] if pipeline else []))
+    name, bits, pipeline, *flags = case
+    run(sklt, "transforms", "verilog", name, "--out", folder, "--bit-depth", bits, *flags, *(["--pipeline", pipeline] if pipeline else []))
 
 
 def passes(sklt: Path, case: Case) -> None:
@@ -39,7 +41,7 @@ def notices_change(sklt: Path, case: Case, seed: int) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         write(sklt, folder, case)
-        modules = [file for file in sorted(folder.glob("*.v")) if not file.stem.endswith("_tb")]
+        modules = [file for file in sorted(folder.glob("*.v")) if not file.stem.endswith(("_tb", "_transposer"))]
         adder = re.compile(r"^ *(?:wire|assign|v\d+ =) .*? ([+-]) ", re.MULTILINE)
         file, at = random.Random(seed).choice([(file, found.start(1)) for file in modules for found in adder.finditer(file.read_text())])
         text = file.read_text()
@@ -55,9 +57,17 @@ def main(thorough: bool) -> None:
         sets = [entry["name"] for entry in json.loads(run(sklt, "transforms", "list", "--format=json"))["sets"]]
         small: list[Case] = [("hevc8", 8, 0), ("t16.3", 10, 2), ("rdct8", 12, 1), ("lean8", 10, 3), ("fine4", 8, 0)]
         whole: list[Case] = [(name, bits, pipeline) for name in [*sets, USERS_SET] for bits, pipeline in ((8, 0), (10, 3))]
-        cases = small + [(str(odd_name), 9, 2)] + (whole if thorough else [(USERS_SET, 10, 2), ("swift", 8, 0), ("sharp", 10, 3)])
+        cases = small + [(str(odd_name), 9, 2)] + (whole if thorough else [(USERS_SET, 10, 2), ("slim", 8, 0), ("swift", 8, 0), ("sharp", 10, 3)])
+        matrix, narrow = Path(name, "mine.tex"), Path(name, "narrow.toml")
+        matrix.write_text(TUTORIAL[0] if TUTORIAL else "")
+        narrow.write_text("size4 = 'rdct4'\nsize8 = { file = 'mine.tex', width = 16 }\nsize16 = 'double'\nsize32 = 'double'")
+        if thorough:
+            names = [*sets, "slim+std", "swift+std", USERS_SET, str(matrix), str(narrow)]
+            cases += [(name, bits, 0, "--unified") for name in names for bits in (8, 10)]
+        cases += [("slim", 8, 0, "--unified"), ("slim+std", 10, 0, "--unified"), (str(narrow), 12, 2, "--unified"), (USERS_SET, 9, 1, "--unified")]
         checks = [pool.submit(passes, sklt, case) for case in cases]
         checks += [pool.submit(notices_change, sklt, case, seed) for case in small for seed in range(12 if thorough else 2)]
+        checks += [pool.submit(notices_change, sklt, ("slim", 8, 0, "--unified"), seed) for seed in range(12 if thorough else 2)]
         for check in checks:
             check.result()
         print(f"{len(checks)} passed, 0 failed")

@@ -35,7 +35,7 @@ fn the_example_runs_with_the_static_and_with_the_shared_library() {
         );
         // The block's mean is 14, and HM's scale is 128 times the mean at 8 bits.
         let expected = format!("sklt {}: DC 1792, largest error 0\n", env!("CARGO_PKG_VERSION"));
-        for name in ["IV".as_ref(), "lean".as_ref(), set.as_os_str()] {
+        for name in ["IV".as_ref(), "lean".as_ref(), "slim+std".as_ref(), set.as_os_str()] {
             assert_eq!(
                 String::from_utf8(Command::new(&program).arg(name).output().unwrap().stdout)
                     .unwrap(),

@@ -17,13 +17,15 @@ pub struct Inventory {
 }
 
 /// In NAND2 gates, fitted to `synth`'s figures. docs/hardware.md says on which sets.
-const ADDER_BIT: f64 = 6.8;
-const INCREMENTER_BIT: f64 = 3.0;
+const ADDER_BIT: f64 = 8.5;
+/// An adder's lowest bits need no carry tree, and its highest no carry out.
+const FREE_BITS_AN_ADDER: u32 = 3;
+const INCREMENTER_BIT: f64 = 3.3;
 const MULTIPLEXER_BIT: f64 = 2.0;
 const PARTIAL_PRODUCT: f64 = 10.0;
-const REGISTER_BIT: f64 = 6.2;
+const REGISTER_BIT: f64 = 6.1;
 /// For each bit of a word in the memory.
-const TRANSPOSER_BIT: f64 = 850.0;
+const TRANSPOSER_BIT: f64 = 940.0;
 
 impl Inventory {
     pub fn of(half: &Half, pipeline: &Pipeline) -> Self {
@@ -44,7 +46,7 @@ impl Inventory {
                     count.incrementers +=
                         if term.negative || nearest && term.shift < 0 { bits } else { 0 }
                 }
-                Operation::Sum { .. } => count.adders += node.bits - most,
+                Operation::Sum { .. } => count.adders += (node.bits - most).saturating_sub(FREE_BITS_AN_ADDER),
                 Operation::Offset(..) => count.incrementers += node.bits,
                 Operation::Clip(_) => count.multiplexers += bits,
                 Operation::Select(ref choices) => {

@@ -92,12 +92,84 @@ fn a_graph_is_counted_as_written_and_its_derived_inverse_undoes_it() {
     }
 }
 
+/// Graphs on 16-bit wires that are not built in, with every kind of step and both kinds of rounding.
+fn narrow_samples() -> Vec<Transform> {
+    let shifts = "a = (x0 >> 1) + (x3 >> 1); b = (x1 >> 1) + (x2 >> 1); c = x1 - x2; d = x0 - x3\ny0 = (a + b) << 1; y2 = -(b - a); y1 = d + (c >> 2); y3 = -((c - (d >> 2)) >> 1)\n";
+    let mut graphs =
+        vec![(4, algorithm(shifts)), (4, algorithm(H264) + "inverse_fraction_bits = 2\n")];
+    for size in [4, 8, 16, 32] {
+        let lines = Transform::builtin(&format!("sharp{size}"))
+            .unwrap()
+            .forward_cost()
+            .unwrap()
+            .program
+            .unwrap()
+            .to_string();
+        graphs.extend([
+            (size, algorithm(&lines.replace("y1 = ", "y1 = -"))),
+            (size, format!("matrix = 'rdct{size}'\n")),
+        ]);
+    }
+    let both = |(size, keys): (usize, String)| {
+        ["down", "nearest"]
+            .map(|rounding| transform(size, &format!("{keys}width = 16\nrounding = '{rounding}'")))
+    };
+    let samples: Vec<Transform> = graphs.into_iter().flat_map(both).collect();
+    let wired = samples
+        .iter()
+        .flat_map(|own| Direction::BOTH.map(|side| own.definition(side).unwrap().graph().unwrap()));
+    assert!(
+        wired.filter(|wired| wired.fits_16_bit_lanes()).count() >= 36,
+        "too few reach the narrow interpreter"
+    );
+    samples
+}
+
+#[test]
+fn a_matrix_with_a_width_is_the_same_matrix_on_wires() {
+    let mut random = Rng::with_seed(5);
+    for (size, name) in [(8, "rdct8"), (8, "lo8"), (16, "h264-16"), (32, "rdct32")] {
+        let [table, wired] =
+            ["", "width = 16"].map(|width| transform(size, &format!("matrix = '{name}'\n{width}")));
+        assert_eq!(wired.definition(Direction::Forward).unwrap().graph().unwrap().width, 16);
+        let block: Vec<i16> = (0..size * size).map(|_| random.i16(-255..=255)).collect();
+        let [exact, narrow] = [&table, &wired].map(|own| run(own, Direction::Forward, &block, 8));
+        assert!(exact.iter().zip(&narrow).all(|(a, b)| (a - b).abs() <= 24), "{name}");
+        let restored = run(&wired, Direction::Inverse, &narrow, 8);
+        assert!(block.iter().zip(restored).all(|(a, b)| (a - b).abs() <= 4), "{name}");
+    }
+    let refusal = set(8, "matrix = 'dct8'\nwidth = 16").err().unwrap().to_string();
+    assert!(refusal.contains("row 2 is not") && refusal.contains("drop width"), "{refusal}");
+}
+
+#[test]
+fn a_graph_without_scales_needs_gains_that_shifts_undo() {
+    let refusal = set(4, &(algorithm(H264) + "scaled = false")).err().unwrap().to_string();
+    assert!(
+        refusal.contains("y1 comes back") && refusal.contains("drop scaled = false"),
+        "{refusal}"
+    );
+    for size in [4, 8, 16, 32] {
+        let builtin = Transform::builtin(&format!("slim{size}")).unwrap();
+        let lines = algorithm(&builtin.forward_cost().unwrap().program.unwrap().to_string());
+        assert!(
+            transform(size, &(lines + "width = 16\nrounding = 'nearest'\nscaled = false"))
+                == builtin
+        );
+        assert!(!builtin.forward_cost().unwrap().scaled && !builtin.inverse_cost().scaled);
+    }
+}
+
 #[test]
 fn every_level_gives_the_datapaths_results() {
     let mut random = Rng::with_seed(2);
     let builtin = Transform::names().into_iter().map(|name| Transform::builtin(&name).unwrap());
-    for (index, transform) in
-        samples().into_iter().map(|sample| sample.0).chain(builtin).enumerate()
+    for (index, transform) in samples()
+        .into_iter()
+        .map(|sample| sample.0)
+        .chain(narrow_samples())
+        .chain(builtin)
+        .enumerate()
     {
         for (direction, depth) in [Direction::Forward, Direction::Inverse]
             .into_iter()

@@ -115,7 +115,7 @@ fn every_level_equals_the_plain_definition() {
 }
 
 fn is_narrow(name: &str) -> bool {
-    name.starts_with("swift") || name.starts_with("sharp")
+    ["swift", "sharp", "slim"].iter().any(|family| name.starts_with(family))
 }
 
 fn is_wide(name: &str) -> bool {
@@ -353,6 +353,11 @@ fn the_narrow_and_the_published_inverses_are_frozen() {
         digest_of_inverses(names),
         "7cfed2882e1912682595fde2a1c529cbd5f10737c7149056f675b6c2d5277648"
     );
+}
+
+#[test]
+fn slims_inverses_are_frozen() {
+    assert_eq!(digest_of_inverses(SIZES.map(|size| format!("slim{size}")).iter()), "DIGEST");
 }
 
 /// Stored streams name these transforms, so their inverses may never change by a bit.

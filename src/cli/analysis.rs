@@ -13,9 +13,12 @@ use std::path::PathBuf;
 
 #[derive(Subcommand)]
 pub enum Transforms {
-    /// List the built-in sets and matrices
+    /// List the built-in sets and matrices, with an estimate of each set's logic
     #[command(after_help = "Example:\n  sklt transforms list")]
     List {
+        /// Sets by name or as files [default: all built-in ones]
+        #[arg(value_name = "SET", value_delimiter = ',')]
+        names: Vec<String>,
         #[command(flatten)]
         destination: Destination,
     },
@@ -179,7 +182,7 @@ fn correlation(text: &str) -> Result<f64, &'static str> {
 impl Transforms {
     pub fn run(self) -> Result<()> {
         let (document, destination, inputs) = match self {
-            Self::List { destination } => (transforms::list()?, destination, Vec::new()),
+            Self::List { names, destination } => (transforms::list(&names)?, destination, names),
             Self::Show { name, destination } => (transforms::show(&name)?, destination, vec![name]),
             Self::Search { size, destination } => {
                 (transforms::search(size.into())?, destination, Vec::new())

@@ -101,7 +101,7 @@ fn warn_of_few_qps(schedule: &Schedule) {
     }
 }
 
-/// The paper's experiment on the embedded clip.
+/// The paper's experiment on the embedded clip, and `slim+std` beside it.
 pub fn demo(out: &Path) -> Result<()> {
     output::create_folder(out)?;
     let clip = out.join("bunny.y4m");
@@ -115,6 +115,9 @@ pub fn demo(out: &Path) -> Result<()> {
     output::tell(format_args!("Clip: {}", sklt_sequences::DEMO_CREDIT));
     let sequence =
         Sequence { source: Some(sklt_sequences::DEMO_CREDIT.to_owned()), ..Sequence::new(clip) };
-    Run { out, jobs: None, slurm: false, dry_run: false }
-        .start(&Plan { sequences: vec![sequence], ..Plan::default() })
+    Run { out, jobs: None, slurm: false, dry_run: false }.start(&Plan {
+        sequences: vec![sequence],
+        transforms: ["I", "II", "III", "IV", "slim+std"].map(String::from).into(),
+        ..Plan::default()
+    })
 }

@@ -1,65 +1,14 @@
-//! What there is, and what it costs.
+//! A matrix in full, and what it costs.
 
 use super::document::Document;
 use super::subject::{Subject, sign_rows, subjects};
 use anyhow::Result;
 use serde_json::{Value, json};
-use sklt_graph::literature::APPROXIMATIONS;
 use sklt_graph::{Definition, Direction};
 use sklt_pages::Table;
-use sklt_transform::{Cost, Matrix, SIZES, Set, Transform};
+use sklt_transform::{Cost, Matrix, Transform};
 
 const SCALE_NOTE: &str = "* Needs one scale per coefficient as well. Adder bits leave the scales out, and the logic share counts them.";
-
-fn about(set: &str) -> &'static str {
-    match set {
-        "hevc" => "the anchor: HEVC's own integer DCT",
-        "I" => "signed KLTs of least total MSE",
-        "II" => "signed KLTs of least total error energy",
-        "III" => "signed KLTs of least total loss of coding gain",
-        "IV" => "signed KLTs of least total loss of efficiency",
-        "sdct" => "signed DCT (Haweel)",
-        "wht" => "Walsh-Hadamard in sequency order (Walsh; Hadamard)",
-        "rdct" => "rounded DCT (Cintra, Bayer), doubled (Jridi, Alfalou, Meher)",
-        "lean" => "lifting steps, within the paper's additions for group IV",
-        "fine" => "lifting steps, within twice those additions",
-        "swift" => "lifting steps on 16-bit wires: the cheap and fast one",
-        "sharp" => "lifting steps on 16-bit wires: nearly lossless",
-        _ => {
-            APPROXIMATIONS.iter().find(|paper| paper.name == set).map_or("", |paper| paper.authors)
-        }
-    }
-}
-
-pub fn list() -> Result<Document> {
-    let sets: Vec<Set> =
-        Set::NAMES.iter().map(|name| Set::builtin(name)).collect::<Result<_, _>>()?;
-    let members = |set: &Set| {
-        SIZES.map(|size| {
-            set.get(size, false).and_then(Transform::name).unwrap_or_default().to_owned()
-        })
-    };
-    let row = |set: &Set| {
-        [&[set.name().to_owned()], &members(set)[..], &[about(set.name()).to_owned()]].concat()
-    };
-    let mut table = Table::new(
-        "Sets",
-        &["Set", "4", "8", "16", "32", "What it is"],
-        6,
-        sets.iter().map(row).collect(),
-    );
-    table.notes = vec![
-        "Other built-in matrices: t32.0, and hevc-dst4, which every set keeps for 4x4 intra luma."
-            .into(),
-        "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.".into(),
- "The sets from lo on double a published 8-point matrix. The name `literature` stands for all such matrices.".into(),
-    ];
-    let json = json!({
-        "sets": sets.iter().map(|set| json!({"name": set.name(), "matrices": members(set), "about": about(set.name())})).collect::<Value>(),
-        "matrices": Transform::names(),
-    });
-    Ok(Document { title: "Transforms", json, tables: vec![table], ..Document::default() })
-}
 
 /// Both directions' costs, if the matrix has an integer form.
 pub fn costs(transform: Option<&Transform>) -> [Option<Cost>; 2] {

@@ -5,7 +5,7 @@ use super::file_name::{self, FileName};
 use super::header::Layout;
 use super::job_log::rate_correction;
 use super::prefix;
-use super::settings::{self, Settings, after, number};
+use super::settings::{self, Settings, after, number, split_at_mark};
 use crate::curve::{Picture, Point, Setup};
 use crate::fault::Fault;
 use crate::names::excerpt;
@@ -35,8 +35,10 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
         let (line, original) = (&line[start..], &original[start..]);
         // VVenC starts each line with `vvenc [info]:`.
         let start = line
-            .find("]:")
-            .filter(|&at| line[..at].trim_start().starts_with("vvenc"))
+            .trim_start()
+            .starts_with("vvenc")
+            .then(|| line.find("]:"))
+            .flatten()
             .map_or(0, |at| at + 2);
         let (is_whole, line, original) =
             (line.ends_with('\n'), line[start..].trim(), &original[start..]);
@@ -49,14 +51,16 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
             runs.push(Run { has_banner: is_banner, ..Run::default() });
         }
         let Some(run) = runs.last_mut() else { break };
-        run.has_fields |= line.contains("summary interlaced");
+        run.has_fields |= !is_picture && line.contains("summary interlaced");
         if is_picture {
             run.has_layers |= after(line, "lid:").is_some_and(|layer| {
                 Some(layer)
                     != run.pictures.first().map_or(Some(layer), |first| after(first, "lid:"))
             });
             run.pictures.push(line);
-        } else if let Some((_, header)) = line.split_once(SUMMARY).filter(|_| line.contains('|')) {
+        } else if let Some((_, header)) =
+            split_at_mark(line, SUMMARY).filter(|_| line.contains('|'))
+        {
             run.summaries.push((header, Vec::new()));
         } else if let Some((_, rows)) =
             run.summaries.last_mut().filter(|_| summary_row(line).is_some())
@@ -210,7 +214,7 @@ impl Run<'_> {
         let read = |line: &&str| {
             Some((
                 after(line, "poc")?.parse::<i64>().ok()?,
-                line.split_once("-slice")?.0.chars().next_back()?,
+                split_at_mark(line, "-slice")?.0.chars().next_back()?,
             ))
         };
         let pictures: Vec<(i64, char)> = self.pictures.iter().filter_map(read).collect();
@@ -246,7 +250,7 @@ fn picture_source(title: &str) -> Option<(usize, bool)> {
 }
 
 fn picture(line: &str, sources: [Option<(usize, bool)>; 3]) -> Option<Picture> {
-    let psnrs = &line[line.find("[y ")?..];
+    let psnrs = &line[split_at_mark(line, "[y ")?.0.len()..];
     let psnrs = psnrs.split(']').next()?;
     let value =
         |(component, _): (usize, bool)| number(after(psnrs, ["[y ", " u ", " v "][component])?);

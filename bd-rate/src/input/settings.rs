@@ -8,13 +8,23 @@ use std::collections::HashMap;
 #[derive(Default)]
 pub struct Settings<'a>(HashMap<String, &'a str>);
 
+/// `str::split_once`, which is slow on short lines since it first studies the mark.
+pub fn split_at_mark<'a>(line: &'a str, mark: &str) -> Option<(&'a str, &'a str)> {
+    let mut starts = memchr::memchr_iter(*mark.as_bytes().first()?, line.as_bytes());
+    let start = starts.find(|&at| line.as_bytes()[at..].starts_with(mark.as_bytes()))?;
+    Some((&line[..start], &line[start + mark.len()..]))
+}
+
 /// The word after `mark`.
 pub fn after<'a>(line: &'a str, mark: &str) -> Option<&'a str> {
-    line.split_once(mark)?.1.split_whitespace().next()
+    split_at_mark(line, mark)?.1.split_whitespace().next()
 }
 
 pub fn number(word: &str) -> Option<f64> {
-    word.replace(',', ".").parse().ok().filter(|number: &f64| !number.is_nan())
+    word.parse()
+        .or_else(|_| word.replace(',', ".").parse())
+        .ok()
+        .filter(|number: &f64| !number.is_nan())
 }
 
 /// The name and the value in `Name : value`, or in `Name = value` as HM prints chroma formats.

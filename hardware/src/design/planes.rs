@@ -80,7 +80,8 @@ impl Search {
     }
 }
 
-/// Options for `a·cos + b·sin` and `b·cos - a·sin`, with a gain of √2 if it `grows`. The first is the cheapest.
+/// Options for `a·cos + b·sin` and `b·cos - a·sin`, with a gain of √2 if it `grows`. The first is the closest, since
+/// annealing finds better designs from an accurate start than from a cheap one.
 pub fn closest(a: usize, b: usize, angle: f64, grows: bool) -> Vec<Vec<Step>> {
     let (sine, cosine) = angle.sin_cos();
     let gain = if grows { SQRT_2 } else { 1.0 };
@@ -98,5 +99,5 @@ pub fn closest(a: usize, b: usize, angle: f64, grows: bool) -> Vec<Vec<Step>> {
         search.steps = vec![doubling(wire)];
         search.visit(rows, 0, 0);
     }
-    search.best.into_iter().flatten().map(|(_, steps)| steps).collect()
+    search.best.into_iter().rev().flatten().map(|(_, steps)| steps).collect()
 }

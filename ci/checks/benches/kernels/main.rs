@@ -4,9 +4,11 @@
 //! by one of each peer, and a ratio is the median over those pairs.
 
 mod ffi;
+mod sets;
 
 use criterion::Criterion;
 use ffi::Block;
+use sets::{USERS_GRAPH, USERS_MATRIX};
 use sklt_transform::{Level, SIZES, Set};
 use std::hint::black_box;
 use std::time::{Duration, Instant};
@@ -16,7 +18,8 @@ const BLOCKS: usize = 7;
 /// Batches of about 100 microseconds.
 const SAMPLES_A_BATCH: usize = 1 << 19;
 const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
-const OTHER_SETS: [&str; 6] = ["hevc", "rdct", "lean", "fine", "swift", "sharp"];
+const OTHER_SETS: [&str; 9] =
+    ["hevc", "rdct", "lean", "fine", "swift", "sharp", "slim", USERS_GRAPH, USERS_MATRIX];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Case {
@@ -93,7 +96,7 @@ fn measure(
     anchor: &Set,
 ) -> Result<(), sklt_transform::Error> {
     let Measurement { case, depth, size, set: name, level, .. } = *measurement;
-    let (set, forward) = (Set::builtin(name)?.at_level(level), case == Case::Forward);
+    let (set, forward) = (sets::open(name)?.at_level(level), case == Case::Forward);
     let mut blocks = blocks(case, size, depth, anchor);
     let mut wide: Vec<_> = blocks.iter().map(|block| Block(block.0.map(i32::from))).collect();
     let x265 = [Level::Avx2, Level::Avx512].map(|level| ffi::x265(level, size, forward, depth));
@@ -198,6 +201,20 @@ fn print_rows(measurements: &[&Measurement], levels: &[Level]) {
         row(format!("{name}, plain, against HM"), sets, Level::Plain, |r| r.hm / r.ours);
     }
     for &level in levels {
+        let speed = |set, size| {
+            measurements
+                .iter()
+                .find(|m| (m.set, m.size, m.level) == (set, size, level))
+                .map(|m| m.median(|r| r.hm / r.ours))
+        };
+        let slowness = SIZES
+            .map(|size| Some(format!("{:>8.2}", speed("slim", size)? / speed(USERS_GRAPH, size)?)));
+        if let Some(cells) = slowness.into_iter().collect::<Option<String>>() {
+            println!(
+                "{:<48}{cells}",
+                format!("(times slower as a user's graph, {})", level.name())
+            );
+        }
         row(format!("(nanoseconds a block, group IV, {})", level.name()), &["IV"], level, |r| {
             r.ours
         });

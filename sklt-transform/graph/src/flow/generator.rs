@@ -4,7 +4,8 @@
 
 use super::program::{FlowGraph, Term};
 use std::cmp::Reverse;
-use std::collections::{BinaryHeap, HashMap};
+use std::collections::{BTreeMap, BinaryHeap, HashMap};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// A row of the matrix, with the output that it defines.
 #[derive(Clone)]
@@ -15,10 +16,24 @@ pub struct Row {
 
 /// The program for `matrix`, none of whose rows is zero. Equal matrices give equal programs.
 pub fn generate(matrix: &[Vec<i32>]) -> FlowGraph {
-    let mut program = FlowGraph::new(matrix.len());
-    let inputs = program.outputs.clone();
-    butterflies(&mut program, &inputs, rows_of(matrix));
-    program
+    type Known = BTreeMap<Vec<Vec<i32>>, Arc<OnceLock<FlowGraph>>>;
+    // One report asks for the same graph many times, and a dense matrix takes a tenth of a second.
+    static KNOWN: Mutex<Known> = Mutex::new(BTreeMap::new());
+    const MOST_KEPT: usize = 256;
+    let place = {
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        if known.len() > MOST_KEPT {
+            known.clear();
+        }
+        known.entry(matrix.into()).or_default().clone()
+    };
+    let fresh = || {
+        let mut program = FlowGraph::new(matrix.len());
+        let inputs = program.outputs.clone();
+        butterflies(&mut program, &inputs, rows_of(matrix));
+        program
+    };
+    place.get_or_init(fresh).clone()
 }
 
 pub fn rows_of(matrix: &[Vec<i32>]) -> Vec<Row> {

@@ -1,0 +1,93 @@
+//! `transforms list`: the sets, what each is for, and its estimated logic.
+
+use super::document::Document;
+use anyhow::Result;
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use sklt_graph::literature::APPROXIMATIONS;
+use sklt_hardware::Logic;
+use sklt_pages::Table;
+use sklt_transform::{SIZES, Set, Transform};
+
+/// In the order of the table.
+const USES: [&str; 5] = ["use this", "anchor", "the paper's", "literature", "old streams"];
+
+/// Its place in `USES`, and what it is.
+fn about(set: &str) -> (usize, &'static str) {
+    match set {
+        "slim" => (0, "nested lifting steps without scales; slim+std gives standard streams"),
+        "hevc" => (1, "the anchor: HEVC's own integer DCT"),
+        "I" => (2, "signed KLTs of least total MSE"),
+        "II" => (2, "signed KLTs of least total error energy"),
+        "III" => (2, "signed KLTs of least total loss of coding gain"),
+        "IV" => (2, "signed KLTs of least total loss of efficiency"),
+        "sdct" => (3, "signed DCT (Haweel)"),
+        "wht" => (3, "Walsh-Hadamard in sequency order (Walsh; Hadamard)"),
+        "rdct" => (3, "rounded DCT (Cintra, Bayer), doubled (Jridi, Alfalou, Meher)"),
+        "lean" => (4, "lifting steps with scales, within the paper's additions for group IV"),
+        "fine" => (4, "lifting steps with scales, within twice those additions"),
+        "swift" => (4, "lifting steps with scales, on 16-bit wires"),
+        "sharp" => (4, "more lifting steps with scales, on 16-bit wires"),
+        _ => (
+            3,
+            APPROXIMATIONS.iter().find(|paper| paper.name == set).map_or("", |paper| paper.authors),
+        ),
+    }
+}
+
+/// The named sets, or else all built-in ones.
+pub fn list(names: &[String]) -> Result<Document> {
+    let sets: Vec<Set> = match names {
+        [] => Set::NAMES.par_iter().map(|name| Set::builtin(name)).collect::<Result<_, _>>()?,
+        _ => crate::open_sets(names).into_iter().collect::<Result<_>>()?,
+    };
+    let shares: Vec<[f64; 3]> =
+        sets.par_iter().map(Logic::estimated_shares).collect::<Result<_, _>>()?;
+    let (mut rows, mut objects) = (Vec::new(), Vec::new());
+    for (set, shares) in sets.iter().zip(shares) {
+        let is_builtin = Set::NAMES.contains(&set.name())
+            && Set::builtin(set.name())?.pack(true) == set.pack(true);
+        let (place, about) = is_builtin.then(|| about(set.name())).unzip();
+        let (purpose, about) = (place.map_or("", |place| USES[place]), about.unwrap_or_default());
+        let members = SIZES.map(|size| {
+            set.get(size, false).and_then(Transform::name).unwrap_or_default().to_owned()
+        });
+        let logic = format!("{:.0} / {:.0}", 100.0 * shares[0], 100.0 * shares[1]);
+        rows.push((
+            place,
+            [
+                &[set.name().to_owned()],
+                &members[..],
+                &[about.to_owned(), purpose.to_owned(), logic],
+            ]
+            .concat(),
+        ));
+        let logic: Value = ["forward", "inverse", "both"].into_iter().zip(shares).collect();
+        objects.push(json!({"name": set.name(), "logic_share": logic, "standard": set.is_standard(), "use": purpose, "matrices": members, "about": about}));
+    }
+    // Scripts read the columns of CSV by their places, and people want the cost first.
+    let headers = ["Set", "4", "8", "16", "32", "What it is", "Use", "Logic (%)"];
+    let csv =
+        Table::new("Sets", &headers, headers.len(), rows.iter().map(|row| row.1.clone()).collect());
+    const ORDER: [usize; 8] = [0, 7, 6, 1, 2, 3, 4, 5];
+    rows.sort_by_key(|row| row.0);
+    let rows = rows.iter().map(|row| ORDER.map(|column| row.1[column].clone()).into()).collect();
+    let mut table = Table::new("Sets", &ORDER.map(|column| headers[column]), headers.len(), rows);
+    table.notes = [
+        "Logic is an estimate for the forward's and the inverse's whole core, as a share of hevc's. `sklt transforms synth` measures it.",
+        "NAME+std is a set's forward with HEVC's inverse. The sets for old streams are kept only because streams name them.",
+        "Other built-in matrices: t32.0, and hevc-dst4, which every set keeps for 4x4 intra luma.",
+        "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.",
+        "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for all such matrices.",
+    ]
+    .map(String::from)
+    .into();
+    let json = json!({"sets": objects, "matrices": Transform::names()});
+    Ok(Document {
+        title: "Transforms",
+        json,
+        tables: vec![table],
+        csv: Some(csv),
+        ..Document::default()
+    })
+}
