@@ -7,13 +7,13 @@ use std::sync::OnceLock;
 
 /// What a half is made of, in bits.
 #[derive(Debug, Default)]
-pub struct Inventory {
-    pub adders: u32,
-    pub incrementers: u32,
-    pub multiplexers: u32,
+struct Inventory {
+    adders: u32,
+    incrementers: u32,
+    multiplexers: u32,
     /// Partial products.
-    pub multipliers: u32,
-    pub registers: u32,
+    multipliers: u32,
+    registers: u32,
 }
 
 /// In NAND2 gates, fitted to `synth`'s figures. docs/hardware.md says on which sets.
@@ -28,7 +28,7 @@ const REGISTER_BIT: f64 = 6.1;
 const TRANSPOSER_BIT: f64 = 940.0;
 
 impl Inventory {
-    pub fn of(half: &Half, pipeline: &Pipeline) -> Self {
+    fn of(half: &Half, pipeline: &Pipeline) -> Self {
         let mut count = Self::default();
         // Low bits that are always zero cost nothing.
         let mut zeros: Vec<u32> = Vec::new();
@@ -46,7 +46,9 @@ impl Inventory {
                     count.incrementers +=
                         if term.negative || nearest && term.shift < 0 { bits } else { 0 }
                 }
-                Operation::Sum { .. } => count.adders += (node.bits - most).saturating_sub(FREE_BITS_AN_ADDER),
+                Operation::Sum { .. } => {
+                    count.adders += (node.bits - most).saturating_sub(FREE_BITS_AN_ADDER)
+                }
                 Operation::Offset(..) => count.incrementers += node.bits,
                 Operation::Clip(_) => count.multiplexers += bits,
                 Operation::Select(ref choices) => {

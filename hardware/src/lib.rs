@@ -10,5 +10,5 @@ mod share;
 pub mod synth;
 pub mod verilog;
 
-pub use estimate::{Inventory, Logic};
+pub use estimate::Logic;
 pub use share::SetCost;

@@ -9,7 +9,7 @@ pub fn network(name: &str, program: &FlowGraph, nearest: bool) -> String {
     let formula = |step: Step| {
         let text = program.formula(step);
         let text = if nearest { text.replace(" >> ", ").rounded(") } else { text };
-        let is_bracketed = step.1.is_none() && !nearest && text.starts_with('(');
+        let is_bracketed = step.1.is_none() && text.starts_with('(') && !text.contains("rounded");
         if is_bracketed { text[1..text.len() - 1].to_owned() } else { text }
     };
     let line = |action: Action| match action {

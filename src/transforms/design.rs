@@ -41,6 +41,15 @@ impl SetSearch<'_> {
             self.correlations.len() <= 8,
             WrongCall("give --rho at most 8 correlations".into())
         );
+        for (index, size) in self.sizes() {
+            ensure!(
+                self.depth(index).is_none_or(|depth| depth >= size.ilog2() as usize),
+                WrongCall(format!(
+                    "the sum of {size} samples is {} adders deep; raise --depth",
+                    size.ilog2()
+                ))
+            );
+        }
         let (designs, title) = match self.budget {
             Budget::AdderBits(share) => self.within_adder_bits(share),
             Budget::Logic { share, is_standard } => self.within_logic(share, is_standard),
@@ -48,27 +57,28 @@ impl SetSearch<'_> {
         Ok((self.file(&designs), table(title, &designs)))
     }
 
+    /// Those to design, each with its place among all sizes.
+    fn sizes(&self) -> impl Iterator<Item = (usize, usize)> {
+        SIZES.into_iter().enumerate().filter(|&(_, size)| self.size.is_none_or(|only| only == size))
+    }
+
+    fn depth(&self, index: usize) -> Option<usize> {
+        self.depths.get(index).or(self.depths.first()).copied()
+    }
+
     fn within_logic(&self, share: f64, is_standard: bool) -> Result<(Vec<Designed>, String)> {
         let shares = |designs: &[Designed]| {
             let set = Set::from_toml(&self.file(designs), "designed", |_| Err(String::new()));
             set.and_then(|set| Logic::estimated_shares(&set)).map_err(|error| error.to_string())
         };
-        let depth = self.depths.last().copied().unwrap_or(USUAL_DEPTH);
-        ensure!(
-            self.depths.len() < 2,
-            WrongCall("with --logic the sizes share one graph; give --depth one limit".into())
-        );
-        ensure!(
-            depth >= 5,
-            WrongCall("the sum of 32 samples is 5 adders deep; raise --depth".into())
-        );
+        let depths = [0, 1, 2, 3].map(|index| self.depth(index).unwrap_or(USUAL_DEPTH));
         let share_of = |designs: &[Designed]| {
             shares(designs).map(|[forward, inverse, _]| forward.max(inverse))
         };
         let request = NestedRequest {
             share_of: &share_of,
             share,
-            depth,
+            depths,
             is_standard,
             correlations: self.correlations,
             seed: self.seed,
@@ -97,21 +107,8 @@ impl SetSearch<'_> {
     fn within_adder_bits(&self, share: f64) -> Result<(Vec<Designed>, String)> {
         let anchor = SetCost::of(&Set::builtin("hevc")?).context("the anchor has no cost")?;
         let (mut sizes, mut anchor_bits) = (Vec::new(), 0);
-        for (index, size) in SIZES
-            .into_iter()
-            .enumerate()
-            .filter(|&(_, size)| self.size.is_none_or(|only| only == size))
-        {
-            let depth =
-                self.depths.get(index).or(self.depths.first()).copied().unwrap_or(usize::MAX);
-            ensure!(
-                depth >= size.ilog2() as usize,
-                WrongCall(format!(
-                    "the sum of {size} samples is {} adders deep; raise --depth",
-                    size.ilog2()
-                ))
-            );
-            sizes.push((size, depth));
+        for (index, size) in self.sizes() {
+            sizes.push((size, self.depth(index).unwrap_or(usize::MAX)));
             anchor_bits += anchor.0[index].iter().map(|cost| cost.adder_bits).sum::<usize>();
         }
         let request = Request {

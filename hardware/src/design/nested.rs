@@ -13,13 +13,15 @@ use sklt_graph::{FlowGraph, Matrix, Term, Wired, Word, frequency};
 const MOST_ADDERS: usize = 400;
 /// These parts have more steps than those with scales, and no scale hides their faults.
 const EFFORT: usize = 2;
+/// The small parts count the most, and are quick to score.
+const LEAST_MOVES: usize = 400_000;
 
 pub struct NestedRequest<'a> {
     /// The larger of the forward's and the inverse's share of the logic, for graphs of each size.
     pub share_of: &'a (dyn Fn(&[Designed]) -> Result<f64, String> + Sync),
     pub share: f64,
-    /// The most adders in a chain at 32 points.
-    pub depth: usize,
+    /// The most adders in a chain, at each size.
+    pub depths: [usize; 4],
     pub is_standard: bool,
     pub correlations: &'a [f64],
     pub seed: u64,
@@ -140,7 +142,10 @@ impl NestedRequest<'_> {
         let part = |size: usize| Part {
             size,
             points: size / 2,
-            deepest: self.depth.saturating_sub(1 + (32 / size).ilog2() as usize),
+            deepest: (SIZES.into_iter().zip(self.depths))
+                .filter(|&(host, _)| host >= size)
+                .map(|(host, depth)| depth.saturating_sub(1 + (host / size).ilog2() as usize))
+                .fold(usize::MAX, usize::min),
             // Its rows stand in every larger size too.
             weight: WEIGHTS
                 .iter()
@@ -187,7 +192,7 @@ impl NestedRequest<'_> {
 
     fn anneal<const M: usize>(&self, attempt: &Attempt, template: &Template) -> Archive {
         let scorer = NestedScorer::<M>::new(self.correlations, self.is_standard);
-        let attempt = Attempt { moves: EFFORT * attempt.moves, ..*attempt };
+        let attempt = Attempt { moves: (EFFORT * attempt.moves).max(LEAST_MOVES), ..*attempt };
         attempt.run_with::<M>(|| template.clone(), mend, |steps| scorer.score(steps))
     }
 

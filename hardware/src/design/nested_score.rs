@@ -22,6 +22,12 @@ const LENGTH_WEIGHT: f64 = 0.7;
 const MISMATCH_WEIGHT: f64 = 0.15;
 /// The loss in dB for the noise of one rounding.
 const ROUNDING: f64 = 2e-5;
+/// On a CPU, a 4×4 or 8×8 block takes as long as its longest chain. These are the most cycles for parts of
+/// 2 and of 4 points, where a rounding shift takes `SHIFT_CYCLES`.
+const MOST_CYCLES: [(usize, usize); 2] = [(2, 14), (4, 27)];
+const SHIFT_CYCLES: usize = 3;
+/// In dB, for each cycle past that.
+const LATE_CYCLE: f64 = 0.03;
 
 pub struct NestedScorer<const M: usize> {
     /// The DCT's odd rows over M, by sample.
@@ -73,22 +79,30 @@ impl<const M: usize> Bases<M> {
     }
 }
 
-/// The adders, and the longest chain of them.
-fn adders_and_depth<const M: usize>(steps: impl Iterator<Item = Step>) -> (usize, usize) {
-    let (mut adders, mut depths) = (0, [0; M]);
-    for step in steps {
-        match step {
+/// The longest chain in either direction, if an adder takes 1 and a right shift takes `shifting`.
+fn longest_chain<const M: usize>(steps: &[Step], shifting: usize) -> usize {
+    let advance = |mut ends: [usize; M], step: &Step| {
+        match *step {
             Step::Lift { a, b, .. } if a == b => {}
-            Step::Lift { a, b, .. } => {
-                (adders, depths[a]) = (adders + 1, depths[a].max(depths[b]) + 1)
+            Step::Lift { a, b, shift, .. } => {
+                ends[a] = ends[a].max(ends[b] + if shift > 0 { shifting } else { 0 }) + 1
             }
             Step::Rotate { a, b, .. } => {
-                (adders, depths[a]) = (adders + 2, depths[a].max(depths[b]) + 1);
-                depths[b] = depths[a];
+                ends[a] = ends[a].max(ends[b]) + 1;
+                ends[b] = ends[a];
             }
         }
+        ends
+    };
+    let both = [steps.iter().fold([0; M], advance), steps.iter().rfold([0; M], advance)];
+    both.as_flattened().iter().copied().max().unwrap_or(0)
+}
+
+fn adders(step: &Step) -> usize {
+    match *step {
+        Step::Lift { a, b, .. } => usize::from(a != b),
+        Step::Rotate { .. } => 2,
     }
-    (adders, depths.into_iter().max().unwrap_or(0))
 }
 
 impl<const M: usize> NestedScorer<M> {
@@ -148,13 +162,17 @@ impl<const M: usize> NestedScorer<M> {
         let lengths = (gain_sum - M as f64 - gains.ln()) / 10f64.ln();
         let mismatch = if self.is_standard { MISMATCH_WEIGHT * mismatch.log10() } else { 0.0 };
         let of_models = (rate.log10() + mismatch) / self.models.len() as f64;
-        let (adders, depth) = adders_and_depth::<M>(steps.iter().copied());
+        let adders: usize = steps.iter().map(adders).sum();
+        let late = MOST_CYCLES
+            .iter()
+            .find(|limit| limit.0 == M)
+            .map_or(0, |limit| longest_chain::<M>(steps, SHIFT_CYCLES).saturating_sub(limit.1));
         Score {
             loss: 10.0 * (of_models + SLANT_WEIGHT * slant.log10() + LENGTH_WEIGHT * lengths)
                 + ROUNDING * adders as f64,
             adders,
-            depth: depth.max(adders_and_depth::<M>(steps.iter().rev().copied()).1),
-            penalty: f64::from(10.0 * excess),
+            depth: longest_chain::<M>(steps, 0),
+            penalty: f64::from(10.0 * excess) + LATE_CYCLE * late as f64,
         }
     }
 }

@@ -1,5 +1,5 @@
 //! A user's flow graph on 16-bit wires. Every step is the same operation with other constants, so
-//! there is no branch to predict, and each works on all lines of the block.
+//! there is no dispatch, and each works on all lines of the block.
 
 use super::narrow::{Ends, Graph, Shape};
 use super::traits::Shorts;
@@ -23,6 +23,8 @@ struct Operation {
     unit: [i16; 2],
     /// `factors[1]` for vectors whose product by that unit negates when `right` is 0.
     signed_factor: [i16; 2],
+    /// Whether `second` is the result of the operation before.
+    takes_last: bool,
 }
 
 pub struct Code {
@@ -38,7 +40,10 @@ fn prepared(graph: &FlowGraph) -> FlowGraph {
         levels.push(step.terms().map(|term| levels[term.value] + 1).max().unwrap_or(0));
     }
     let mut order = Vec::from_iter(graph.size..levels.len());
-    order.sort_by_key(|&value| levels[value]);
+    // At 4 points there is little to set side by side, and a chain is faster in one piece.
+    if graph.size > 4 {
+        order.sort_by_key(|&value| levels[value]);
+    }
     let (mut ready, mut places) = (FlowGraph::new(graph.size), Vec::from_iter(0..levels.len()));
     for value in order {
         let Step(first, second) = graph.steps[value - graph.size];
@@ -88,6 +93,7 @@ impl Constants for Code {
                 factors: [whole.map_or(0, factor), own].map(|factor| [factor; 2]),
                 unit: [(1i32 << (15 - right)) as i16; 2],
                 signed_factor: [if right == 0 { own.wrapping_neg() } else { own }; 2],
+                takes_last: value > graph.size && shifted.value + 1 == value,
             });
         }
         code.outputs
@@ -132,20 +138,24 @@ impl<const N: usize, const NEAREST: bool> Graph<N> for Interpreted<NEAREST> {
                 }
             }
         }
-        for &Operation { to, from, right, factors, unit, signed_factor } in &code.operations {
+        // A small block is one chain of steps, so its last result need not wait for the memory.
+        let mut last = V::splat(0);
+        for operation in &code.operations {
+            let Operation { to, from, right, factors, unit, signed_factor, takes_last } = operation;
             let by_product = NEAREST && V::PRODUCT_WRAPS;
-            let (first, unit) = (V::splat_pair(factors[0]), V::splat_pair(unit));
-            let second = V::splat_pair(if by_product { signed_factor } else { factors[1] });
+            let (first, unit) = (V::splat_pair(&factors[0]), V::splat_pair(unit));
+            let second = V::splat_pair(if by_product { signed_factor } else { &factors[1] });
             for strip in 0..N / V::LANES {
                 let slots = slots.add(strip * V::LANES);
-                let value = V::load(slots.add(from[1].into()));
-                let shifted = match right.into() {
+                let value =
+                    if N == 4 && *takes_last { last } else { V::load(slots.add(from[1].into())) };
+                let shifted = match usize::from(*right) {
                     _ if by_product => value.times_fraction(unit),
                     right @ 1.. if NEAREST => value.rounded(right),
                     right => value >> right,
                 };
-                (V::load(slots.add(from[0].into())).times(first) + shifted.times(second))
-                    .store(slots.add(to.into()));
+                last = V::load(slots.add(from[0].into())).times(first) + shifted.times(second);
+                last.store(slots.add(usize::from(*to)));
             }
         }
         for at in 0..N {

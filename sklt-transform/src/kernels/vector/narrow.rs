@@ -154,6 +154,7 @@ pub struct Forward<V, const N: usize, G>(PhantomData<(G, V)>);
 #[derive(Clone, Copy)]
 struct FromResidual<V> {
     shape: Shape,
+    left: usize,
     factor: V,
     right: usize,
 }
@@ -161,7 +162,10 @@ struct FromResidual<V> {
 impl<V: Shorts> Ends<V> for FromResidual<V> {
     #[inline(always)]
     unsafe fn enter(self, sample: V, _: usize, _: usize) -> V {
-        if self.shape.fraction_bits >= 4 {
+        if self.shape.fraction_bits >= 4 && V::LANES == 4 {
+            // The smallest block waits for each step, and a shift is done sooner than a product.
+            sample << self.left
+        } else if self.shape.fraction_bits >= 4 {
             sample.times(self.factor)
         } else {
             sample.times(self.factor) >> self.right
@@ -198,9 +202,11 @@ impl<G: Graph<N>, V: Shorts, const N: usize> Routine for Forward<V, N, G> {
     ) {
         let (mut scratch, extra) = (Scratch::<N>::EMPTY, bit_depth as usize - 8);
         let (half_done, shape): (*mut i16, _) = (scratch.start(), G::shape(&constants.code));
+        let left = shape.fraction_bits.saturating_sub(extra);
         let first = FromResidual {
             shape,
-            factor: V::splat(1 << shape.fraction_bits.saturating_sub(extra)),
+            left,
+            factor: V::splat(1 << left),
             right: extra.saturating_sub(shape.fraction_bits),
         };
         G::pass::<V>(&constants.code, (residual, stride), (half_done, N), first);

@@ -10,7 +10,7 @@ pub trait Shorts: Lanes {
     unsafe fn splat(value: i16) -> Self;
     /// Both are equal.
     #[inline(always)]
-    unsafe fn splat_pair(pair: [i16; 2]) -> Self {
+    unsafe fn splat_pair(pair: &[i16; 2]) -> Self {
         Self::splat(pair[0])
     }
     unsafe fn load(from: *const i16) -> Self;

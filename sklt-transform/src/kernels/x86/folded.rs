@@ -62,14 +62,14 @@ impl<const N: usize> Routine for Forward<N> {
                 let (a, b) = (upper[group].0, lower[group].0);
                 magnitudes = _mm256_or_si256(
                     magnitudes,
-                    _mm256_or_si256(_mm256_abs_epi16(a), _mm256_abs_epi16(b)),
+                    _mm256_adds_epu16(_mm256_abs_epi16(a), _mm256_abs_epi16(b)),
                 );
                 *half_done.add(16 * group + pair) = Ymm(_mm256_add_epi16(a, b));
                 *half_done.add(16 * group + 8 + pair) = Ymm(_mm256_sub_epi16(a, b));
             }
         }
         // Only a residual of more than half its range can take a sum past 16 bits.
-        if _mm256_testz_si256(magnitudes, _mm256_set1_epi16(-1 << 14)) == 0 {
+        if _mm256_testz_si256(magnitudes, _mm256_set1_epi16(i16::MIN)) == 0 {
             return dense::Forward::<V, N>::run(
                 &constants.general,
                 residual,

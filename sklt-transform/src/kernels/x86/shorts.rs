@@ -36,8 +36,8 @@ macro_rules! shorts {
             const PRODUCT_WRAPS: bool = true;
 
             #[inline(always)]
-            unsafe fn splat_pair(pair: [i16; 2]) -> Self {
-                [bytemuck::cast::<_, i32>(pair); 16].as_ptr().cast::<Self>().read_unaligned()
+            unsafe fn splat_pair(pair: &[i16; 2]) -> Self {
+                [pair.as_ptr().cast::<i32>().read_unaligned(); 16].as_ptr().cast::<Self>().read_unaligned()
             }
             #[inline(always)]
             unsafe fn splat(value: i16) -> Self {
