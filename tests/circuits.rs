@@ -22,9 +22,10 @@ fn sizes_share_a_graph_only_where_one_contains_the_other() {
     assert!(
         cores(&lab, "sharp", "b").iter().all(|row| row.starts_with("32, 16, 8, 4, 4 824 0 32 "))
     );
-    for row in cores(&lab, "slim", "c") {
-        assert!(row.starts_with("32+16+8+4, 4 ") && row.ends_with(" 0 0 16384 6"), "{row}");
-    }
+    assert_eq!(
+        cores(&lab, "slim", "c"),
+        ["32+16+8+4, 4 568 0 0 16384 6", "32+16+8+4, 4 568 0 0 16384 8"]
+    );
     lab.write("narrow.toml", "size4 = 'dct'\nsize8 = { matrix = 'lo8', width = 16 }\nsize16 = 'double'\nsize32 = 'double'");
     assert!(cores(&lab, "narrow.toml", "d").iter().all(|row| row.starts_with("32+16+8, 4, 4 ")));
     lab.refuses(1, "sklt transforms verilog IV --unified --out a", "other Verilog");

@@ -32,7 +32,8 @@ const char *sklt_version(void);
 /* A sentence about a return code. Never null. */
 const char *sklt_error_message(int32_t code);
 
-/* Opens a built-in set ("I" to "IV", "hevc", "lean" and so on) or a set's TOML file.
+/* Opens a built-in set ("I" to "IV", "hevc", "slim" and so on) or a set's TOML file. With "+std"
+ * after either, the inverse is HEVC's own.
  * On failure *set is null, and `message`, if it is not null, gets the reason in at most
  * `message_size` bytes, with its terminating zero. */
 int32_t sklt_set_open(const char *name_or_path, sklt_set **set, char *message, size_t message_size);

@@ -129,7 +129,7 @@ pub enum Transforms {
         /// Design this size only, within the share of this size; the others stay HEVC's
         #[arg(long, value_name = "N", value_parser = block_size)]
         size: Option<usize>,
-        /// The most adders in a chain: one limit, or one for each size [default: none, or with --logic 20]
+        /// The most adders in a chain: one limit, or one for each size [default: none, or with --logic 17 in the forward and 20 in the inverse]
         #[arg(long, value_name = "ADDERS", value_delimiter = ',')]
         depth: Vec<usize>,
     },

@@ -7,9 +7,6 @@ use sklt_hardware::{Logic, SetCost};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set};
 
-/// A pass of this many adders, with its multiplexers and its rounding, takes two of the anchor's clocks.
-const USUAL_DEPTH: usize = 20;
-
 #[derive(Clone, Copy)]
 pub enum Budget {
     AdderBits(f64),
@@ -71,7 +68,8 @@ impl SetSearch<'_> {
             let set = Set::from_toml(&self.file(designs), "designed", |_| Err(String::new()));
             set.and_then(|set| Logic::estimated_shares(&set)).map_err(|error| error.to_string())
         };
-        let depths = [0, 1, 2, 3].map(|index| self.depth(index).unwrap_or(USUAL_DEPTH));
+        let depths =
+            self.depth(0).map(|first| [0, 1, 2, 3].map(|at| self.depth(at).unwrap_or(first)));
         let share_of = |designs: &[Designed]| {
             shares(designs).map(|[forward, inverse, _]| forward.max(inverse))
         };

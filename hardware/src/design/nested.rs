@@ -15,13 +15,17 @@ const MOST_ADDERS: usize = 400;
 const EFFORT: usize = 2;
 /// The small parts count the most, and are quick to score.
 const LEAST_MOVES: usize = 400_000;
+/// A forward pass that is deeper takes three of the anchor's clocks, and the added registers cost some 20 adders.
+const USUAL_DEPTH: usize = 17;
+/// The inverse has logic to spare for those registers.
+const USUAL_INVERSE_SLACK: usize = 3;
 
 pub struct NestedRequest<'a> {
     /// The larger of the forward's and the inverse's share of the logic, for graphs of each size.
     pub share_of: &'a (dyn Fn(&[Designed]) -> Result<f64, String> + Sync),
     pub share: f64,
     /// The most adders in a chain, at each size.
-    pub depths: [usize; 4],
+    pub depths: Option<[usize; 4]>,
     pub is_standard: bool,
     pub correlations: &'a [f64],
     pub seed: u64,
@@ -142,7 +146,7 @@ impl NestedRequest<'_> {
         let part = |size: usize| Part {
             size,
             points: size / 2,
-            deepest: (SIZES.into_iter().zip(self.depths))
+            deepest: (SIZES.into_iter().zip(self.depths.unwrap_or([USUAL_DEPTH; 4])))
                 .filter(|&(host, _)| host >= size)
                 .map(|(host, depth)| depth.saturating_sub(1 + (host / size).ilog2() as usize))
                 .fold(usize::MAX, usize::min),
@@ -191,7 +195,8 @@ impl NestedRequest<'_> {
     }
 
     fn anneal<const M: usize>(&self, attempt: &Attempt, template: &Template) -> Archive {
-        let scorer = NestedScorer::<M>::new(self.correlations, self.is_standard);
+        let slack = if self.depths.is_none() { USUAL_INVERSE_SLACK } else { 0 };
+        let scorer = NestedScorer::<M>::new(self.correlations, self.is_standard, slack);
         let attempt = Attempt { moves: (EFFORT * attempt.moves).max(LEAST_MOVES), ..*attempt };
         attempt.run_with::<M>(|| template.clone(), mend, |steps| scorer.score(steps))
     }

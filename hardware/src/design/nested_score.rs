@@ -35,6 +35,8 @@ pub struct NestedScorer<const M: usize> {
     /// Each model's variance in those rows, over its noise floor.
     models: Vec<[f32; M]>,
     is_standard: bool,
+    /// How many adders deeper than the limit the inverse may be.
+    inverse_slack: usize,
 }
 
 /// What the steps make of each wire.
@@ -79,8 +81,8 @@ impl<const M: usize> Bases<M> {
     }
 }
 
-/// The longest chain in either direction, if an adder takes 1 and a right shift takes `shifting`.
-fn longest_chain<const M: usize>(steps: &[Step], shifting: usize) -> usize {
+/// The longest chain of the forward and of the inverse, if an adder takes 1 and a right shift takes `shifting`.
+fn longest_chains<const M: usize>(steps: &[Step], shifting: usize) -> [usize; 2] {
     let advance = |mut ends: [usize; M], step: &Step| {
         match *step {
             Step::Lift { a, b, .. } if a == b => {}
@@ -95,7 +97,7 @@ fn longest_chain<const M: usize>(steps: &[Step], shifting: usize) -> usize {
         ends
     };
     let both = [steps.iter().fold([0; M], advance), steps.iter().rfold([0; M], advance)];
-    both.as_flattened().iter().copied().max().unwrap_or(0)
+    both.map(|ends| ends.into_iter().max().unwrap_or(0))
 }
 
 fn adders(step: &Step) -> usize {
@@ -106,7 +108,7 @@ fn adders(step: &Step) -> usize {
 }
 
 impl<const M: usize> NestedScorer<M> {
-    pub fn new(correlations: &[f64], is_standard: bool) -> Self {
+    pub fn new(correlations: &[f64], is_standard: bool, inverse_slack: usize) -> Self {
         let dct = families::dct(2 * M);
         let model = |floor: f32, at_distance: &dyn Fn(f64) -> f64| {
             let covariance = Matrix::from_fn(2 * M, |a, b| at_distance(a.abs_diff(b) as f64));
@@ -125,6 +127,7 @@ impl<const M: usize> NestedScorer<M> {
             }),
             models: markov.chain([smooth]).collect(),
             is_standard,
+            inverse_slack,
         }
     }
 
@@ -163,15 +166,16 @@ impl<const M: usize> NestedScorer<M> {
         let mismatch = if self.is_standard { MISMATCH_WEIGHT * mismatch.log10() } else { 0.0 };
         let of_models = (rate.log10() + mismatch) / self.models.len() as f64;
         let adders: usize = steps.iter().map(adders).sum();
-        let late = MOST_CYCLES
-            .iter()
-            .find(|limit| limit.0 == M)
-            .map_or(0, |limit| longest_chain::<M>(steps, SHIFT_CYCLES).saturating_sub(limit.1));
+        let late = MOST_CYCLES.iter().find(|limit| limit.0 == M).map_or(0, |limit| {
+            let [forward, inverse] = longest_chains::<M>(steps, SHIFT_CYCLES);
+            forward.max(inverse).saturating_sub(limit.1)
+        });
+        let [forward, inverse] = longest_chains::<M>(steps, 0);
         Score {
             loss: 10.0 * (of_models + SLANT_WEIGHT * slant.log10() + LENGTH_WEIGHT * lengths)
                 + ROUNDING * adders as f64,
             adders,
-            depth: longest_chain::<M>(steps, 0),
+            depth: forward.max(inverse.saturating_sub(self.inverse_slack)),
             penalty: f64::from(10.0 * excess) + LATE_CYCLE * late as f64,
         }
     }

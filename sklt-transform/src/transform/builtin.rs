@@ -18,7 +18,7 @@ fn published() -> impl Iterator<Item = (String, impl Fn() -> sklt_graph::Matrix)
 impl Transform {
     /// The names of the built-in matrices.
     pub fn names() -> Vec<String> {
-        let sized = ["rdct", "lean", "fine", "swift", "sharp", "hevc"]
+        let sized = ["rdct", "lean", "fine", "swift", "sharp", "slim", "hevc"]
             .map(|family| SIZES.map(|size| format!("{family}{size}")));
         let signs = families::sign_matrices().map(|(name, _)| name);
         let published = published().map(|(name, _)| name);

@@ -29,7 +29,7 @@ impl Transform {
         mut forward: Option<Definition>,
         mut inverse: Definition,
     ) -> Result<Self, Error> {
-        // A ±1 forward leaves the quantiser as it is, so no scale can be folded into it.
+        // A ±1 forward has no scales, and its inverse is counted as the plain table that it is.
         let may_scale = !forward
             .as_ref()
             .and_then(Definition::table)

@@ -228,7 +228,7 @@ pub fn of_factors(factors: &[Vec<Vec<f64>>], size: usize) -> Result<FlowGraph, S
     let mut program = FlowGraph::new(size);
     for (index, factor) in factors.iter().enumerate().rev() {
         let inputs = std::mem::take(&mut program.outputs);
-        // A leading diagonal matrix only scales the rows, which the quantiser does anyway.
+        // A leading diagonal matrix only scales the rows, and the graph's own scales take its place.
         let is_scale = index == 0
             && (0..).zip(factor).all(|(row, entries)| {
                 (0..)
