@@ -61,11 +61,9 @@ fn tables_name_their_reference_and_head_losses_as_losses() {
     let own =
         lab.json("sklt transforms metrics dct8 --reference dct")["matrices"][0]["totals"].clone();
     assert!(own.as_object().unwrap().values().all(|total| near(total, 0.0, 1e-12)));
-    assert!(
-        lab.ok("sklt transforms metrics rdct8 --reference dct --format csv")
-            .trim_end()
-            .ends_with(",dct")
-    );
+    let csv = lab.ok("sklt transforms metrics rdct8 --reference dct --format csv");
+    let column: Vec<_> = csv.lines().map(|line| line.split(',').nth(19)).collect();
+    assert_eq!(column, [Some("reference"), Some("dct")]);
     lab.refuses(2, "sklt transforms metrics dct", "the exact DCT is dct8");
     for file in ["figure.pdf", "core.v"] {
         lab.refuses(2, &format!("sklt transforms show rdct8 -o {file}"), "writes no");

@@ -1,8 +1,9 @@
 //! The logic of a set's unified cores, without synthesis.
 
-use crate::circuit::{Core, Half, Operation, Options, Pipeline, anchors_stage};
+use crate::circuit::{Core, Half, Modes, Operation, Options, Pipeline, anchors_stage};
 use sklt_graph::{Step, Term};
 use sklt_transform::{Error, Set};
+use std::collections::BTreeSet;
 use std::sync::OnceLock;
 
 /// What a half is made of, in bits.
@@ -11,8 +12,8 @@ struct Inventory {
     adders: u32,
     incrementers: u32,
     multiplexers: u32,
-    /// Partial products.
-    multipliers: u32,
+    product_sums: u32,
+    product_gates: u32,
     registers: u32,
 }
 
@@ -22,10 +23,23 @@ const ADDER_BIT: f64 = 8.5;
 const FREE_BITS_AN_ADDER: u32 = 3;
 const INCREMENTER_BIT: f64 = 3.3;
 const MULTIPLEXER_BIT: f64 = 2.0;
-const PARTIAL_PRODUCT: f64 = 10.0;
+const PRODUCT_SUM_BIT: f64 = 6.5;
+const PRODUCT_GATE_BIT: f64 = 3.5;
 const REGISTER_BIT: f64 = 6.1;
 /// For each bit of a word in the memory.
 const TRANSPOSER_BIT: f64 = 940.0;
+
+/// The rows that a multiplier adds, and those that need gates of their own: a bit that all factors
+/// have needs none, and bits that always come together share them.
+fn partial_products(tables: &[(Modes, Vec<i32>)], factor_bits: u32) -> (u32, u32) {
+    let factors = || tables.iter().flat_map(|table| &table.1);
+    let rows: Vec<Vec<bool>> = (0..factor_bits)
+        .map(|bit| factors().map(|factor| factor >> bit & 1 == 1).collect::<Vec<_>>())
+        .filter(|row| row.contains(&true))
+        .collect();
+    let gated = BTreeSet::from_iter(rows.iter().filter(|row| row.contains(&false)));
+    (rows.len() as u32, gated.len() as u32)
+}
 
 impl Inventory {
     fn of(half: &Half, pipeline: &Pipeline) -> Self {
@@ -54,9 +68,11 @@ impl Inventory {
                 Operation::Select(ref choices) => {
                     count.multiplexers += bits * (choices.len() as u32 - 1)
                 }
-                Operation::Product(..) => {
-                    let factor = node.operation.factor_bits();
-                    count.multipliers += factor * bits.saturating_sub(factor)
+                Operation::Product(_, ref tables) => {
+                    let factor_bits = node.operation.factor_bits();
+                    let (rows, gated_rows) = partial_products(tables, factor_bits);
+                    count.product_sums += rows * bits.saturating_sub(factor_bits);
+                    count.product_gates += gated_rows * bits.saturating_sub(factor_bits)
                 }
             }
             terms
@@ -84,7 +100,8 @@ impl Inventory {
             (self.adders, ADDER_BIT),
             (self.incrementers, INCREMENTER_BIT),
             (self.multiplexers, MULTIPLEXER_BIT),
-            (self.multipliers, PARTIAL_PRODUCT),
+            (self.product_sums, PRODUCT_SUM_BIT),
+            (self.product_gates, PRODUCT_GATE_BIT),
             (self.registers, REGISTER_BIT),
         ];
         prices.into_iter().map(|(count, price)| f64::from(count) * price).sum()

@@ -95,8 +95,14 @@ fn a_graph_is_counted_as_written_and_its_derived_inverse_undoes_it() {
 /// Graphs on 16-bit wires that are not built in, with every kind of step and both kinds of rounding.
 fn narrow_samples() -> Vec<Transform> {
     let shifts = "a = (x0 >> 1) + (x3 >> 1); b = (x1 >> 1) + (x2 >> 1); c = x1 - x2; d = x0 - x3\ny0 = (a + b) << 1; y2 = -(b - a); y1 = d + (c >> 2); y3 = -((c - (d >> 2)) >> 1)\n";
-    let mut graphs =
-        vec![(4, algorithm(shifts)), (4, algorithm(H264) + "inverse_fraction_bits = 2\n")];
+    let to_the_left = shifts
+        .replace("(x0 >> 1) + (x3 >> 1)", "(x0 << 1) + (x3 << 1)")
+        .replace("(x1 >> 1) + (x2 >> 1)", "(x1 << 1) + (x2 << 1)");
+    let mut graphs = vec![
+        (4, algorithm(shifts)),
+        (4, algorithm(&to_the_left)),
+        (4, algorithm(H264) + "inverse_fraction_bits = 2\n"),
+    ];
     for size in [4, 8, 16, 32] {
         let lines = Transform::builtin(&format!("sharp{size}"))
             .unwrap()
@@ -119,7 +125,7 @@ fn narrow_samples() -> Vec<Transform> {
         .iter()
         .flat_map(|own| Direction::BOTH.map(|side| own.definition(side).unwrap().graph().unwrap()));
     assert!(
-        wired.filter(|wired| wired.fits_16_bit_lanes()).count() >= 36,
+        wired.filter(|wired| wired.fits_16_bit_lanes()).count() >= 40,
         "too few reach the narrow interpreter"
     );
     samples

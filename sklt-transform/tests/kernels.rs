@@ -357,7 +357,10 @@ fn the_narrow_and_the_published_inverses_are_frozen() {
 
 #[test]
 fn slims_inverses_are_frozen() {
-    assert_eq!(digest_of_inverses(SIZES.map(|size| format!("slim{size}")).iter()), "DIGEST");
+    assert_eq!(
+        digest_of_inverses(SIZES.map(|size| format!("slim{size}")).iter()),
+        "85e777f3a3fb506a3c271253f9f633426e4342f73978081b219a128a50e12485"
+    );
 }
 
 /// Stored streams name these transforms, so their inverses may never change by a bit.

@@ -3,7 +3,7 @@
 use crate::algebra::Matrix;
 use crate::error::Error;
 use crate::kernels::{Kernel, Level};
-use sklt_graph::{Definition, Direction, Scales, UNIT};
+use sklt_graph::{Definition, Direction, Scales, Scaling, UNIT};
 
 /// A separable transform of N×N blocks on HM's coefficient scale. Equal ones give equal results.
 #[derive(Clone)]
@@ -88,6 +88,10 @@ impl Transform {
                 })
             }
             (Definition::Graph(forward), Definition::Table(_)) => Matrix(forward.matrix()),
+            // Without scales, the rows keep their lengths.
+            (Definition::Graph(forward), _) if matches!(forward.scaling(), Scaling::Shift(_)) => {
+                Matrix(forward.matrix())
+            }
             (Definition::Graph(forward), Definition::Graph(inverse)) => {
                 let analysis = forward.program.matrix();
                 let round_trip = analysis

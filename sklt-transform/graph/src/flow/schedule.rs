@@ -6,7 +6,13 @@ use super::program::FlowGraph;
 const REGISTERS: usize = 15;
 /// A transposing load gives this many inputs at once.
 pub const GROUP: usize = 8;
-const TRIES: u64 = 40;
+const TRIES: u64 = 120;
+/// A model of a current x86 core: the vector instructions that start in a cycle, and those that may wait.
+const PIPES: f64 = 3.0;
+const WINDOW: usize = 48;
+/// In cycles. A right shift that rounds is a product.
+const SHIFT_LATENCY: f64 = 3.0;
+const LOAD_LATENCY: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
@@ -22,7 +28,7 @@ pub enum Action {
 pub fn schedule(program: &FlowGraph) -> Vec<Action> {
     (0..TRIES)
         .map(|seed| greedy(program, seed))
-        .min_by_key(|actions| spills(program, actions))
+        .min_by_key(|actions| cycles(program, actions) as usize)
         .unwrap_or_default()
 }
 
@@ -44,11 +50,28 @@ fn writes(program: &FlowGraph, action: Action) -> std::ops::Range<usize> {
     }
 }
 
-/// Takes the step that frees the most registers and whose operands were touched last. It loads only
+/// Its instructions, and the cycles until its result is there.
+fn work(program: &FlowGraph, action: Action) -> (usize, f64) {
+    match action {
+        Action::Load(_) => (4 * GROUP, LOAD_LATENCY),
+        Action::Store(_) => (2, 1.0),
+        Action::Compute(value) => {
+            let shifts = || program.steps[value - program.size].terms().map(|term| term.shift);
+            let latency = |shift: i32| if shift < 0 { SHIFT_LATENCY } else { f64::from(shift > 0) };
+            (
+                1 + shifts().filter(|&shift| shift != 0).count(),
+                1.0 + shifts().map(latency).fold(0.0, f64::max),
+            )
+        }
+    }
+}
+
+/// Takes the step that frees the most registers, and whose operands are recent but ready. It loads only
 /// when no step is ready, from the outside in, as butterflies pair their inputs.
 fn greedy(program: &FlowGraph, seed: u64) -> Vec<Action> {
     let (mut random, values) = (fastrand::Rng::with_seed(seed), program.size + program.steps.len());
     let (patience, noise) = (1.0 + 30.0 * random.f64(), 12.0 * random.f64());
+    let (caution, mut ready, mut now) = (8.0 * random.f64().powi(2), vec![0f64; values], 0.0);
     let mut readers = vec![0; values];
     program.terms().for_each(|term| readers[term.value] += 1);
     let groups = program.size.div_ceil(GROUP);
@@ -64,7 +87,9 @@ fn greedy(program: &FlowGraph, seed: u64) -> Vec<Action> {
                 .map(|term| Some((actions.len() - touched[term.value]?).min(40) as f64))
                 .sum::<Option<f64>>()?;
             let freed = step.terms().filter(|term| readers[term.value] == 1).count() as f64;
-            Some((patience * freed - ages + noise * random.f64(), Action::Compute(value)))
+            let wait = step.terms().map(|term| ready[term.value] - now).fold(0.0, f64::max);
+            let rank = patience * freed - ages - caution * wait + noise * random.f64();
+            Some((rank, Action::Compute(value)))
         };
         let best = (program.size..values)
             .filter(|&value| touched[value].is_none())
@@ -81,31 +106,46 @@ fn greedy(program: &FlowGraph, seed: u64) -> Vec<Action> {
                 .into_iter()
                 .chain(writes(program, action))
                 .for_each(|value| touched[value] = Some(actions.len()));
+            let start =
+                reads(program, action).into_iter().map(|value| ready[value]).fold(now, f64::max);
+            let (instructions, latency) = work(program, action);
+            ready[writes(program, action)].fill(start + latency);
+            now += instructions as f64 / PIPES;
             actions.push(action);
         }
     }
 }
 
-/// The stores to the stack and loads from it, if the value that is needed last leaves its register.
-fn spills(program: &FlowGraph, actions: &[Action]) -> usize {
+/// Of the model, if the value that is needed last leaves its register for the stack.
+fn cycles(program: &FlowGraph, actions: &[Action]) -> f64 {
     let mut uses = vec![Vec::new(); program.size + program.steps.len()];
     for (time, &action) in actions.iter().enumerate().rev() {
         reads(program, action).into_iter().for_each(|value| uses[value].push(time));
     }
-    let (mut held, mut count) = (Vec::new(), 0);
+    let (mut held, mut ready) = (Vec::new(), vec![0f64; uses.len()]);
+    let (mut now, mut waiting) = (0f64, Vec::new());
     for &action in actions {
+        let ((mut instructions, latency), mut start) = (work(program, action), now);
         for value in reads(program, action) {
             uses[value].pop();
             if !held.contains(&value) {
                 held.push(value);
-                count += 1;
+                instructions += 1;
+                ready[value] = now.max(ready[value]) + LOAD_LATENCY;
             }
+            start = start.max(ready[value]);
         }
+        ready[writes(program, action)].fill(start + latency);
         held.extend(writes(program, action));
         held.retain(|&value| !uses[value].is_empty());
         held.sort_by_key(|&value| uses[value].last().copied());
-        count += held.len().saturating_sub(REGISTERS);
+        instructions += held.len().saturating_sub(REGISTERS);
         held.truncate(REGISTERS);
+        // A full window holds up the next instruction until one that waits has started.
+        waiting.extend(std::iter::repeat_n(start, instructions));
+        waiting.sort_by(|a, b| b.total_cmp(a));
+        now = (now + instructions as f64 / PIPES).max(waiting.get(WINDOW).copied().unwrap_or(0.0));
+        waiting.truncate(WINDOW);
     }
-    count
+    now
 }

@@ -10,7 +10,7 @@ use std::mem::MaybeUninit;
 /// The values that may be held at once, for each point.
 const SLOTS_A_POINT: usize = 4;
 
-/// `to = first · factors[0] + (second >> right) · factors[1]`, between slots.
+/// `to = first · factors[0] + (second >> right) · factors[1]`, between slots. The second factor is a sign.
 #[derive(Clone, Copy)]
 struct Operation {
     /// Offsets in samples.
@@ -23,8 +23,8 @@ struct Operation {
     unit: [i16; 2],
     /// `factors[1]` for vectors whose product by that unit negates when `right` is 0.
     signed_factor: [i16; 2],
-    /// Whether `second` is the result of the operation before.
-    takes_last: bool,
+    /// Whether each operand is the result of the operation before.
+    takes_last: [bool; 2],
 }
 
 pub struct Code {
@@ -33,7 +33,7 @@ pub struct Code {
     outputs: [u16; 32],
 }
 
-/// The same graph with one right shift a step at most, plain outputs, and independent steps side by side.
+/// The same graph with one shift to each side a step at most, plain outputs, and independent steps side by side.
 fn prepared(graph: &FlowGraph) -> FlowGraph {
     let mut levels = vec![0; graph.size];
     for step in &graph.steps {
@@ -49,7 +49,7 @@ fn prepared(graph: &FlowGraph) -> FlowGraph {
         let Step(first, second) = graph.steps[value - graph.size];
         let moved = |term: Term| Term { value: places[term.value], ..term };
         let (mut first, second) = (moved(first), second.map(moved));
-        if first.shift < 0 && second.is_some_and(|second| second.shift < 0) {
+        if second.is_some_and(|second| first.shift * second.shift > 0) {
             first = ready.push(Step(first, None));
         }
         places[value] = ready.push(Step(first, second)).value;
@@ -81,19 +81,21 @@ impl Constants for Code {
         let factor =
             |term: Term| (if term.negative { -1i32 } else { 1 } << term.shift.max(0)) as i16;
         for (value, &Step(first, second)) in (graph.size..).zip(&graph.steps) {
-            let (whole, shifted) = match second {
-                Some(second) if first.shift >= 0 => (Some(first), second),
-                other => (other, first),
+            let [whole, shifted] = match second {
+                Some(second) if first.shift >= second.shift => [Some(first), Some(second)],
+                None if first.shift >= 0 => [Some(first), None],
+                other => [other, Some(first)],
             };
-            let (right, own) = ((-shifted.shift).max(0), factor(shifted));
+            let (right, own) = shifted.map_or((0, 0), |term| (-term.shift, factor(term)));
             code.operations.push(Operation {
                 to: offset(value),
-                from: [whole.unwrap_or(shifted), shifted].map(|term| offset(term.value)),
+                from: [whole, shifted].map(|term| offset(term.unwrap_or(first).value)),
                 right: right as u16,
                 factors: [whole.map_or(0, factor), own].map(|factor| [factor; 2]),
                 unit: [(1i32 << (15 - right)) as i16; 2],
                 signed_factor: [if right == 0 { own.wrapping_neg() } else { own }; 2],
-                takes_last: value > graph.size && shifted.value + 1 == value,
+                takes_last: [whole, shifted]
+                    .map(|term| value > graph.size && term.unwrap_or(first).value + 1 == value),
             });
         }
         code.outputs
@@ -147,14 +149,16 @@ impl<const N: usize, const NEAREST: bool> Graph<N> for Interpreted<NEAREST> {
             let second = V::splat_pair(if by_product { signed_factor } else { &factors[1] });
             for strip in 0..N / V::LANES {
                 let slots = slots.add(strip * V::LANES);
+                let whole =
+                    if N == 4 && takes_last[0] { last } else { V::load(slots.add(from[0].into())) };
                 let value =
-                    if N == 4 && *takes_last { last } else { V::load(slots.add(from[1].into())) };
+                    if N == 4 && takes_last[1] { last } else { V::load(slots.add(from[1].into())) };
                 let shifted = match usize::from(*right) {
                     _ if by_product => value.times_fraction(unit),
                     right @ 1.. if NEAREST => value.rounded(right),
                     right => value >> right,
                 };
-                last = V::load(slots.add(from[0].into())).times(first) + shifted.times(second);
+                last = whole.times(first) + shifted.times_sign(second);
                 last.store(slots.add(usize::from(*to)));
             }
         }

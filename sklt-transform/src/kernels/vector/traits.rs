@@ -19,6 +19,11 @@ pub trait Shorts: Lanes {
     unsafe fn load_columns(from: *const i16, stride: usize) -> [Self; 8];
     /// The low 16 bits of the product.
     unsafe fn times(self, other: Self) -> Self;
+    /// The same for a factor of −1, 0 or 1.
+    #[inline(always)]
+    unsafe fn times_sign(self, sign: Self) -> Self {
+        self.times(sign)
+    }
     /// The product over 2^15, with halves rounded up. `other` is not negative.
     unsafe fn times_fraction(self, other: Self) -> Self;
     unsafe fn saturating_add(self, other: Self) -> Self;

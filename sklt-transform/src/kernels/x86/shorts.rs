@@ -18,7 +18,7 @@ pub struct Blended16(__m256i);
 pub struct X32(__m512i);
 
 macro_rules! shorts {
-    ($name:ident $lanes:literal: $add:ident $sub:ident $left:ident $right:ident $splat:ident $times:ident $fraction:ident
+    ($name:ident $lanes:literal: $add:ident $sub:ident $left:ident $right:ident $splat:ident $times:ident $sign:ident $fraction:ident
      $saturating:ident $unsigned:ident $magnitude:ident; $load:ident $store:ident $columns:expr, |$v:ident| $any_negative:expr) => {
         operators!($name: |a, b| $add(a.0, b.0), $sub(a.0, b.0), $sub($splat(0), a.0),
             $left(a.0, _mm_cvtsi32_si128(b as i32)), $right(a.0, _mm_cvtsi32_si128(b as i32)));
@@ -60,6 +60,10 @@ macro_rules! shorts {
                 Self($times(self.0, other.0))
             }
             #[inline(always)]
+            unsafe fn times_sign(self, sign: Self) -> Self {
+                Self($sign(self.0, sign.0))
+            }
+            #[inline(always)]
             unsafe fn times_fraction(self, other: Self) -> Self {
                 Self($fraction(self.0, other.0))
             }
@@ -80,21 +84,21 @@ macro_rules! shorts {
     };
 }
 
-shorts!(X4 4: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_mulhrs_epi16
+shorts!(X4 4: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_sign_epi16 _mm_mulhrs_epi16
     _mm_adds_epi16 _mm_adds_epu16 _mm_abs_epi16; _mm_loadl_epi64 _mm_storel_epi64 columns_of_4, |v| _mm_movemask_epi8(v) & 0xaa != 0);
-shorts!(X8 8: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_mulhrs_epi16
+shorts!(X8 8: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_sign_epi16 _mm_mulhrs_epi16
     _mm_adds_epi16 _mm_adds_epu16 _mm_abs_epi16; _mm_loadu_si128 _mm_storeu_si128 columns_of_8, |v| _mm_movemask_epi8(v) & 0xaaaa != 0);
 macro_rules! sixteen {
     ($name:ident $blends:literal) => {
         shorts!($name 16: _mm256_add_epi16 _mm256_sub_epi16 _mm256_sll_epi16 _mm256_sra_epi16 _mm256_set1_epi16
-            _mm256_mullo_epi16 _mm256_mulhrs_epi16 _mm256_adds_epi16 _mm256_adds_epu16 _mm256_abs_epi16; _mm256_loadu_si256
+            _mm256_mullo_epi16 _mm256_sign_epi16 _mm256_mulhrs_epi16 _mm256_adds_epi16 _mm256_adds_epu16 _mm256_abs_epi16; _mm256_loadu_si256
             _mm256_storeu_si256 columns_of_16::<$blends>, |v| _mm256_movemask_epi8(v) as u32 & 0xaaaa_aaaa != 0);
     };
 }
 sixteen!(X16 false);
 sixteen!(Blended16 true);
 shorts!(X32 32: _mm512_add_epi16 _mm512_sub_epi16 _mm512_sll_epi16 _mm512_sra_epi16 _mm512_set1_epi16 _mm512_mullo_epi16
-    _mm512_mulhrs_epi16 _mm512_adds_epi16 _mm512_adds_epu16 _mm512_abs_epi16; _mm512_loadu_si512 _mm512_storeu_si512
+    _mm512_mullo_epi16 _mm512_mulhrs_epi16 _mm512_adds_epi16 _mm512_adds_epu16 _mm512_abs_epi16; _mm512_loadu_si512 _mm512_storeu_si512
     columns_of_32, |v| _mm512_movepi16_mask(v) != 0);
 
 /// Transposes the 8×8 block in each 128 bits of eight vectors.
