@@ -15,6 +15,7 @@ use super::vector::{Portable, PortableShorts, narrow, signs};
 use super::x86::{
     Avx2Words, Avx512Words, Blended16, X4, X8, X16, X32, Zmm, avx2, avx512, eight, folded, four,
     ints, large,
+    shuffled::{self, Shuffled},
 };
 use sklt_graph::{Definition, Direction, Scaling};
 
@@ -127,6 +128,16 @@ fn narrow_interpreted<G: Graph<4> + Graph<8> + Graph<16> + Graph<32>>(
     }
 }
 
+#[cfg(target_arch = "x86_64")]
+fn in_registers<G: Graph<4> + Graph<8>>(size: usize, direction: Direction) -> Maker {
+    match (size, direction) {
+        (4, Direction::Forward) => avx2::<narrow::Forward<X16, 4, G>>,
+        (_, Direction::Forward) => avx2::<narrow::Forward<X16, 8, G>>,
+        (4, Direction::Inverse) => avx2::<narrow::Inverse<X16, 4, G>>,
+        (_, Direction::Inverse) => avx2::<narrow::Inverse<X16, 8, G>>,
+    }
+}
+
 // The built-in flow graphs, and `compiled`, which finds each by its fingerprint and uses the macros above.
 include!(concat!(env!("OUT_DIR"), "/networks.rs"));
 
@@ -139,6 +150,15 @@ pub fn ready(definition: &Definition, level: Level) -> Ready {
         }
         (Definition::Table(table), Direction::Inverse) => {
             table_inverse(size, table.is_symmetric(), level)
+        }
+        #[cfg(target_arch = "x86_64")]
+        (Definition::Graph(wired), direction)
+            if level != Level::Plain && shuffled::takes(wired) =>
+        {
+            match wired.nearest {
+                true => in_registers::<Shuffled<true>>(size, direction),
+                false => in_registers::<Shuffled<false>>(size, direction),
+            }
         }
         (Definition::Graph(wired), direction) if interpreted::takes(wired) => match wired.nearest {
             true => narrow_interpreted::<InShorts<true>>(size, direction, level),

@@ -17,6 +17,7 @@ pub mod operators;
 mod portable;
 pub mod scratch;
 pub mod signs;
+pub mod stages;
 pub mod traits;
 pub mod weights;
 pub mod wide;

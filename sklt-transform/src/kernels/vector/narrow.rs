@@ -14,6 +14,19 @@ pub struct Shape {
     pub scaling: Scaling,
 }
 
+impl Shape {
+    /// For a graph that is not compiled.
+    pub fn of(definition: &Definition) -> Self {
+        let bits = definition.graph().map(|wired| (wired.fraction_bits, wired.middle_shift));
+        let (fraction_bits, middle_shift) = bits.unwrap_or_default();
+        Self {
+            fraction_bits: fraction_bits as usize,
+            middle_shift: middle_shift as usize,
+            scaling: Scaling::Any,
+        }
+    }
+}
+
 /// A graph that is compiled or interpreted.
 pub trait Graph<const N: usize> {
     type Code: Constants;

@@ -12,6 +12,7 @@ pub mod four;
 pub mod ints;
 pub mod large;
 mod shorts;
+pub mod shuffled;
 mod unroll;
 mod words;
 
