@@ -15,6 +15,7 @@ from common import ROOT, build, require, run
 SETS = ["slim", "slim+std", "I", "II", "III", "IV", "rdct", "swift", "sharp"]
 # It codes as well as HEVC's DCT, so its figures show the noise of these clips.
 CONTROL = "exact"
+LARGEST_BLOCKS_ONLY = ["--", "--MaxPartitionDepth=1", "--QuadtreeTULog2MinSize=5", "--QuadtreeTUMaxDepthIntra=1", "--QuadtreeTUMaxDepthInter=1"]
 PAGE = ROOT / "docs/sets.md"
 Report = dict[str, Any]
 
@@ -65,14 +66,14 @@ def by_clip(report: Report, clips: list[Path]) -> str:
     return table(["clip", "package", "size", "content", "`slim`, AI / LD-B", "`slim+std`, AI / LD-B"], rows, 4)
 
 
-def ceiling(report: Report) -> str:
+def ceiling(reports: dict[str, Report]) -> str:
     rows = []
-    for sequence in dict.fromkeys(result["sequence"] for result in report["results"]):
-        own = [result for result in report["results"] if result["sequence"] == sequence]
-        for name, points in [("hevc", own[0]["points"]["anchor"]), *((result["transform"], result["points"]["test"]) for result in own)]:
+    for sizes, report in reports.items():
+        first = report["results"][0]
+        for name, points in [("hevc", first["points"]["anchor"]), *((result["transform"], result["points"]["test"]) for result in report["results"])]:
             cells = [f"{point['psnr']['y']:.1f}" for point in sorted(points, key=lambda point: point["qp"])]
-            rows.append([sequence, f"`{name}`", *cells, signed(rates(report, name, sequence=sequence)[0]) if name != "hevc" else ""])
-    return table(["clip", "set", "QP 0", "QP 4", "QP 8", "QP 12", "BD-rate (%)"], rows, 2)
+            rows.append([sizes, f"`{name}`", *cells])
+    return table(["block sizes", "set", "QP 0", "QP 4", "QP 8", "QP 12"], rows, 2)
 
 
 def main(folder: Path) -> None:
@@ -81,7 +82,10 @@ def main(folder: Path) -> None:
     control.write_text("".join(f'size{size} = "dct{size}"\n' for size in (4, 8, 16, 32)))
     clips = [obtain(source, folder) for source in SOURCES]
     report = experiment(sklt, folder / "usual", clips, [*SETS, str(control)], "--config=ai,ldb")
-    low = experiment(sklt, folder / "low", clips[-2:], SETS[:2], "--config=ai", "--qp=0,4,8,12", "--frames=1")
+    low = {
+        sizes: experiment(sklt, folder / name, clips[-1:], SETS[:2], "--config=ai", "--qp=0,4,8,12", "--frames=1", *options)
+        for sizes, name, options in [("all", "low-all", []), ("32\u00d732 only", "low-32", LARGEST_BLOCKS_ONLY)]
+    }
     page = PAGE.read_text()
     for name, text in [("sets", summary(report)), ("clips", by_clip(report, clips)), ("ceiling", ceiling(low))]:
         page, found = re.subn(f"(<!-- {name} -->\n).*?(<!-- end -->)", lambda marks: f"{marks[1]}{text}\n{marks[2]}", page, flags=re.DOTALL)
