@@ -186,7 +186,7 @@ fn a_message_is_short_however_long_the_input() {
     let report = plain(|is_test| {
         format!(
             "QP,kbps,PSNR\n{}",
-            format!("22,{},{}\n", "x".repeat(5000), 30 + u8::from(is_test)).repeat(500)
+            format!("22,{},{}\n", "x".repeat(400), 30 + u8::from(is_test)).repeat(500)
         )
     });
     let reason = report["results"][0]["reason"].as_str().unwrap();

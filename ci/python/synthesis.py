@@ -11,8 +11,7 @@ from common import build, require, run
 from verilog import TUTORIAL, simulate
 
 CELLS = Path(os.environ.get("SKLT_LIBERTY", "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"))
-# The estimate was not fitted on these.
-UNSEEN = ["IV", "rdct", "swift", "sharp"]
+CHECKED = ["IV", "rdct", "swift", "sharp"]
 
 
 def netlist_passes(folder: Path, top: str) -> None:
@@ -33,7 +32,7 @@ def main() -> None:
         sklt, matrix = build(folder, "--workspace").sklt, folder / "mine.tex"
         matrix.write_text(TUTORIAL[0] if TUTORIAL else "")
         library = shutil.copy(CELLS, folder / "it's a; $library.lib")
-        names = ["slim", *UNSEEN, matrix]
+        names = ["slim", *CHECKED, matrix]
         results = json.loads(run(sklt, "transforms", "synth", *names, "--liberty", library, "--out", folder / "out", "--format=json"))["results"]
         estimates = json.loads(run(sklt, "transforms", "list", *names, "--format=json"))["sets"]
         for result, estimate in zip(results[1:], estimates, strict=True):

@@ -1,6 +1,6 @@
 //! The logic of a set's unified cores, without synthesis.
 
-use crate::circuit::{Core, Half, Modes, Operation, Options, Pipeline, anchors_stage};
+use crate::circuit::{Core, Half, Modes, Operation, Options, Part, Pipeline, anchors_stage};
 use sklt_graph::{Step, Term};
 use sklt_transform::{Error, Set};
 use std::collections::BTreeSet;
@@ -10,6 +10,7 @@ use std::sync::OnceLock;
 #[derive(Debug, Default)]
 struct Inventory {
     adders: u32,
+    scale_adders: u32,
     incrementers: u32,
     multiplexers: u32,
     product_sums: u32,
@@ -19,6 +20,8 @@ struct Inventory {
 
 /// In NAND2 gates, fitted to `synth`'s figures. docs/hardware.md says on which sets.
 const ADDER_BIT: f64 = 8.5;
+/// In a product with a constant, synthesis merges the adders, and most of the low bits are never read.
+const SCALE_ADDER_BIT: f64 = 4.3;
 /// An adder's lowest bits need no carry tree, and its highest no carry out.
 const FREE_BITS_AN_ADDER: u32 = 3;
 const INCREMENTER_BIT: f64 = 3.3;
@@ -61,7 +64,12 @@ impl Inventory {
                         if term.negative || nearest && term.shift < 0 { bits } else { 0 }
                 }
                 Operation::Sum { .. } => {
-                    count.adders += (node.bits - most).saturating_sub(FREE_BITS_AN_ADDER)
+                    let kind = if node.part == Part::Scales {
+                        &mut count.scale_adders
+                    } else {
+                        &mut count.adders
+                    };
+                    *kind += (node.bits - most).saturating_sub(FREE_BITS_AN_ADDER)
                 }
                 Operation::Offset(..) => count.incrementers += node.bits,
                 Operation::Clip(_) => count.multiplexers += bits,
@@ -98,6 +106,7 @@ impl Inventory {
     fn gates(&self) -> f64 {
         let prices = [
             (self.adders, ADDER_BIT),
+            (self.scale_adders, SCALE_ADDER_BIT),
             (self.incrementers, INCREMENTER_BIT),
             (self.multiplexers, MULTIPLEXER_BIT),
             (self.product_sums, PRODUCT_SUM_BIT),

@@ -13,13 +13,15 @@ pub struct Options {
     pub bit_depth: u32,
     /// The most delay between two registers, in each half.
     pub budgets: [u32; 2],
+    /// Whether each half's stages are made even. If not, its registers come as late as they can.
+    pub are_even: [bool; 2],
     /// Without its scales, a core gives wrong results and a lower bound on the logic.
     pub with_scales: bool,
 }
 
 impl Options {
     pub fn new(bit_depth: u32, budget: u32) -> Self {
-        Self { bit_depth, budgets: [budget; 2], with_scales: true }
+        Self { bit_depth, budgets: [budget; 2], are_even: [true; 2], with_scales: true }
     }
 }
 
@@ -120,7 +122,10 @@ impl Core {
         )?;
         let second = half(1, &first.ranges)?;
         let halves = [first, second];
-        let pipelines = [0, 1].map(|at| Pipeline::new(&halves[at], options.budgets[at]));
+        let pipelines = [0, 1].map(|at| match options.are_even[at] {
+            true => Pipeline::new(&halves[at], options.budgets[at]),
+            false => Pipeline::earliest(&halves[at], options.budgets[at]),
+        });
         Ok(Self { direction, routes, halves, pipelines })
     }
 

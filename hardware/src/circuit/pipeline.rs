@@ -47,7 +47,8 @@ impl Pipeline {
         best
     }
 
-    fn earliest(half: &Half, budget: u32) -> Self {
+    /// Each stage is filled before the next begins.
+    pub fn earliest(half: &Half, budget: u32) -> Self {
         let mut ends: Vec<(usize, u32)> = Vec::new();
         for node in &half.nodes {
             let ready = node.operation.terms().iter().map(|term| ends[term.value]).max();

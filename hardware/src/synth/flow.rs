@@ -11,6 +11,9 @@ use sklt_transform::Set;
 
 /// How often a half that misses the period is pipelined again, more deeply.
 const RETRIES: usize = 3;
+/// A half that misses the period by less than this first gets a register near its end, where few
+/// words are in flight. One in its middle can add a tenth to the logic.
+const NEAR_MISS: f64 = 1.1;
 
 /// One core, in NAND2 gates or in LUTs.
 pub struct Figures {
@@ -54,6 +57,7 @@ const HALVES: [&str; 2] = ["first", "second"];
 #[derive(Clone, Copy)]
 struct Timed {
     budget: u32,
+    is_even: bool,
     resources: Resources,
 }
 
@@ -123,9 +127,11 @@ impl Flow<'_> {
                 .flat_map(move |direction| [0, 1].map(|half| (set, direction, half)))
         });
         each(jobs.collect(), |((folder, set), direction, half)| {
-            let (mut budget, mut tries) = (budget, 0);
+            let (mut budget, mut is_even, mut tries) = (budget, true, 0);
             loop {
-                let core = Core::new(set, direction, Options::new(self.bit_depth, budget))?;
+                let options =
+                    Options { are_even: [is_even; 2], ..Options::new(self.bit_depth, budget) };
+                let core = Core::new(set, direction, options)?;
                 let resources = self.measure_half(
                     format!("{folder}/{}-{}", direction.name(), HALVES[half]),
                     &core,
@@ -136,11 +142,13 @@ impl Flow<'_> {
                     Some((period, reached))
                         if reached > period && tries < RETRIES && slowest > ADDER =>
                     {
-                        budget = ((f64::from(slowest) * period / reached) as u32)
-                            .clamp(ADDER, slowest - 1);
+                        is_even = tries > 0 || reached > NEAR_MISS * period;
+                        let most = if is_even { slowest - 1 } else { (slowest - ADDER).max(ADDER) };
+                        budget =
+                            ((f64::from(slowest) * period / reached) as u32).clamp(ADDER, most);
                         tries += 1;
                     }
-                    _ => return Ok(Timed { budget, resources }),
+                    _ => return Ok(Timed { budget, is_even, resources }),
                 }
             }
         })
@@ -206,6 +214,7 @@ impl Flow<'_> {
     ) -> Result<(Core, Figures)> {
         let options = Options {
             budgets: [timed[0].budget, timed[1].budget],
+            are_even: [timed[0].is_even, timed[1].is_even],
             ..Options::new(self.bit_depth, 0)
         };
         let core = Core::new(set, direction, options)?;
