@@ -40,8 +40,8 @@ pub fn pair(
         let anchor = found.map(|index| &anchors[index]);
         // A folder of `sklt run` holds the anchor and the sets, and may be given on both sides.
         let is_same = anchor.as_ref().is_ok_and(|anchor| {
-            (!test.curve.name.is_empty() && anchor.curve.name == test.curve.name
-                || anchor.source == test.source && anchor.curve.name == test.curve.name)
+            anchor.curve.name == test.curve.name
+                && (!test.curve.name.is_empty() || anchor.source == test.source)
                 && !test.curve.points.is_empty()
                 && anchor.curve.points == test.curve.points
         });
