@@ -33,10 +33,9 @@ pub fn cause(
 ) -> Option<anyhow::Error> {
     let (state, log) = batch.trace(id, history);
     // Slurm has spelt it in both ways.
-    let lines =
+    let mut lines =
         log.iter().flat_map(|log| log.lines()).map(|line| line.replace("oom_kill", "oom-kill"));
-    let last_words =
-        lines.filter(|line| line.contains("***") || line.contains(OOM_KILL)).next_back();
+    let last_words = lines.rfind(|line| line.contains("***") || line.contains(OOM_KILL));
     let by_log =
         CAUSES.iter().find(|cause| last_words.as_ref().is_some_and(|line| line.contains(cause.1)));
     let by_state = CAUSES.iter().find(|cause| state.is_some_and(|state| cause.0.contains(&state)));
