@@ -17,8 +17,9 @@ CHECKED = ["IV", "rdct", "swift", "sharp"]
 def netlist_passes(folder: Path, top: str) -> None:
     """Runs the script that `--out` kept, and puts its gates in the place of the core's source."""
     require(subprocess.run(["yosys", "-q", "-s", f"{top}.ys"], cwd=folder).returncode == 0, f"the script of {top} fails")
-    # Simulators have no model of the cells, so each becomes its function.
-    script = f"read_liberty -ignore_miss_func ../../cells.lib; read_verilog -lib {top}_bank.v; read_verilog {top}.netlist; hierarchy -top {top}; flatten; opt_clean -purge; splitnets; write_verilog -noattr {top}.v"
+    # Simulators have no model of the cells, so each becomes its function. Gates do not clear an
+    # unknown value as the source's conditions do, so the flip-flops start at random.
+    script = f"read_liberty -ignore_miss_func ../../cells.lib; read_verilog -lib {top}_bank.v; read_verilog {top}.netlist; hierarchy -top {top}; flatten; opt_clean -purge; splitnets; setundef -init -random 1; write_verilog -noattr {top}.v"
     require(subprocess.run(["yosys", "-q", "-p", script], cwd=folder).returncode == 0, f"the netlist of {top} cannot be read")
     for part in ("first", "transposer", "second"):
         (folder / f"{top}_{part}.v").unlink()
