@@ -56,7 +56,7 @@ impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
             match KIND {
                 EXACT => sum,
                 RAISED => sum.times(V::splat(1 << self.shift)),
-                _ => sum.times_fraction(V::splat(1 << (15 - self.shift))),
+                _ => sum.times_fraction(V::splat((1i32 << (15 - self.shift)) as i16)),
             }
             .store(self.to.add(at * N));
         }
@@ -116,15 +116,22 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
                 _ => Self::pass::<RAISED>(half_done, N, coefficients, -second as usize),
             };
         }
-        // Past 10 bits the first pass rounds too. It then runs the second's code, on a copy.
+        // Past 10 bits the first pass rounds too. It then runs the second's code, on a copy. So it does
+        // with AVX2 at 32 points, where two passes' code outgrows the cache of decoded instructions.
+        let always_shares = V::PRODUCT_WRAPS && N == 32 && V::LANES == 16;
         let mut copy = Scratch::<N>::EMPTY;
         let mut next = (half_done, coefficients, second as usize);
-        if first == 0 {
+        if first == 0 && !always_shares {
             Self::pass::<EXACT>(residual, stride, half_done, 0);
         } else {
             next = (copy.start(), half_done, first as usize);
+            // The product that stands for a shift of 0 negates.
+            let sign = V::splat(if first == 0 { -1 } else { 1 });
             for row in 0..N {
-                next.0.add(row * N).copy_from_nonoverlapping(residual.add(row * stride), N);
+                for strip in 0..N / V::LANES {
+                    let samples = V::load(residual.add(row * stride + strip * V::LANES));
+                    samples.times_sign(sign).store(next.0.add(row * N + strip * V::LANES));
+                }
             }
         }
         loop {
