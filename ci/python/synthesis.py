@@ -43,6 +43,10 @@ def main() -> None:
                 require(abs(error) <= 0.1, "the estimate is off by more than a tenth")
             require(result["forward"]["meets_period"] and result["inverse"]["meets_period"], "it misses the period")
         require(max(results[1]["logic_share"].values()) <= 0.5, "slim takes more than half of the logic")
+        for target in ([], ["--fpga=xc7"]):
+            share = json.loads(run(sklt, "transforms", "synth", "slim", *target, "--format=json"))["results"][1]["logic_share"]["both"]
+            print(f"slim, {target or 'generic gates'}: {100 * share:.1f}%")
+            require(0.3 < share < 0.7, "slim's share is far from that on the cells")
         netlist_passes(folder / "out/slim/rtl", "slim_forward")
         print("The netlist passes the test bench.")
 

@@ -25,8 +25,8 @@ pub fn generic() -> String {
   lu_table_template (flat) {
     variable_1 : input_net_transition;
     variable_2 : total_output_net_capacitance;
-    index_1 (\"0, 1\");
-    index_2 (\"0, 1\");
+    index_1 (\"0, 1, 2\");
+    index_2 (\"0, 1, 2\");
   }
 ",
     );
@@ -34,8 +34,10 @@ pub fn generic() -> String {
         |pin: char| format!("    pin ({pin}) {{ direction : input; capacitance : 0.01; }}\n");
     for (name, inputs, function, transistors, picoseconds) in GATES {
         let delay = f64::from(picoseconds) / 1000.0;
+        // ABC aborts on a table with fewer than three points a side.
+        let row = format!("\"{delay}, {delay}, {delay}\"");
         let tables = ["cell_rise", "cell_fall", "rise_transition", "fall_transition"]
-            .map(|kind| format!("        {kind} (flat) {{ values (\"{delay}, {delay}\", \"{delay}, {delay}\"); }}\n"))
+            .map(|kind| format!("        {kind} (flat) {{ values ({row}, {row}, {row}); }}\n"))
             .concat();
         let timing = |pin: char| {
             format!(
