@@ -57,6 +57,9 @@ impl Run<'_> {
             schedule.tasks.len() - missing.len(),
             missing.len()
         ));
+        // The report's costs need flow graphs, which take a second to find and are then remembered.
+        let sets = schedule.sets.clone();
+        std::thread::spawn(move || crate::transforms::set_costs(&sets));
         let failures = match self.slurm {
             true => slurm::run(&folder, &schedule, &missing, &plan.sbatch, self.jobs)?,
             false => local::run(&folder, &schedule, &missing, self.jobs)?,

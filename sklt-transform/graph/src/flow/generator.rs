@@ -3,8 +3,9 @@
 //! The build script emits the kernels from these programs, and the operation counts read them.
 
 use super::program::{FlowGraph, Term};
+use foldhash::HashMap;
 use std::cmp::Reverse;
-use std::collections::{BTreeMap, BinaryHeap, HashMap};
+use std::collections::{BTreeMap, BinaryHeap};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 /// A row of the matrix, with the output that it defines.
@@ -144,7 +145,7 @@ impl Census {
 /// Computes the commonest pair of terms once, again and again, and then adds up what is left.
 fn share(program: &mut FlowGraph, mut sums: Vec<Vec<Term>>, random: fastrand::Rng) -> Vec<Term> {
     let mut census = Census {
-        counts: HashMap::new(),
+        counts: HashMap::default(),
         ranking: BinaryHeap::new(),
         depths: program.depths(),
         random,
