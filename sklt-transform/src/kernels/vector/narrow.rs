@@ -30,6 +30,7 @@ impl Shape {
 /// A graph that is compiled or interpreted.
 pub trait Graph<const N: usize> {
     type Code: Constants;
+    /// An interpreter names its scaling here again, so that the compiler sees a constant.
     fn shape(code: &Self::Code) -> Shape;
     /// `from` and `to` are blocks with their strides.
     unsafe fn pass<V: Shorts>(
