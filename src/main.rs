@@ -6,6 +6,9 @@ use clap::Parser;
 use sklt_lab::{WrongCall, output};
 use std::process::ExitCode;
 
+#[global_allocator]
+static ALLOCATOR: sklt_hm::Allocator = sklt_hm::Allocator;
+
 /// Other crates' errors may quote any amount of input. The cause is at the start, and the fix at the end.
 fn shortened(line: &str) -> String {
     const KEPT: usize = 400;

@@ -15,7 +15,7 @@ pub fn cannot_write(path: &Path) -> String {
     )
 }
 
-/// Refuses outputs that would replace an input or each other, or that have no folder.
+/// Refuses outputs that would replace an input or each other, or that cannot be written.
 pub fn check_targets(inputs: &[impl AsRef<Path>], outputs: &[&Path]) -> Result<()> {
     let mut places = Vec::new();
     for output in outputs.iter().filter(|output| !is_device(output)) {
@@ -39,6 +39,7 @@ pub fn check_targets(inputs: &[impl AsRef<Path>], outputs: &[&Path]) -> Result<(
         ensure!(!output.is_dir(), "{name}: it is a folder; give a file's name");
         let place = resolve(output).with_context(|| cannot_write(output))?;
         ensure!(!places.contains(&place), "{name}: two outputs have this name; give each its own");
+        scratch_beside(output)?;
         places.push(place);
     }
     Ok(())
@@ -105,6 +106,12 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
 
 pub fn create_folder(path: &Path) -> Result<()> {
     fs::create_dir_all(path).with_context(|| cannot_write(path))
+}
+
+/// Creates a folder and tries a write in it, before the work whose results go there.
+pub fn prepare_folder(path: &Path) -> Result<()> {
+    create_folder(path)?;
+    scratch_in(path).map(drop).with_context(|| cannot_write(path))
 }
 
 /// Prints a result. A reader that has seen enough, such as `head`, is no failure.

@@ -68,8 +68,12 @@ fn all_coefficients_give_the_image_back_for_every_matrix() {
             let result = &lab
                 .json(&format!("sklt image photo.png --transform {name} --keep {keep} {formula}"))
                 ["results"][0];
+            // HEVC's inverse is the transpose of a matrix that is only nearly orthogonal.
+            let is_near = name.starts_with("hevc") && result["psnr"].as_f64() > Some(45.0);
             assert!(
-                result["psnr"].is_null() && (result["mssim"].as_f64().unwrap() - 1.0).abs() < 1e-12,
+                is_near
+                    || result["psnr"].is_null()
+                        && (result["mssim"].as_f64().unwrap() - 1.0).abs() < 1e-12,
                 "{name}: {result}"
             );
         }

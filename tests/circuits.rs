@@ -48,7 +48,7 @@ fn synthesis_names_the_cause_and_the_fix_of_a_failure() {
     lab.refuses(2, &format!("{synth} --liberty a.lib --fpga xc7"), "cannot be used with");
     lab.refuses(2, &format!("{synth} --period 0"), "nanoseconds");
     for (behaviour, message) in
-        [("echo 'ERROR: out of luck'; exit 1", "out of luck"), ("echo nothing", "printed no area")]
+        [("echo 'ERROR: out of luck'; exit 1", "out of luck"), ("echo nothing", "lacks a figure")]
     {
         lab.write(
             "bin/yosys",
@@ -57,4 +57,81 @@ fn synthesis_names_the_cause_and_the_fix_of_a_failure() {
         lab.refuses(1, &format!("chmod +x bin/yosys; {synth} --out kept"), message);
         assert!(lab.text("kept/units/nand2/synthesis.ys").contains("synth "));
     }
+}
+
+/// Gives each piece an area of its Verilog's length, and counts its runs.
+const YOSYS: &str = r#"#!/bin/sh
+[ "$1" = -V ] && echo Yosys 0.23 && exit
+[ -f probe.v ] && echo "ABC: UC Berkeley, ABC ${ABC_VERSION:-1}" && exit
+echo >> "$RUNS"
+[ "$MODE" = slow ] && echo $$ > "$RUNS.pid" && exec sleep 100
+[ "$MODE" = no-delay ] || echo "ABC: Delay = 5000.00 ps"
+area="Chip area for module x: $(cat ./*.v | wc -c)"
+[ -f unit.v ] && area="Chip area for module x: 1"
+[ "$MODE" = no-area ] && [ -f half.v ] && area=
+printf '\nsklt: the result\n%s\n\nsklt: the result\nChip area for module x: 1\nEnd of script.\n' "$area"
+"#;
+
+fn with_yosys() -> (Lab, &'static str) {
+    let lab = Lab::new();
+    lab.write("bin/yosys", YOSYS);
+    lab.ok("chmod +x bin/yosys; mkdir tmp");
+    (
+        lab,
+        "env PATH=\"$PWD/bin:$PATH\" RUNS=\"$PWD/runs\" TMPDIR=\"$PWD/tmp\" SKLT_CACHE=cache sklt transforms synth hevc",
+    )
+}
+
+#[test]
+fn synthesis_counts_the_banks_and_trusts_only_whole_logs() {
+    let (lab, synth) = with_yosys();
+    lab.write("ps.lib", "library (x) { time_unit : \"10ps\"; cell (a) {} }");
+    let synth = format!("{synth} --liberty ps.lib");
+    lab.refuses(1, &format!("MODE=no-area {synth}"), "lacks a figure");
+    lab.refuses(1, &format!("rm -r cache; MODE=no-delay {synth}"), "printed no delay");
+    let first = lab.ok(&format!(
+        "rm -r cache; {synth} --out flow -o first.json; cat first.json >&2; wc -l < runs"
+    ));
+    let forward = &serde_json::from_str::<serde_json::Value>(&lab.text("first.json")).unwrap()["results"]
+        [0]["forward"];
+    let bank = lab.read("flow/hevc/forward-bank/bank.v").len() as f64;
+    assert_eq!(
+        forward["total"].as_f64().unwrap() - forward["logic"].as_f64().unwrap(),
+        32.0 * bank,
+        "{first}"
+    );
+    assert!(lab.text("flow/hevc/rtl/clock.sdc").contains("set period 500\n"));
+
+    let runs_of = |line: String| {
+        lab.ok(&format!(
+            ": > runs; {line} -o again.json 2>/dev/null; cmp first.json again.json && wc -l < runs"
+        ))
+    };
+    assert_eq!(runs_of(synth.clone()).trim(), "0");
+    let cut = "f=$(ls cache/synthesis/*.log | head -1); sed '$d' $f > cut; mv cut $f";
+    assert_eq!(runs_of(format!("{cut}; {synth}")).trim(), "1");
+    assert_ne!(runs_of(format!("ABC_VERSION=2 {synth}")).trim(), "0");
+}
+
+#[test]
+fn yosys_ends_with_a_killed_sklt_and_outputs_are_checked_first() {
+    let (lab, synth) = with_yosys();
+    // Not even root can create a file in /proc.
+    if std::path::Path::new("/proc/self").exists() {
+        for line in [
+            format!("{synth} --out /proc"),
+            format!("{synth} -o /proc/x.txt"),
+            "sklt transforms design --logic 0.5 -o /proc/x.toml".into(),
+        ] {
+            lab.refuses(1, &line, "cannot write");
+        }
+    }
+    assert!(!lab.path("runs").exists());
+    let mut sklt = lab.spawn(&synth.replace("env", "env MODE=slow"));
+    common::wait_until("Yosys runs", || lab.path("runs.pid").exists());
+    sklt.kill().and_then(|()| sklt.wait()).unwrap();
+    common::wait_until("its folder is gone", || lab.list("tmp").is_empty());
+    common::wait_until("Yosys has ended", || {
+        !lab.run("ps -o stat= -p $(cat runs.pid) | grep -v Z").status.success()
+    });
 }

@@ -13,6 +13,11 @@ fn samples(version: u8) -> Lab {
     lab
 }
 
+/// All of a stream but its VPS and SPS, in which `encode` gives players the level and the VUI.
+fn coded(lab: &Lab, stream: &str) -> Vec<u8> {
+    common::without_units(&lab.read(stream), &[32, 33])
+}
+
 #[test]
 fn version_1_streams_decode_to_the_same_pictures() {
     let lab = samples(1);
@@ -57,14 +62,25 @@ fn a_version_2_stream_decodes_to_the_same_pictures_and_its_set_gives_it_again() 
         "648e2aecedde3f0dbfbc0d7ef005d588ea4bc99e9df684d6db9fe3e516cda2f8"
     );
     lab.ok("sklt encode clip.y4m -o again.bin --transform set.toml --config ldp --qp 22");
-    assert!(lab.read("again.bin") == lab.read("graphs.bin"));
+    assert!(coded(&lab, "again.bin") == coded(&lab, "graphs.bin"));
 }
 
 #[test]
 fn a_users_file_keeps_a_name_that_was_built_in_later() {
     let lab = samples(1);
     let text = "size4 = 'wht4'\nsize8 = 'dct'\nsize16 = 'dct'\nsize32 = 'dct'\n";
-    for name in ["slim", "slim+std", "swift", "sharp", "lo", "mrdct8", "literature"] {
+    for name in [
+        "slim",
+        "slim+std",
+        "exact",
+        "identity",
+        "dst7-8",
+        "swift",
+        "sharp",
+        "lo",
+        "mrdct8",
+        "literature",
+    ] {
         for (file, text) in [
             (format!("{name}.toml"), text.to_owned()),
             (name.to_owned(), text.to_owned()),
@@ -89,7 +105,7 @@ fn sets_without_scales_and_with_standard_inverses_give_their_streams_again() {
         lab.ok(&format!("sklt encode clip.y4m -o again.bin --transform {set} --config ldp --qp 22 --recon ours.yuv"));
         lab.ok(&format!("sklt decode {stream} -o stored.yuv"));
         assert!(
-            lab.read("again.bin") == lab.read(stream)
+            coded(&lab, "again.bin") == coded(&lab, stream)
                 && lab.read("ours.yuv") == lab.read("stored.yuv"),
             "{set}"
         );

@@ -11,6 +11,7 @@
 //! assert!((figure.value.unwrap() + 0.5).abs() < 1e-9);
 //! ```
 
+mod account;
 mod curve;
 mod fault;
 mod figure;
@@ -33,7 +34,7 @@ pub use sklt_pages::Format;
 #[doc(hidden)]
 pub mod internal {
     pub use crate::curve::{Curve, Point};
-    pub use crate::input::{Columns, Entry, job_log, parse};
+    pub use crate::input::{Columns, Entry, Pattern, job_log, parse};
     pub use crate::names::{config_name, config_title, excerpt, file_name, squeezed};
     pub use crate::pairing::Comparison;
     pub use crate::pairing::{Choices, Selection};

@@ -79,3 +79,8 @@ pub fn words_of(header: &str) -> Vec<String> {
     }
     spaced.split_whitespace().map(str::to_lowercase).collect()
 }
+
+/// Such as `1 log` or `8 logs`.
+pub fn counted(count: usize, noun: &str) -> String {
+    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}

@@ -1,5 +1,20 @@
 //! The luma BD-PSNR that Radünz, da Silveira, Bayer and Cintra report for 100 frames.
 
+use crate::{Method, pairing::Comparison};
+
+const QPS: [f64; 4] = [22.0, 27.0, 32.0, 37.0];
+/// In a shorter inter run, the first intra picture weighs far more than in the paper's.
+const FEWEST_INTER_FRAMES: u64 = 32;
+const SIZES: [(&str, (u32, u32)); 7] = [
+    ("PeopleOnStreet", (2560, 1600)),
+    ("BasketballDrive", (1920, 1080)),
+    ("RaceHorses", (832, 480)),
+    ("BlowingBubbles", (416, 240)),
+    ("KristenAndSara", (1280, 720)),
+    ("BasketballDrillText", (832, 480)),
+    ("Foreman", (352, 288)),
+];
+
 /// Configuration, sequence, and dB for groups I to IV.
 const TABLE: [(&str, &str, [f64; 4]); 25] = [
     ("ai", "PeopleOnStreet", [-0.6074, -0.6127, -0.5696, -0.5774]),
@@ -29,11 +44,21 @@ const TABLE: [(&str, &str, [f64; 4]); 25] = [
     ("ldp", "Foreman", [-0.2828, -0.2927, -0.2308, -0.2381]),
 ];
 
-/// The paper's figure, if `sequence` is one of its seven, perhaps with a suffix such as `_cif`.
-pub fn bd_psnr(config: &str, sequence: &str, set: &str) -> Option<f64> {
-    let group = ["I", "II", "III", "IV"].iter().position(|group| *group == set)?;
+/// The paper's figure, if this is one of its experiments. The sequence's name may have a suffix
+/// such as `_cif`.
+pub fn bd_psnr(comparison: &Comparison, method: Method) -> Option<f64> {
+    let Comparison { sequence, config, anchor, test, has_default_options, .. } = comparison;
+    let group = ["I", "II", "III", "IV"].iter().position(|group| *group == test.name)?;
     let sequence = sequence.split(['_', '-', '.', ' ']).next()?;
-    let config = config.strip_suffix("2013").unwrap_or(config);
-    let row = TABLE.iter().find(|row| row.0 == config && row.1.eq_ignore_ascii_case(sequence))?;
-    Some(row.2[group])
+    let (name, size) = SIZES.iter().find(|known| known.0.eq_ignore_ascii_case(sequence))?;
+    let config = if config == "ai" { config } else { config.strip_suffix("2013")? };
+    let first = anchor.points.first()?;
+    let is_alike = *has_default_options
+        && method == Method::Cubic
+        && anchor.name == "hevc"
+        && anchor.qps()? == QPS
+        && (first.setup.size, first.setup.coded_depth) == (Some(*size), Some(8))
+        && first.setup.chroma.as_deref() == Some("4:2:0")
+        && (config == "ai" || first.frames >= Some(FEWEST_INTER_FRAMES));
+    TABLE.iter().find(|row| is_alike && (row.0, row.1) == (config, name)).map(|row| row.2[group])
 }

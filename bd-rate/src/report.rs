@@ -1,12 +1,13 @@
 //! All figures of an experiment, with their averages.
 
+use crate::account::{Account, Files};
 use crate::curve::{COMPONENTS, KBPS, Point};
 use crate::figure::{Figure, Measure};
 use crate::input::{self, Error};
 use crate::interpolate::Method;
 use crate::metric::Metric;
 use crate::names;
-use crate::pairing::{self, Choices, Comparison};
+use crate::pairing::{self, Choices, Comparison, Paired};
 use sklt_pages::{Frame, Table};
 use std::path::{Path, PathBuf};
 
@@ -19,6 +20,10 @@ pub struct Report {
     pub(crate) metric: Metric,
     /// In the order of the table: by configuration, then as they were given.
     pub(crate) cells: Vec<Cell>,
+    /// The warnings that every figure has. They stand here once, and not in the figures.
+    pub(crate) common_warnings: Vec<String>,
+    /// What was understood of the user's own logs and tables.
+    pub(crate) account: Option<Account>,
     pub(crate) appendix: Appendix,
 }
 
@@ -52,6 +57,34 @@ pub struct Hardware {
     pub share: f64,
 }
 
+fn take_common_warnings(cells: &mut [Cell]) -> Vec<String> {
+    let figures = cells.iter_mut().flat_map(|cell| cell.figures.as_flattened_mut());
+    let figures: Vec<&mut Figure> = figures.filter(|figure| figure.value.is_some()).collect();
+    let mut common = figures.first().map(|figure| figure.warnings.clone()).unwrap_or_default();
+    common.retain(|warning| figures.iter().all(|figure| figure.warnings.contains(warning)));
+    figures.into_iter().for_each(|figure| figure.warnings.retain(|own| !common.contains(own)));
+    common
+}
+
+/// A note for each list of settings that logs lack, which is usual at VTM's default verbosity.
+fn unread_settings(comparisons: &[Comparison]) -> Vec<String> {
+    let lacking = comparisons.iter().filter(|comparison| !comparison.unread().is_empty());
+    let note = |alike: Vec<&Comparison>| {
+        let mut sequences: Vec<String> =
+            alike.iter().map(|comparison| comparison.sequence.clone()).collect();
+        sequences.dedup();
+        let which = match alike.len() == comparisons.len() {
+            true => String::new(),
+            false => format!(" of {}", crate::fault::first_few(&sequences, ", ")),
+        };
+        format!(
+            "Some logs{which} do not show these settings, so they were not compared: {}.",
+            alike[0].unread().join(", ")
+        )
+    };
+    names::partition(lacking, |comparison| comparison.unread()).into_iter().map(note).collect()
+}
+
 impl Report {
     /// Reads logs and tables, or folders of them, and pairs curves by sequence and configuration.
     pub fn from_files(
@@ -71,22 +104,31 @@ impl Report {
     ) -> Result<Self, Error> {
         let columns = &choices.columns;
         let (anchor, test) = (input::read_all(anchor, columns)?, input::read_all(test, columns)?);
+        let (anchor_files, test_files) = (Files::of("Anchor", &anchor), Files::of("Test", &test));
         let mut notes = [anchor.notes, test.notes].concat();
         let mut sides = [anchor.entries, test.entries];
         choices.apply(&mut sides, &mut notes)?;
         let [anchors, tests] = sides;
-        let comparisons = pairing::pair(anchors, tests, &mut notes)?;
+        let Paired { comparisons, anchors, tests } = pairing::pair(anchors, tests, &mut notes)?;
+        notes.extend(unread_settings(&comparisons));
         let mut seen = std::collections::HashSet::new();
         notes.retain(|note| seen.insert(note.clone()));
         let files = [anchor.files, test.files].concat();
         let points = comparisons.iter().flat_map(|comparison| &comparison.test.points);
         let metric = Metric::of(columns.metric.as_deref(), points);
-        Ok(Self::of_metric(
-            comparisons,
-            method,
-            metric,
-            Appendix { notes, files, ..Appendix::default() },
-        ))
+        let appendix = Appendix { notes, files, ..Appendix::default() };
+        let account = Account { anchor: (anchor_files, anchors), test: (test_files, tests) };
+        Ok(Self {
+            account: Some(account),
+            ..Self::of_metric(comparisons, method, metric, appendix)
+        })
+    }
+
+    /// Tables of every file, column, curve and pair that was found in the input.
+    #[doc(hidden)]
+    pub fn explanation(&self) -> Vec<Table> {
+        let comparisons = self.cells.iter().map(|cell| &cell.comparison);
+        self.account.as_ref().map(|account| account.tables(comparisons)).unwrap_or_default()
     }
 
     #[doc(hidden)]
@@ -107,8 +149,9 @@ impl Report {
             let figures = comparison.figures(method, &metric);
             Cell { comparison, figures }
         };
-        let cells = comparisons.into_iter().map(cell).collect();
-        Self { method, metric, cells, appendix }
+        let mut cells: Vec<Cell> = comparisons.into_iter().map(cell).collect();
+        let common_warnings = take_common_warnings(&mut cells);
+        Self { method, metric, cells, common_warnings, account: None, appendix }
     }
 
     pub(crate) fn rate_unit(&self) -> &str {

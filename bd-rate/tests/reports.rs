@@ -115,13 +115,43 @@ fn names_stay_text_in_every_format() {
 }
 
 #[test]
-fn the_papers_figure_stands_beside_ours() {
-    let labelled = |set: &str| {
-        TABLE
-            .replace("Sequence", "Config,Transform,Sequence")
-            .replace("Harbour", &format!("LD-B,{set},RaceHorses_832x480_30"))
-            .replace("Meadow", &format!("LD-B,{set},Meadow"))
+fn the_papers_figure_stands_only_beside_the_same_experiment() {
+    use sklt_bd_rate::internal::{Appendix, Comparison, Curve, Point};
+    let quotes = |change: fn(&mut Comparison)| {
+        let point = |qp: f64| {
+            let mut point = Point {
+                qp: Some(qp),
+                kbps: 1e5 / qp,
+                psnr: [Some(60.0 - qp), None, None],
+                frames: Some(40),
+                ..Point::default()
+            };
+            (point.setup.size, point.setup.coded_depth, point.setup.chroma) =
+                (Some((832, 480)), Some(8), Some("4:2:0".into()));
+            point
+        };
+        let curve = |name: &str| Curve {
+            name: name.into(),
+            points: [22.0, 27.0, 32.0, 37.0].map(point).into(),
+            ..Curve::default()
+        };
+        let mut comparison = Comparison {
+            sequence: "RaceHorses_832x480_30".into(),
+            config: "ldb2013".into(),
+            anchor: curve("hevc"),
+            test: curve("IV"),
+            has_default_options: true,
+            ..Comparison::default()
+        };
+        change(&mut comparison);
+        Report::new(vec![comparison], Method::Cubic, Appendix::default())
+            .render(Format::Text)
+            .contains("-1.1028")
     };
-    let text = report(&[labelled("hevc")], &[labelled("IV")]).render(Format::Text);
-    assert!(text.matches("(the paper)").count() == 1 && text.contains("-1.1028"), "{text}");
+    assert!(quotes(|_| {}));
+    assert!(!quotes(|own| own.has_default_options = false));
+    assert!(!quotes(|own| own.config = "ldb".into()));
+    assert!(!quotes(|own| own.anchor.points[0].qp = Some(17.0)));
+    assert!(!quotes(|own| own.anchor.points[0].frames = Some(8)));
+    assert!(!quotes(|own| own.anchor.points[0].setup.size = Some((416, 240))));
 }

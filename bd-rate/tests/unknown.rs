@@ -156,8 +156,9 @@ fn flags_name_columns_pick_rows_and_join_a_ladder() {
             format!("Sequence,QP,kbps,PSNR,{column}\n{}{}", rows(false, ",one"), rows(true, ",two"))
         };
         let picked = |values: [&str; 2]| {
-            let rows = values.map(|value| vec![format!("{column}={value}").parse().unwrap()]);
-            compare(long, &Choices { rows, ..Choices::default() })
+            let [anchor_rows, test_rows] =
+                values.map(|value| vec![format!("{column}={value}").parse().unwrap()]);
+            compare(long, &Choices { anchor_rows, test_rows, ..Choices::default() })
         };
         let report = picked(["one", "two"]).unwrap();
         assert!(
@@ -225,8 +226,8 @@ proptest! {
         };
         if let Ok(report) = compare(side, &Choices::default()) {
             prop_assert!(has_mean(&report, MEAN) || is_flagged(&report), "{}\n{report:#}", side(true));
-            // Under known headers, a named total costs no figure.
-            prop_assert!(has_mean(&report, MEAN) || !renamed.is_empty() || label.is_empty(), "{}\n{report:#}", side(true));
+            // Under known headers, a total with a name of its own costs no figure.
+            prop_assert!(has_mean(&report, MEAN) || !renamed.is_empty() || label.is_empty() || shape == 4, "{}\n{report:#}", side(true));
         }
     }
 }

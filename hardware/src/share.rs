@@ -1,26 +1,34 @@
-//! What a whole set costs.
+//! The adders of a whole set, counted size by size.
 
 use rayon::prelude::*;
-use sklt_transform::{Cost, SIZES, Set};
+use sklt_transform::{Cost, Set, Transform};
 
-/// The forward's and the inverse's cost at each size.
-pub struct SetCost(pub Vec<[Cost; 2]>);
+/// What one of a set's transforms costs.
+pub struct MemberCost {
+    pub size: usize,
+    pub is_intra: bool,
+    pub forward: Cost,
+    pub inverse: Cost,
+}
+
+/// The cost of each distinct transform of a set, but for HEVC's DST, which all sets have.
+pub struct SetCost(pub Vec<MemberCost>);
 
 impl SetCost {
     /// There is none for a set without its forward.
     pub fn of(set: &Set) -> Option<Self> {
-        let both = |&size: &usize| {
-            let transform = set.get(size, false)?;
+        let cost = |(is_intra, transform): (bool, &Transform)| {
             let (forward, inverse) =
                 rayon::join(|| transform.forward_cost(), || transform.inverse_cost());
-            Some([forward?, inverse])
+            Some(MemberCost { size: transform.size(), is_intra, forward: forward?, inverse })
         };
-        SIZES.par_iter().map(both).collect::<Option<_>>().map(Self)
+        set.members(false).into_par_iter().map(cost).collect::<Option<_>>().map(Self)
     }
 
-    /// Of the forwards, and of the inverses.
+    /// The adder bits of the forwards, and those of the inverses.
     pub fn adder_bits(&self) -> [usize; 2] {
-        [0, 1].map(|side| self.0.iter().map(|both| both[side].adder_bits).sum())
+        let sum = |of: fn(&MemberCost) -> usize| self.0.iter().map(of).sum();
+        [sum(|member| member.forward.adder_bits), sum(|member| member.inverse.adder_bits)]
     }
 
     pub fn total(&self) -> usize {

@@ -249,6 +249,9 @@ pub struct Image {
     /// Use B = T*A*T', as a codec does, and not the paper's B = T*A*inv(T)
     #[arg(long)]
     transpose: bool,
+    /// The bits that the samples of 16-bit files use [default: 8, 10 or 12 if they fit, or else 16]
+    #[arg(long, value_name = "BITS", value_parser = value_parser!(u32).range(8..=16))]
+    bit_depth: Option<u32>,
     /// Write the reconstructions, the table and the plots into this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
@@ -273,20 +276,26 @@ fn counts(text: &str) -> Result<RangeInclusive<usize>, &'static str> {
 
 impl Image {
     pub fn run(self) -> Result<()> {
-        let Self { images, transform, keep, transpose, out, no_images, destination } = self;
+        let Self { images, transform, keep, transpose, bit_depth, out, no_images, destination } =
+            self;
         let files = image::find(&images)?;
+        let inputs: Vec<PathBuf> =
+            files.iter().cloned().chain(transform.iter().map(PathBuf::from)).collect();
+        // The folder of --out may be the one that -o writes into.
+        out.as_deref().map(output::prepare_folder).transpose()?;
+        destination.check(&inputs)?;
         let document = image::Experiment {
             files: &files,
             transforms: &transform,
             keep,
             transpose,
+            bit_depth,
             out: out.as_deref(),
             write_images: !no_images,
             wants_page: out.is_some() || destination.format()? == Format::Html,
         }
         .run()?;
-        let inputs: Vec<PathBuf> =
-            files.into_iter().chain(transform.into_iter().map(PathBuf::from)).collect();
+
         destination.deliver(&inputs, |format| document.render(format))
     }
 }

@@ -3,8 +3,8 @@
 use super::destination::Destination;
 use anyhow::{Result, ensure};
 use clap::Args;
-use sklt_bd_rate::Method;
-use sklt_bd_rate::internal::{Choices, Columns, Selection, squeezed};
+use sklt_bd_rate::internal::{Choices, Columns, Pattern, Selection, squeezed};
+use sklt_bd_rate::{Format, Method};
 use sklt_lab::{experiment, output};
 use std::path::{Path, PathBuf};
 
@@ -57,6 +57,15 @@ pub struct Bd {
     /// The rate column [default: the one bitrate, or bpp]
     #[arg(long, value_name = "COLUMN")]
     rate: Option<String>,
+    /// The column that names the sequences, by its header or by its number from 1
+    #[arg(long, value_name = "COLUMN")]
+    sequence: Option<String>,
+    /// Take {sequence}, {qp}, {config} and {codec} from the logs' paths, as in '{sequence}/*_qp{qp}.log'
+    #[arg(long, value_name = "PATTERN")]
+    names: Vec<Pattern>,
+    /// Also list every file, every column's role, every curve and every pair
+    #[arg(long)]
+    explain: bool,
     /// The headers of a table that has none, such as bpp,psnr
     #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
     columns: Vec<String>,
@@ -76,17 +85,36 @@ pub struct Bd {
 impl Bd {
     pub fn run(self) -> Result<()> {
         let ignored = self.ignore.iter().map(|name| squeezed(name)).collect();
-        let columns =
-            Columns { metric: self.metric, rate: self.rate, names: self.columns, ignored };
+        let columns = Columns {
+            metric: self.metric,
+            rate: self.rate,
+            sequence: self.sequence,
+            names: self.columns,
+            ignored,
+        };
         let report = sklt_bd_rate::Report::from_choices(
             &self.anchor,
             &self.test,
             self.presentation.method,
-            &Choices { columns, rows: [self.anchor_rows, self.test_rows] },
+            &Choices {
+                columns,
+                anchor_rows: self.anchor_rows,
+                test_rows: self.test_rows,
+                patterns: self.names,
+            },
         )?;
+        if self.explain {
+            let explanation = sklt_pages::tables_as(&report.explanation(), Format::Text);
+            // Other formats are whole documents, which it would spoil.
+            match self.presentation.destination.format()? {
+                Format::Text => output::print(&(explanation + "\n"))?,
+                _ => output::tell(explanation),
+            }
+        }
         self.presentation.show(&report, report.files())?;
-        // CSV has no place for them.
-        report.notes().iter().for_each(|note| output::tell(format_args!("warning: {note}")));
+        if !self.presentation.destination.is_text_on_standard_output()? {
+            report.notes().iter().for_each(|note| output::tell(format_args!("warning: {note}")));
+        }
         ensure!(report.has_figures(), "no figure could be computed; the report says why");
         Ok(())
     }

@@ -5,11 +5,12 @@ use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 use sklt_bd_rate::internal::job_log;
 use sklt_hm::sei::Description;
-use sklt_hm::{Application, PICTURES_BEGUN, Picture, Request};
+use sklt_hm::{Application, Findings, PICTURES_BEGUN, Request};
 use sklt_transform::Set;
 use std::ffi::OsString;
 use std::fs::{self, File};
 use std::io::{self, Write};
+use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
 use std::process::{self, Command, Stdio};
 use std::sync::atomic::Ordering;
@@ -18,16 +19,38 @@ use std::{thread, time::Duration};
 /// A damaged stream can send HM's decoder round in circles. No real picture takes this long.
 const SECONDS_WITHOUT_PROGRESS: u32 = 60;
 
+const SIGKILL: i32 = 9;
+const NO_THREAD: &str = "cannot start a thread, which points to too little memory";
+
+/// A failure that is the machine's and not the input's, such as a full disk.
+#[derive(Debug)]
+pub struct Shortage(String);
+
+impl std::fmt::Display for Shortage {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+impl std::error::Error for Shortage {}
+
+/// Adds `advice` about the input to an error, unless the error is a shortage.
+pub fn blaming(advice: &'static str) -> impl Fn(anyhow::Error) -> anyhow::Error {
+    move |error| if error.is::<Shortage>() { error } else { error.context(advice) }
+}
+
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Order {
     /// The packed set of an encoder. A decoder finds its own.
     pub set: Option<Vec<u8>>,
     pub description: Option<Vec<u8>>,
     pub log_lines: Vec<(String, String)>,
+    #[serde(default)]
+    pub writes_vui: bool,
 }
 
 /// Runs HM with its output in `log`. On failure, the error is HM's own message.
-pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Vec<Picture>> {
+pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Findings> {
     interrupt::check()?;
     // On Linux this name still works after a rebuild has replaced the file.
     let own = Some(PathBuf::from("/proc/self/exe"))
@@ -60,6 +83,15 @@ pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Vec<Pictur
             .and_then(|line| serde_json::from_str(line).ok())
             .unwrap_or_default());
     }
+    if let Some(line) =
+        errors.lines().find(|line| sklt_hm::is_shortage(line) || line.contains(NO_THREAD))
+    {
+        return Err(Shortage(line.split_once(": ").map_or(line, |parts| parts.1).into()).into());
+    }
+    if ended.status.signal() == Some(SIGKILL) {
+        let cause = "HM was killed, as the system does when there is too little memory; run fewer jobs at a time, or raise the memory limit";
+        return Err(Shortage(cause.into()).into());
+    }
     let printed = String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned();
     let complaints = printed.lines().filter(|line| {
         ["error", "fail", "must"].iter().any(|word| line.to_lowercase().contains(word))
@@ -84,13 +116,14 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
     let mut line = String::new();
     io::stdin().read_line(&mut line)?;
     let order: Order = serde_json::from_str(&line)?;
-    thread::spawn(|| {
+    let watch_parent = || {
         let _ = io::copy(&mut io::stdin(), &mut io::sink());
         process::exit(1)
-    });
+    };
+    thread::Builder::new().spawn(watch_parent).context(NO_THREAD)?;
     let program = if order.set.is_some() { Application::Encoder } else { Application::Decoder };
     if program == Application::Decoder {
-        thread::spawn(stop_when_stuck);
+        thread::Builder::new().spawn(stop_when_stuck).context(NO_THREAD)?;
     }
     let request = Request {
         set: order.set.map(|bytes| Set::unpack(&bytes)).transpose()?,
@@ -101,14 +134,15 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
             .map_err(anyhow::Error::msg)?,
         log_lines: order.log_lines,
         strict: true,
+        writes_vui: order.writes_vui,
     };
-    let (status, pictures) = sklt_hm::run(program, options, request);
+    let (status, findings) = sklt_hm::run(program, options, request);
     if status == 0 && program == Application::Decoder {
         let counts = sklt_hm::LUMA_SAMPLES.each_ref().map(|count| count.load(Ordering::Relaxed));
         writeln!(io::stdout(), "{}", job_log::block_use_line(counts))?;
     }
     if status == 0 {
-        eprintln!("\n{}", serde_json::to_string(&pictures)?);
+        eprintln!("\n{}", serde_json::to_string(&findings)?);
     }
     Ok(status)
 }

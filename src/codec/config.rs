@@ -1,5 +1,6 @@
 //! A coding configuration: one of HM's four, one as they were in 2013, or a user's file.
 
+use super::frame_lines::is_picture;
 use super::options::Options;
 use crate::WrongCall;
 use anyhow::{Context, Result};
@@ -101,13 +102,14 @@ fn file(name: &str) -> Result<&'static str> {
     sklt_hm::configuration(name).with_context(|| format!("HM has no configuration {name}"))
 }
 
-fn is_picture(line: &str) -> bool {
-    line.strip_prefix("Frame").is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()))
-}
-
-/// About one second, as the common test conditions have it.
+/// The multiple of the group of pictures that is nearest to one second, at the whole frame rate
+/// that HM is given. With groups of 8, the test conditions take the shorter one at 20 and 100 Hz.
 fn intra_period(format: Format, gop: f64) -> f64 {
-    (format.rate.value() / gop).round().max(1.0) * gop
+    match format.rate.value().round() {
+        20.0 => 16.0,
+        100.0 => 96.0,
+        rate => (rate / gop).round().max(1.0) * gop,
+    }
 }
 
 fn pictures_of_2013(name: &str, format: Format) -> Result<String> {

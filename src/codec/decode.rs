@@ -5,7 +5,7 @@ use super::files::DECODER_LOG;
 use super::stream;
 use crate::output;
 use anyhow::{Context, Result, bail, ensure};
-use sklt_hm::{Picture, sei::Description};
+use sklt_hm::{Findings, Picture, sei::Description};
 use sklt_sequences::{Chroma, FRAME_MARKER, Format, Range, Ratio, Siting, Size, header};
 use std::fs::File;
 use std::io::{self, Read};
@@ -14,11 +14,18 @@ use std::path::{Path, PathBuf};
 /// What players assume for a stream that gives no rate.
 const DEFAULT_RATE: Ratio = Ratio(25, 1);
 
+/// The colour ranges, by their numbers in `Picture` and in `Description`.
+const RANGES: [Range; 3] = [Range::Unknown, Range::Limited, Range::Full];
+
 /// Decoded pictures in a temporary raw file.
 pub struct Decoded {
     pub raw: PathBuf,
     pub format: Format,
     pub frames: u64,
+    pub picture: Picture,
+    pub contents: stream::Contents,
+    /// If the frames are woven from fields, this says whether the top one comes first.
+    is_top_field_first: Option<bool>,
     pub warnings: Vec<&'static str>,
 }
 
@@ -43,31 +50,47 @@ impl Decoded {
         let contents = stream::scan(stream)?;
         let raw = folder.join("decoded.yuv");
         let options = [path_option("BitstreamFile", stream), path_option("ReconFile", &raw)];
-        let pictures = child::run(&Order::default(), &options, &folder.join(DECODER_LOG));
+        let findings = child::run(&Order::default(), &options, &folder.join(DECODER_LOG));
         crate::interrupt::check()?;
-        let [picture] =
-            pictures.context("it cannot be decoded; if it is damaged, get the file again")?[..]
-        else {
+        let Findings { pictures, is_top_field_first } = findings.map_err(child::blaming(
+            "it cannot be decoded; if it is damaged, get the file again",
+        ))?;
+        let samples = |own: &Picture| (own.width, own.height, own.chroma_format, own.bit_depths);
+        let is_like_all =
+            |first: &&Picture| pictures.iter().all(|other| samples(other) == samples(first));
+        let Some(&picture) = pictures.first().filter(is_like_all) else {
             bail!("it does not hold pictures of one format; decode it with `sklt hm decoder`");
         };
-        let format = format_of(picture, contents.description)?;
+        let mut format = format_of(picture, contents.description)?;
+        let pictures_a_frame = if is_top_field_first.is_some() { 2 } else { 1 };
+        format.size.height *= pictures_a_frame;
+        // The VUI counts fields, and sklt's own description counts frames.
+        if contents.description.is_none() && !picture.rate.contains(&0) {
+            format.rate.1 = format.rate.1.saturating_mul(pictures_a_frame);
+        }
         let length = raw.metadata().map_or(0, |metadata| metadata.len());
         let frames = length / format.frame_bytes();
+        let written = frames * u64::from(pictures_a_frame);
         let whole = length.is_multiple_of(format.frame_bytes())
-            && frames >= (contents.pictures - contents.skippable).max(1);
+            && written >= (contents.pictures - contents.skippable).max(1);
         ensure!(
             whole,
-            "only {frames} of its {} pictures were written; it is damaged, or the disk is full",
+            "only {written} of its {} pictures were written, so it is damaged; get the file again",
             contents.pictures
         );
+        let display = |own: &Picture| (own.rate, own.aspect_idc, own.aspect, own.range);
         let warnings = [
+            (
+                pictures.iter().any(|other| display(other) != display(&picture)),
+                "its frame rate, aspect ratio or colour range changes, and the output keeps the first",
+            ),
             (contents.hashes == 0, "it has no picture hashes, so damage may go unseen"),
             (
                 contents.description.is_none() && picture.rate.contains(&0),
                 "it gives no frame rate, so 25 is assumed",
             ),
             (
-                frames < contents.pictures,
+                written < contents.pictures,
                 "some pictures refer to others before the stream's start, and are left out",
             ),
         ];
@@ -75,6 +98,9 @@ impl Decoded {
             raw,
             format,
             frames,
+            picture,
+            contents,
+            is_top_field_first,
             warnings: warnings
                 .into_iter()
                 .filter_map(|(applies, warning)| applies.then_some(warning))
@@ -89,7 +115,9 @@ impl Decoded {
         }
         output::write_with(path, |out| {
             let mut raw = File::open(&self.raw)?;
-            out.write_all(header(&self.format).as_bytes())?;
+            let scan =
+                self.is_top_field_first.map_or(" Ip ", |top| if top { " It " } else { " Ib " });
+            out.write_all(header(&self.format).replace(" Ip ", scan).as_bytes())?;
             for _ in 0..self.frames {
                 out.write_all(FRAME_MARKER)?;
                 io::copy(&mut raw.by_ref().take(self.format.frame_bytes()), out)?;
@@ -140,14 +168,19 @@ fn format_of(picture: Picture, description: Option<Description>) -> Result<Forma
         chroma,
         bit_depth,
         aspect: Ratio(aspect.0, aspect.1),
-        siting: Siting::Mpeg2,
+        siting: match picture.chroma_location {
+            1 => Siting::Jpeg,
+            2 => Siting::PalDv,
+            _ => Siting::Mpeg2,
+        },
+        range: RANGES[picture.range as usize],
         ..Format::new(size, rate)
     };
     Ok(description.map_or(format, |Description { rate, aspect, siting, range, .. }| Format {
         rate: Ratio(rate[0], rate[1]),
         aspect: if aspect == [0, 0] { format.aspect } else { Ratio(aspect[0], aspect[1]) },
         siting: [Siting::Jpeg, Siting::Mpeg2, Siting::PalDv][usize::from(siting)],
-        range: [Range::Unknown, Range::Limited, Range::Full][usize::from(range)],
+        range: if range == 0 { format.range } else { RANGES[usize::from(range)] },
         ..format
     }))
 }

@@ -4,6 +4,7 @@ use super::attachment::Attachment;
 use super::child::{self, Order, path_option};
 use super::decode::Decoded;
 use super::files::{DECODER_LOG, ENCODER_LOG, STREAM};
+use super::options::Places;
 use super::{Settings, Survey};
 use crate::output;
 use anyhow::{Context, Result, anyhow, ensure};
@@ -33,6 +34,9 @@ pub struct Job {
     arguments: Vec<String>,
     #[serde(default)]
     attachments: Vec<Attachment>,
+    /// Where the user's files give each option, for HM's complaints about it.
+    #[serde(default)]
+    places: Places,
     pictures: u64,
     order: Order,
     /// Only the anchor's jobs keep a picture of the input.
@@ -112,6 +116,7 @@ impl Job {
             config: format!("{config}{video}QP: {qp}\n"),
             arguments,
             attachments: settings.attachments.clone(),
+            places: settings.places(),
             pictures,
             original: set.is_anchor().then_some(Original {
                 frame: settings.skip()? + pictures / 2 * step,
@@ -123,8 +128,15 @@ impl Job {
                 set: Some(packed),
                 description: Some(description.to_bytes()),
                 log_lines: log_lines.map(|(name, value)| (name.to_owned(), value)).into(),
+                writes_vui: false,
             },
         })
+    }
+
+    /// The same job with the video's description in the VUI. Its figures stay the same.
+    pub fn with_vui(mut self) -> Self {
+        self.order.writes_vui = true;
+        self
     }
 
     /// Encodes the raw video `input` into `folder`, and returns the checked reconstruction.
@@ -147,9 +159,10 @@ impl Job {
             .chain(attached.collect::<Result<Vec<_>>>()?)
             .chain(files.map(|(name, path)| path_option(name, path)))
             .collect();
-        child::run(&self.order, &options, &folder.join(ENCODER_LOG))?;
+        child::run(&self.order, &options, &folder.join(ENCODER_LOG))
+            .map_err(|error| self.places.explain(error))?;
 
-        // HM never looks whether its writes succeed.
+        // HM does not look whether the lines of its log were written.
         const ROOM: &str = "check that the disk has room";
         let coded = Self::result(folder).context(ROOM)?.frames;
         ensure!(
@@ -158,7 +171,8 @@ impl Job {
             coded.unwrap_or(0),
             self.pictures
         );
-        let decoded = Decoded::new(&stream, folder).context("the new stream does not decode")?;
+        let decoded = Decoded::new(&stream, folder)
+            .map_err(child::blaming("the new stream does not decode"))?;
         ensure!(
             reconstruction.metadata()?.len() == decoded.raw.metadata()?.len(),
             "the reconstruction is incomplete; {ROOM}"

@@ -5,7 +5,9 @@ pub mod child;
 mod config;
 mod decode;
 mod files;
+mod frame_lines;
 mod job;
+mod level;
 mod options;
 mod settings;
 mod source;
@@ -56,7 +58,7 @@ impl Encode<'_> {
         let raw = scratch.path().join("input.yuv");
         let survey = source.survey(self.frames, &[&settings], Some(&raw))?;
         source.warn();
-        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?;
+        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?.with_vui();
         let decoded = job.run(&raw, scratch.path());
         let log = scratch.path().join(ENCODER_LOG);
         if let Some(path) = self.log.filter(|_| log.exists()) {
@@ -66,7 +68,22 @@ impl Encode<'_> {
         if let Some(path) = self.reconstruction {
             decoded.save(path)?;
         }
-        output::copy(&scratch.path().join(STREAM), self.stream)?;
+        let stream = scratch.path().join(STREAM);
+        if given.get(&["Level", "Tier"]).is_none() {
+            match level::Level::least(&decoded) {
+                Some(level) => level.write_into(&stream, &decoded)?,
+                None => output::tell(
+                    "warning: the stream fits no level up to 6.2, so the level that it names is too low and a decoder may refuse it; levels from 5 on need coding tree blocks of 32 or 64",
+                ),
+            }
+        }
+        output::copy(&stream, self.stream)?;
+        if !set.is_standard() {
+            output::tell(format_args!(
+                "note: with the set {} the stream is not standard HEVC, and only `sklt decode` shows it right; hevc and NAME+std give standard streams",
+                set.name()
+            ));
+        }
         let mut point = Job::result(scratch.path())?;
         for (component, name) in ["Y", "U", "V"].into_iter().enumerate() {
             let exact: std::collections::BTreeSet<i64> = point.exact_pictures(component).collect();

@@ -1,7 +1,8 @@
 //! HM's options as a user gives them: in configuration files and after `--`.
 
+use super::frame_lines;
 use crate::WrongCall;
-use anyhow::{Context, Result, bail, ensure};
+use anyhow::{Context, Result, anyhow, bail, ensure};
 use sklt_bd_rate::internal::excerpt;
 use sklt_sequences::{Claim, Says};
 use std::path::{Path, PathBuf};
@@ -22,8 +23,53 @@ const OWN: [(&[&str], &str); 8] = [
 ];
 const DEEPEST_NESTING: usize = 8;
 
+/// Options of older versions of HM, and their names in HM 18.0.
+const RENAMED: [(&str, &str); 3] = [
+    ("CUTransquantBypassFlagValue", "CUTransquantBypassFlagForce"),
+    ("ConformanceMode", "ConformanceWindowMode"),
+    ("CroppingMode", "ConformanceWindowMode"),
+];
+
+/// Each option that a file gives, and its line there.
+#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
+pub struct Places(Vec<(String, String)>);
+
+impl Places {
+    /// HM reads a merged copy of the files, so its own messages cannot name the user's lines.
+    pub fn explain(&self, error: anyhow::Error) -> anyhow::Error {
+        let message = error.to_string();
+        let advice = |(name, place): &(String, String)| {
+            let new_name = RENAMED.iter().find(|(old, _)| old == name).map(|(_, new)| new);
+            if message.contains(&format!("Unknown option `{name}'")) {
+                Some(match new_name {
+                    Some(new) => {
+                        format!("{place}: HM 18.0 has retired the option {name}; write {new}")
+                    }
+                    None => format!(
+                        "{place}: HM 18.0 has no option {name}, which may be from another version; remove the line"
+                    ),
+                })
+            } else {
+                message.contains(&format!("option \"{name}\"")).then(|| {
+                    format!("{place}: HM 18.0 cannot read the value of {name}; correct it")
+                })
+            }
+        };
+        let mut lines: Vec<String> = self.0.iter().filter_map(advice).collect();
+        let is_explained = |line: &&str| {
+            self.0.iter().any(|(name, _)| line.contains(&format!("Unknown option `{name}'")))
+        };
+        if lines.is_empty() {
+            return error;
+        }
+        lines.extend(message.lines().filter(|line| !is_explained(line)).map(String::from));
+        anyhow!(lines.join("\n       "))
+    }
+}
+
 #[derive(Clone, Debug, Default)]
 pub struct Options {
+    pub places: Places,
     /// In order; a later one replaces an earlier one, as in HM. A short name keeps its dash.
     pub list: Vec<(String, String)>,
     /// The configuration files that were read.
@@ -73,6 +119,7 @@ impl Options {
 
     /// Files usually hold a QP, a frame count and file names. Those lines give way to sklt's own.
     pub fn add_text(&mut self, text: &str, file: &Path, depth: usize) -> Result<()> {
+        let mut frames = Vec::new();
         for (index, line) in text.lines().enumerate() {
             let (number, line) = (index + 1, line.split('#').next().unwrap_or_default().trim());
             match line.split_once(':').map(|(name, value)| (name.trim(), value.trim())) {
@@ -90,6 +137,12 @@ impl Options {
                         self.claims.retain(|(known, _)| known != name);
                         self.claims.push((name.to_owned(), Claim { place, says }));
                     }
+                    if frame_lines::is_picture(name) {
+                        frames.push((number, self.list.len()));
+                    }
+                    self.places
+                        .0
+                        .push((name.to_owned(), format!("{}, line {number}", file.display())));
                     self.list.extend(
                         advice_for(name).is_none().then(|| (name.to_owned(), value.to_owned())),
                     );
@@ -98,6 +151,12 @@ impl Options {
                     bail!("line {number} is {:?}; write each option as Name : value", excerpt(line))
                 }
             }
+        }
+        let lines: Vec<_> =
+            frames.iter().map(|&(number, at)| (number, self.list[at].1.as_str())).collect();
+        if let Some(older) = frame_lines::older_layout(&lines)? {
+            crate::output::tell(format_args!("note: {}: {older}", file.display()));
+            frames.iter().for_each(|&(_, at)| self.list[at].1 = older.completed(&self.list[at].1));
         }
         Ok(())
     }

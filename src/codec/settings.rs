@@ -1,7 +1,7 @@
 //! All HM options of an encode but its files and its QP, merged from their sources.
 
 use super::attachment::Attachment;
-use super::options::Options;
+use super::options::{Options, Places};
 use super::{Config, config};
 use anyhow::{Result, ensure};
 use sha2::{Digest, Sha256};
@@ -60,6 +60,7 @@ impl Settings {
         let defaults = options.list.len();
         options.list.extend(given.list.iter().cloned());
         options.files.clone_from(&given.files);
+        options.places = given.places.clone();
         ensure!(
             options.get(&["Transform"]).is_none(),
             "HM's Transform option is for `sklt hm`; here, use --transform"
@@ -71,6 +72,10 @@ impl Settings {
         let settings = Self { config: config.name(), format, attachments, options, defaults };
         ensure!(settings.step()? > 0, "TemporalSubsampleRatio is 0; make it 1 or more");
         Ok(settings)
+    }
+
+    pub fn places(&self) -> Places {
+        self.options.places.clone()
     }
 
     pub fn has_rate_control(&self) -> bool {

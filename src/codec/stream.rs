@@ -8,6 +8,8 @@ use std::{fs::File, path::Path};
 /// Enough of a NAL unit for its header and for the messages read here.
 const KEPT_BYTES: usize = 128;
 
+const VPS: u8 = 32;
+const SPS: u8 = 33;
 const PREFIX_SEI: u8 = 39;
 const SUFFIX_SEI: u8 = 40;
 const USER_DATA: u8 = 5;
@@ -20,6 +22,15 @@ pub struct Contents {
     pub skippable: u64,
     pub hashes: u64,
     pub description: Option<Description>,
+    /// The bytes of each picture in decoding order, with the NAL units that lead up to it.
+    pub picture_bytes: Vec<u64>,
+    pub most_slice_segments: u32,
+    /// Where the general profile, tier and level begin in each VPS and SPS, as places in the file
+    /// of the NAL unit, and in that unit's payload.
+    pub profiles: Vec<(u64, usize)>,
+    /// The bytes since the last slice segment, which belong to the next picture.
+    leading_bytes: u64,
+    slice_segments: u32,
     names_a_set: bool,
     /// How many more pictures the last description announced.
     owed: u32,
@@ -28,12 +39,15 @@ pub struct Contents {
 pub fn scan(path: &Path) -> Result<Contents> {
     let mut input = BufReader::new(File::open(path)?);
     let mut contents = Contents::default();
-    let (mut unit, mut zeros) = (None::<Vec<u8>>, 0u32);
+    let (mut unit, mut zeros, mut start, mut place) = (None::<Vec<u8>>, 0u32, 0, 0);
     loop {
         let bytes = input.fill_buf()?;
         for &byte in bytes {
+            place += 1;
             if zeros >= 2 && byte == 1 {
-                unit.replace(Vec::new()).map_or(Ok(()), |unit| contents.add(&unit))?;
+                unit.replace(Vec::new())
+                    .map_or(Ok(()), |unit| contents.add(&unit, start..place))?;
+                start = place;
             } else if let Some(unit) = &mut unit {
                 // A 3 after two zeros only keeps the data from looking like a start code.
                 if unit.len() < KEPT_BYTES && !(zeros >= 2 && byte == 3) {
@@ -52,7 +66,7 @@ pub fn scan(path: &Path) -> Result<Contents> {
             length => input.consume(length),
         }
     }
-    unit.map_or(Ok(()), |unit| contents.add(&unit))?;
+    unit.map_or(Ok(()), |unit| contents.add(&unit, start..place))?;
     ensure!(contents.pictures > 0, "it holds no picture; get the file again");
     ensure!(
         contents.owed == 0,
@@ -70,7 +84,17 @@ pub fn scan(path: &Path) -> Result<Contents> {
 }
 
 impl Contents {
-    fn add(&mut self, unit: &[u8]) -> Result<()> {
+    fn count_slice_segment(&mut self) {
+        self.slice_segments += 1;
+        self.most_slice_segments = self.most_slice_segments.max(self.slice_segments);
+        if let Some(bytes) = self.picture_bytes.last_mut() {
+            *bytes += std::mem::take(&mut self.leading_bytes);
+        }
+    }
+
+    /// `places` are those that the NAL unit takes in the file.
+    fn add(&mut self, unit: &[u8], places: std::ops::Range<u64>) -> Result<()> {
+        self.leading_bytes += places.end - places.start;
         let [first, second, ref body @ ..] = *unit else { return Ok(()) };
         let in_base_layer = first & 1 == 0 && second >> 3 == 0;
         match (first >> 1, body) {
@@ -79,7 +103,13 @@ impl Contents {
                 self.pictures += 1;
                 self.skippable += u64::from(kind == 8 || kind == 9);
                 self.owed = self.owed.saturating_sub(1);
+                self.picture_bytes.push(0);
+                self.slice_segments = 0;
+                self.count_slice_segment();
             }
+            (0..=9 | 16..=21, _) => self.count_slice_segment(),
+            (VPS, _) => self.profiles.push((places.start, 6)),
+            (SPS, _) => self.profiles.push((places.start, 3)),
             (SUFFIX_SEI, [PICTURE_HASH, length, rest @ ..])
                 if rest.len() > usize::from(*length) =>
             {

@@ -24,6 +24,7 @@ pub fn report(root: &Path, method: Method) -> Result<Report> {
             test: curve(root, row, runs),
             remarks: remarks(&manifest, row, &anchor),
             conditions: conditions(&manifest, row),
+            has_default_options: row.hm_options.is_empty(),
             hint: None,
         }));
         if manifest.rows[..index].iter().all(|earlier| earlier.sequence != row.sequence) {
@@ -128,8 +129,14 @@ fn kept_sizes(set: &Set) -> Option<String> {
     };
     let kept: Vec<String> =
         SIZES.into_iter().filter(is_kept).map(|size| format!("{size}x{size}")).collect();
+    let intra = set.members(false).into_iter().filter(|(is_intra, _)| *is_intra);
+    let intra: Vec<String> = intra.map(|(_, own)| format!("{0}x{0}", own.size())).collect();
+    let exception = match intra.is_empty() {
+        true => String::new(),
+        false => format!(", but intra luma has a matrix of its own at {}", intra.join(", ")),
+    };
     (!kept.is_empty() && !set.is_anchor()).then(|| {
-        format!("{} keeps HEVC's own DCT for blocks of {}. Its figures and its cost include those sizes.", set.name(), kept.join(", "))
+        format!("{} keeps HEVC's own DCT for blocks of {}{exception}. Its figures and its cost include those sizes.", set.name(), kept.join(", "))
     })
 }
 

@@ -4,6 +4,7 @@ mod load;
 mod quality;
 mod results;
 mod sweep;
+mod tiff;
 
 pub use load::find;
 
@@ -26,12 +27,14 @@ const SHOWN_IMAGES: usize = 3;
 const SHOWN_SIDE: u32 = 256;
 
 pub struct Experiment<'a> {
-    /// As `find` gives them.
+    /// The image files, which `find` has checked.
     pub files: &'a [PathBuf],
     pub transforms: &'a [String],
     /// For each matrix, the range stops at its N².
     pub keep: RangeInclusive<usize>,
     pub transpose: bool,
+    /// The bits that the samples of a 16-bit file use, if the user has said.
+    pub bit_depth: Option<u32>,
     pub out: Option<&'a Path>,
     pub write_images: bool,
     pub wants_page: bool,
@@ -43,7 +46,10 @@ impl Experiment<'_> {
         let schemes: Vec<Scheme> = subjects
             .iter()
             .map(|subject| {
-                Scheme::new(&subject.matrix, self.transpose).with_context(|| subject.name.clone())
+                let own_inverse =
+                    subject.transform.as_ref().map(sklt_transform::Transform::inverse_matrix);
+                Scheme::new(&subject.matrix, own_inverse, self.transpose)
+                    .with_context(|| subject.name.clone())
             })
             .collect::<Result<_>>()?;
         let counts: Vec<Vec<usize>> = schemes
@@ -68,7 +74,7 @@ impl Experiment<'_> {
             distinct(files.iter().map(|file| file_name(&crate::codec::name_of(file))));
         let matrix_stems = distinct(subjects.iter().map(|subject| file_name(&subject.name)));
         let folder = self.out.filter(|_| self.write_images).map(|out| out.join("images"));
-        folder.as_deref().map(output::create_folder).transpose()?;
+        self.out.into_iter().chain(folder.as_deref()).try_for_each(output::prepare_folder)?;
         let target = folder.as_ref().map(|folder| folder.canonicalize()).transpose()?;
         let lies_there = |file: &&PathBuf| {
             file.canonicalize().is_ok_and(|file| file.parent() == target.as_deref())
@@ -83,7 +89,8 @@ impl Experiment<'_> {
         let bar =
             output::progress_bar((files.len() * counts.iter().map(Vec::len).sum::<usize>()) as u64);
         let score_image = |index: usize| -> Result<Vec<Score>> {
-            let original = load::luma(&files[index])?;
+            let (original, doubt) = load::luma(&files[index], self.bit_depth)?;
+            doubt.inspect(|doubt| bar.suspend(|| output::tell(format_args!("warning: {doubt}"))));
             let mut scores = Vec::new();
             for (which, scheme) in schemes.iter().enumerate() {
                 let score = |(keep, picture): (usize, image::GrayImage)| {
@@ -124,7 +131,7 @@ impl Experiment<'_> {
         for (file, scores) in
             files.iter().zip(&scores).take(if self.wants_page { SHOWN_IMAGES } else { 0 })
         {
-            frames.extend(shown(&load::luma(file)?, &schemes, scores)?);
+            frames.extend(shown(&load::luma(file, self.bit_depth)?.0, &schemes, scores)?);
         }
         let document = results::document(
             &scores,

@@ -14,9 +14,23 @@ pub struct Scheme {
 
 impl Scheme {
     /// R is T⁻¹ as in the paper, or with `transpose` Tᵀ as in a codec.
-    pub fn new(matrix: &Matrix, transpose: bool) -> Result<Self> {
-        let inverse = matrix
-            .inverse()
+    ///
+    /// `own_inverse` is the one that the codec runs. It takes the place of T⁻¹ unless it is only
+    /// that matrix rounded.
+    pub fn new(matrix: &Matrix, own_inverse: Option<Matrix>, transpose: bool) -> Result<Self> {
+        /// Rounding to a table's 10 fraction bits leaves at most half of this in a round trip.
+        const ROUNDING: f64 = 1.0 / 1024.0;
+        let is_other = |own: &Matrix| {
+            let round_trip = product(matrix, own);
+            (0..matrix.size().pow(2)).map(|at| (at / matrix.size(), at % matrix.size())).any(
+                |(row, column)| {
+                    (round_trip[(row, column)] - f64::from(row == column)).abs() > ROUNDING
+                },
+            )
+        };
+        let inverse = own_inverse
+            .filter(is_other)
+            .map_or_else(|| matrix.inverse(), Ok)
             .map_err(|_| anyhow!("the matrix is singular; try another correlation"))?;
         let (right, right_inverse) = if transpose {
             (matrix.transpose(), inverse.transpose())

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use sklt_bd_rate::internal::Hardware;
 use sklt_hardware::{Logic, SetCost};
 use sklt_pages::Table;
-use sklt_transform::{SIZES, Set, Transform};
+use sklt_transform::{Set, Transform};
 
 /// Each set's shares and adder bits, and a table of its counts. The anchor is the first.
 pub fn set_costs(sets: &[Set]) -> (Vec<Hardware>, Table) {
@@ -19,8 +19,12 @@ pub fn set_costs(sets: &[Set]) -> (Vec<Hardware>, Table) {
         share: cost.share_of(&costs[0].1),
     };
     let rows = costs.iter().flat_map(|(set, cost, _)| {
-        SIZES.iter().zip(&cost.0).map(|(size, both)| {
-            (format!("{}, {size} points", set.name()), both.each_ref().map(Some))
+        cost.0.iter().map(|member| {
+            let blocks = if member.is_intra { ", intra luma" } else { "" };
+            (
+                format!("{}, {} points{blocks}", set.name(), member.size),
+                [Some(&member.forward), Some(&member.inverse)],
+            )
         })
     });
     (costs.iter().map(hardware).collect(), cost_table("Transform", rows))

@@ -107,7 +107,7 @@ impl SetSearch<'_> {
         let (mut sizes, mut anchor_bits) = (Vec::new(), 0);
         for (index, size) in self.sizes() {
             sizes.push((size, self.depth(index).unwrap_or(usize::MAX)));
-            anchor_bits += anchor.0[index].iter().map(|cost| cost.adder_bits).sum::<usize>();
+            anchor_bits += anchor.0[index].forward.adder_bits + anchor.0[index].inverse.adder_bits;
         }
         let request = Request {
             sizes: &sizes,

@@ -3,7 +3,7 @@
 use anyhow::Result;
 use sklt_files::Content;
 use sklt_graph::literature::APPROXIMATIONS;
-use sklt_transform::{Error, Matrix, SIZES, Set, Transform};
+use sklt_transform::{Error, Matrix, Set, Transform};
 
 /// A matrix to look at, and its integer form if it has one.
 pub struct Subject {
@@ -67,24 +67,22 @@ fn literature() -> Vec<String> {
 
 /// With `with_dst`, also the 4×4 DST that a set inherits.
 pub fn members(set: &Set, with_dst: bool) -> Vec<Subject> {
-    let member = |(size, intra): (usize, bool)| {
-        let transform = set.get(size, intra)?;
-        let matrix = transform.exact_matrix()?;
-        let inherited = intra
-            && (transform.name() == Some("hevc-dst4") && !with_dst
-                || set.get(size, false)? == transform);
-        let own_name = || format!("{}.{}{size}", set.name(), if intra { "intra" } else { "size" });
-        (!inherited).then(|| Subject {
+    let member = |(is_intra, transform): (bool, &Transform)| {
+        let own_name = || {
+            format!(
+                "{}.{}{}",
+                set.name(),
+                if is_intra { "intra" } else { "size" },
+                transform.size()
+            )
+        };
+        Some(Subject {
             name: transform.name().map_or_else(own_name, str::to_owned),
-            matrix,
+            matrix: transform.exact_matrix()?,
             transform: Some(transform.clone()),
         })
     };
-    [false, true]
-        .into_iter()
-        .flat_map(|intra| SIZES.map(|size| (size, intra)))
-        .filter_map(member)
-        .collect()
+    set.members(with_dst).into_iter().filter_map(member).collect()
 }
 
 /// Rows such as `++--`, if all entries are zero or of one magnitude.

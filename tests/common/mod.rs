@@ -53,6 +53,15 @@ pub fn y4m(format: Format, count: usize) -> Vec<u8> {
     .concat()
 }
 
+/// A stream without its NAL units of these types.
+pub fn without_units(stream: &[u8], types: &[u8]) -> Vec<u8> {
+    let mut starts: Vec<usize> =
+        (0..stream.len()).filter(|&at| stream[at..].starts_with(&[0, 0, 1])).collect();
+    starts.push(stream.len());
+    let units = starts.windows(2).map(|ends| &stream[ends[0]..ends[1]]);
+    units.filter(|unit| !types.contains(&(unit[3] >> 1))).flatten().copied().collect()
+}
+
 pub struct Lab(tempfile::TempDir);
 
 impl Lab {
@@ -136,7 +145,9 @@ impl Lab {
 
     #[track_caller]
     pub fn json(&self, line: &str) -> Value {
-        serde_json::from_str(&self.ok(&format!("{line} --format json"))).unwrap()
+        let ended = self.run(&format!("{line} --format json"));
+        assert!(ended.status.success(), "{line}\n{}", String::from_utf8_lossy(&ended.stderr));
+        serde_json::from_slice(&ended.stdout).unwrap()
     }
 
     /// Each job's name and bitstream.

@@ -14,6 +14,6 @@ pub use format::Format;
 pub use {
     html::Frame,
     plot::{Plot, Series},
-    table::{Table, side_by_side, tables_as},
+    table::{Table, lines_as, side_by_side, tables_as},
     tex::engine_note,
 };

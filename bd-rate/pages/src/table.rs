@@ -70,17 +70,7 @@ impl Table {
     }
 
     fn markdown(&self) -> String {
-        let escape = |text: &String| {
-            let escape = |c: char| match c {
-                '<' => "&lt;".to_owned(),
-                '>' => "&gt;".to_owned(),
-                '&' => "&amp;".to_owned(),
-                '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '#' => format!("\\{c}"),
-                _ if c.is_control() => " ".to_owned(),
-                _ => c.to_string(),
-            };
-            text.chars().map(escape).collect::<String>()
-        };
+        let escape = |text: &String| markdown(text);
         let line = |row: &Vec<String>| {
             format!("| {} |\n", row.iter().map(escape).collect::<Vec<_>>().join(" | "))
         };
@@ -166,6 +156,30 @@ impl Table {
         }
         String::from_utf8_lossy(&writer.into_inner().unwrap_or_default()).into_owned()
     }
+}
+
+fn markdown(text: &str) -> String {
+    let escape = |c: char| match c {
+        '<' => "&lt;".to_owned(),
+        '>' => "&gt;".to_owned(),
+        '&' => "&amp;".to_owned(),
+        '\\' | '`' | '*' | '_' | '[' | ']' | '|' | '~' | '$' | '#' => format!("\\{c}"),
+        _ if c.is_control() => " ".to_owned(),
+        _ => c.to_string(),
+    };
+    text.chars().map(escape).collect()
+}
+
+/// Lines of prose that stand above a document's tables. LaTeX, JSON and CSV have no place for them.
+pub fn lines_as(lines: &[String], format: Format) -> String {
+    let line = |line: &String| match format {
+        Format::Text => line.replace(char::is_control, " ") + "\n",
+        Format::Markdown => markdown(line.trim()) + "\n\n",
+        Format::Html => format!("<p class=\"note\">{}</p>\n", html::escape(line)),
+        _ => String::new(),
+    };
+    let gap = if format == Format::Text && !lines.is_empty() { "\n" } else { "" };
+    lines.iter().map(line).collect::<String>() + gap
 }
 
 /// Several tables as one document. JSON is not laid out in tables, so it falls back to text.

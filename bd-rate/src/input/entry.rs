@@ -1,8 +1,10 @@
 //! What the readers are asked for, and what they give.
 
+use super::reading::Reading;
 use crate::curve::Point;
 use crate::fault::Fault;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 /// Input that gives no report at all. The message names the file, the cause and the fix.
 #[derive(Debug, thiserror::Error)]
@@ -14,6 +16,8 @@ pub struct Error(pub(crate) String);
 pub struct Columns {
     pub metric: Option<String>,
     pub rate: Option<String>,
+    /// The sequence's column, by its header or by its number from 1.
+    pub sequence: Option<String>,
     /// The headers of a table that has none.
     pub names: Vec<String>,
     /// Columns to read as if they were not there, in lower-case letters and digits.
@@ -35,18 +39,26 @@ pub struct Entry {
     pub source: PathBuf,
     /// What a table without a sequence column is called, which may be a sequence or a codec.
     pub table_name: String,
-    /// In a sheet with anchor and test side by side, whether this is the anchor.
-    pub is_anchor: Option<bool>,
+    /// Which of the tables that stand side by side in its sheet it belongs to.
+    pub panel: Option<Panel>,
     /// Whether it is a row of a table, and not a log.
     pub is_row: bool,
-    /// Those of `Columns::ignored` that it had.
-    pub ignored: Vec<String>,
+    pub reading: Arc<Reading>,
     /// The result, or why there is none.
     pub point: Result<Point, Fault>,
 }
 
+/// One of several tables that stand side by side in a sheet.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Panel {
+    pub title: String,
+    pub is_anchor: bool,
+    /// Whether no title of the sheet names the anchor or the test, so that the first is the anchor.
+    pub is_by_place: bool,
+}
+
 impl Entry {
-    pub(crate) fn new(source: PathBuf, point: Result<Point, Fault>) -> Self {
+    pub(crate) fn new(source: PathBuf, reading: Arc<Reading>, point: Result<Point, Fault>) -> Self {
         let none = String::new;
         Self {
             sequence: none(),
@@ -56,9 +68,9 @@ impl Entry {
             labels: Vec::new(),
             source,
             table_name: none(),
-            is_anchor: None,
+            panel: None,
             is_row: false,
-            ignored: Vec::new(),
+            reading,
             point,
         }
     }

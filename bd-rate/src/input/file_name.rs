@@ -2,38 +2,20 @@
 
 use crate::names::{config_name, squeezed};
 
-/// Words that tell programs and roles apart, perhaps with a version after them.
-const NO_SEQUENCE: [&str; 27] = [
-    "hm",
-    "shm",
-    "vtm",
-    "ecm",
-    "jem",
-    "vvenc",
-    "x",
-    "hevc",
-    "vvc",
-    "anchor",
-    "ref",
-    "reference",
-    "base",
-    "baseline",
-    "test",
-    "proposed",
-    "proposal",
-    "mine",
-    "old",
-    "new",
-    "enc",
-    "encoder",
-    "log",
-    "out",
-    "results",
-    "str",
-    "slurm",
-];
+/// Names of programs, which may have a version after them, as in `hm16` and `x265`.
+const PROGRAMS: &str = "hm shm vtm ecm jem vvenc x";
+/// Other words that name no sequence. With a number they may: `test1` and `test2` are two clips.
+const ROLES: &str = "hevc vvc anchor ref reference base baseline test proposed proposal mine old new enc encoder log out results str slurm";
 const ENDINGS: [&str; 12] =
     ["yuv", "y4m", "bin", "log", "txt", "csv", "hevc", "265", "266", "mp4", "mkv", "png"];
+
+/// Which number that stands by itself in a name may be the QP.
+#[derive(Clone, Copy)]
+pub enum Bare {
+    Never,
+    /// The last one, unless another equals this QP from the log.
+    Last(Option<f64>),
+}
 
 #[derive(Default)]
 pub struct FileName {
@@ -99,17 +81,49 @@ pub fn input_name(path: &str) -> String {
     }
 }
 
-impl FileName {
-    /// With `numbered`, a number by itself may be the QP, unless it follows a size as the rate does.
-    pub fn read(stem: &str, numbered: bool) -> Self {
-        let mut words = words(stem);
-        let is_bare = |at: usize| {
-            numbered && words[at].parse::<u32>().is_ok() && !(at > 0 && is_size(words[at - 1]))
+fn names_no_sequence(word: &str) -> bool {
+    let word = squeezed(word);
+    let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
+    PROGRAMS.split(' ').any(|known| known == letters) || ROLES.split(' ').any(|known| known == word)
+}
+
+/// A pattern for `--names` that fits this log, with a star for each number before its sequence.
+pub fn suggested_pattern(file: &std::path::Path) -> String {
+    let stem = file.file_stem().unwrap_or_default().to_string_lossy();
+    let control = FileName::read(&stem, Bare::Last(None)).control.unwrap_or_default();
+    let (mut pattern, mut is_in_sequence) = (String::new(), false);
+    for piece in stem.split_inclusive(['_', '-', ' ']) {
+        let word = piece.trim_end_matches(['_', '-', ' ']);
+        let part = if word.eq_ignore_ascii_case(&control) {
+            word.replace(word.trim_matches(char::is_alphabetic), "{qp}")
+        } else if config_name(word).is_some() {
+            "{config}".to_owned()
+        } else if names_no_sequence(word) || word.parse::<u64>().is_ok() && !is_in_sequence {
+            "*".to_owned()
+        } else if is_in_sequence {
+            pattern.pop();
+            String::new()
+        } else {
+            if pattern.contains("{sequence}") { "*" } else { "{sequence}" }.to_owned()
         };
-        let at = words
-            .iter()
-            .rposition(|word| is_control(word))
-            .or_else(|| (0..words.len()).rfind(|&at| is_bare(at)));
+        is_in_sequence = part.is_empty() || part == "{sequence}";
+        pattern += &(part + &piece[word.len()..]);
+    }
+    let folder = if pattern.contains("{sequence}") { "" } else { "{sequence}/" };
+    let ending = file.extension().map(|ending| format!(".{}", ending.display()));
+    format!("{folder}{pattern}{}", ending.unwrap_or_default())
+}
+
+impl FileName {
+    /// A number that follows a size is the frame rate, and never the QP.
+    pub fn read(stem: &str, bare: Bare) -> Self {
+        let mut words = words(stem);
+        let numbers = (0..words.len())
+            .filter(|&at| words[at].parse::<u32>().is_ok() && !(at > 0 && is_size(words[at - 1])));
+        let at = words.iter().rposition(|word| is_control(word)).or_else(|| match bare {
+            Bare::Never => None,
+            Bare::Last(qp) => numbers.max_by_key(|&at| words[at].parse().ok() == qp),
+        });
         let control = at.map(|at| words.remove(at).to_ascii_lowercase());
         words.retain(|word| !word.eq_ignore_ascii_case("qp"));
         let series = words.join("_");
@@ -124,12 +138,7 @@ impl FileName {
                 config = name;
             }
         }
-        words.retain(|word| {
-            let word = squeezed(word);
-            let letters = word.trim_end_matches(|c: char| c.is_ascii_digit());
-            // test1 and test2 may be two sequences; hm16 and x265 are none.
-            !NO_SEQUENCE[..if letters == word { NO_SEQUENCE.len() } else { 7 }].contains(&letters)
-        });
+        words.retain(|word| !names_no_sequence(word));
         Self { series, sequence: words.join("_"), config, control }
     }
 }

@@ -1,14 +1,9 @@
 //! Which columns of a log or a table hold the rate and the quality, and in which unit.
 
 use super::entry::{Columns, Failure};
+use super::reading::Role;
+use super::vocabulary::Term;
 use crate::names::squeezed;
-
-const COMPONENT_NAMES: [&[&str]; 3] = [&["y", "luma"], &["u", "cb"], &["v", "cr"]];
-/// Words around the unit of a rate.
-const FILLERS: [&str; 11] = [
-    "bitrate", "rate", "actual", "average", "avg", "mean", "total", "measured", "achieved", "real",
-    "video",
-];
 
 pub struct Layout {
     pub rate: usize,
@@ -27,21 +22,20 @@ fn is_per_pixel(name: &str) -> bool {
 /// Whether a column could be the rate that an encode reached.
 pub fn may_be_rate(header: &str) -> bool {
     let name = squeezed(header);
-    let has = |words: &[&str]| words.iter().any(|word| name.contains(word));
+    let has = |term: Term| term.words().any(|word| name.contains(word));
     // x265 has a rate for each kind of picture.
-    let is_other = has(&[
-        "target", "max", "request", "control", "factor", "point", "saving", "delta", "error",
-    ]) || name.starts_with("bd")
+    let is_other = has(Term::NoRate)
+        || name.starts_with("bd")
         || ["ikbps", "pkbps", "bkbps"].contains(&&*name);
-    let is_rate = has(&["bitrate", "kbps", "mbps", "kbit", "mbit"])
-        || FILLERS.iter().any(|word| name.trim_start_matches(word).starts_with("rate"))
-        || ["bps", "kbs", "mbs", "bpp", "bitsperpixel"].contains(&&*name);
+    let is_rate = has(Term::Rate)
+        || Term::AroundUnit.words().any(|word| name.trim_start_matches(word).starts_with("rate"))
+        || Term::RateUnit.is(&name);
     is_rate && !is_other && header.len() <= 48
 }
 
 /// Kilobits a second in one unit of this column.
 fn kbps_in(header: &str) -> Option<f64> {
-    let name = FILLERS.iter().fold(squeezed(header), |name, word| name.replace(word, ""));
+    let name = Term::AroundUnit.words().fold(squeezed(header), |name, word| name.replace(word, ""));
     let name = name.trim_start_matches("in");
     if name.is_empty() {
         return (!header.contains('%')).then_some(1.0);
@@ -75,8 +69,8 @@ fn called(headers: &[&str], spellings: &[String]) -> Vec<usize> {
 
 /// The columns of `metric` for one component, such as `Y-SSIM` or `ssim_y`.
 fn of_component(headers: &[&str], metric: &str, component: usize) -> Vec<usize> {
-    let spellings = COMPONENT_NAMES[component]
-        .iter()
+    let spellings = [Term::Luma, Term::Cb, Term::Cr][component]
+        .words()
         .flat_map(|name| [format!("{name}{metric}"), format!("{metric}{name}")]);
     called(headers, &spellings.collect::<Vec<_>>())
 }
@@ -157,6 +151,11 @@ fn listed<'a>(headers: impl IntoIterator<Item = &'a &'a str>) -> String {
 }
 
 impl Layout {
+    /// The role of a column that gives a point's rate or quality.
+    pub fn role(&self, column: usize) -> Option<Role> {
+        let quality = self.quality.contains(&Some(column)).then_some(Role::Quality);
+        (column == self.rate).then_some(Role::Rate).or(quality)
+    }
     pub fn of(headers: &[&str], columns: &Columns) -> Result<Self, Failure> {
         let rates = rate_columns(headers, columns.rate.as_deref());
         let (qualities, planes) = quality_columns(headers, columns.metric.as_deref());
@@ -194,6 +193,11 @@ impl Layout {
             }
         }
         let header = headers[rates[0]];
+        if qualities.iter().any(|found| found.contains(&rates[0])) {
+            return Err(Failure::Unusable(format!(
+                "would have the column {header:?} as both the rate and the quality; give --rate and --metric different columns"
+            )));
+        }
         let (factor, unit) = match kbps_in(header) {
             Some(factor) => (factor, None),
             None if is_per_pixel(&squeezed(header)) => (1.0, Some("bpp".to_owned())),

@@ -1,10 +1,11 @@
 //! Encoder logs of HM 14 to 18, of VTM and of VVenC.
 
 use super::entry::{Columns, Entry, Failure};
-use super::file_name::{self, FileName};
+use super::file_name::{self, Bare, FileName};
 use super::header::Layout;
 use super::job_log::rate_correction;
 use super::prefix;
+use super::reading::{Reading, Role};
 use super::settings::{self, Settings, after, number, split_at_mark};
 use crate::curve::{Picture, Point, Setup};
 use crate::fault::Fault;
@@ -42,8 +43,8 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
             .map_or(0, |at| at + 2);
         let (is_whole, line, original) =
             (line.ends_with('\n'), line[start..].trim(), &original[start..]);
-        let is_picture =
-            line.starts_with("poc") && line.contains("-slice") && line.contains(" bits");
+        // A modified encoder may print something without a line end before a picture's line.
+        let is_picture = line.contains("-slice") && line.contains(" bits") && line.contains("poc");
         let is_banner = !is_picture && BANNERS.iter().any(|banner| line.contains(banner));
         let setting = if is_picture { None } else { settings::split(original) };
         let begins = is_picture || setting.as_ref().is_some_and(|(name, _)| name == "inputfile");
@@ -57,7 +58,8 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
                 Some(layer)
                     != run.pictures.first().map_or(Some(layer), |first| after(first, "lid:"))
             });
-            run.pictures.push(line);
+            let before_slice = line.split("-slice").next().unwrap_or_default();
+            run.pictures.push(&line[before_slice.rfind("poc").unwrap_or(0)..]);
         } else if let Some((_, header)) =
             split_at_mark(line, SUMMARY).filter(|_| line.contains('|'))
         {
@@ -92,17 +94,18 @@ fn summary_row(line: &str) -> Option<(u64, Vec<&str>)> {
 impl Run<'_> {
     fn entry(&self, file: &Path, columns: &Columns, appended: bool) -> Result<Entry, Failure> {
         let stem = file.file_stem().unwrap_or_default().to_string_lossy();
-        let mut name = FileName::read(&stem, !appended);
+        let (qp, target) = self.settings.control();
+        let mut name = FileName::read(&stem, if appended { Bare::Never } else { Bare::Last(qp) });
         let folders = file.ancestors().skip(1).take(3).filter_map(Path::file_name);
         let in_folder = folders
             .into_iter()
-            .find_map(|folder| FileName::read(&folder.to_string_lossy(), true).control);
+            .find_map(|folder| FileName::read(&folder.to_string_lossy(), Bare::Last(qp)).control);
         if name.control.is_none() && in_folder.is_none() && !appended {
             // Only a number, as in run1.log and run2.log, can then tell the runs of a curve apart.
-            name = FileName::read(&stem.replace(|c: char| c.is_ascii_digit(), ""), false);
+            name = FileName::read(&stem.replace(|c: char| c.is_ascii_digit(), ""), Bare::Never);
         }
-        let point = self.summary(columns)?.map(|point| {
-            let (qp, target) = self.settings.control();
+        let mut reading = Reading::of(file, Vec::new());
+        let point = self.summary(columns, &mut reading)?.map(|point| {
             let named =
                 name.control.clone().filter(|word| file_name::is_control(word) && !appended);
             let first_qp = || {
@@ -123,7 +126,10 @@ impl Run<'_> {
             .setting("sequence")
             .map(str::to_owned)
             .or(self.settings.setting("inputfile").map(file_name::input_name));
-        let config = [self.config(), name.config].into_iter().find(|config| !config.is_empty());
+        let is_whole =
+            point.as_ref().is_ok_and(|point| point.frames == Some(self.pictures.len() as u64));
+        let config =
+            [self.config(is_whole), name.config].into_iter().find(|config| !config.is_empty());
         Ok(Entry {
             guessed: sequence.is_none(),
             sequence: sequence.unwrap_or(name.sequence),
@@ -136,13 +142,18 @@ impl Run<'_> {
             transform: self.settings.setting("transformset").unwrap_or_default().to_owned(),
             ..Entry::new(
                 file.with_file_name(name.series),
+                reading.into(),
                 point.map_err(|reason| Fault { place: file.display().to_string(), reason }),
             )
         })
     }
 
     /// The summary's columns, found by their headers. The inner error costs only this run's curve.
-    fn summary(&self, columns: &Columns) -> Result<Result<Point, String>, Failure> {
+    fn summary(
+        &self,
+        columns: &Columns,
+        reading: &mut Reading,
+    ) -> Result<Result<Point, String>, Failure> {
         let mut rows = self
             .summaries
             .iter()
@@ -167,6 +178,10 @@ impl Run<'_> {
         // A log has one rate, and --rate may be meant for a table on the other side.
         let columns = Columns { rate: None, ..columns.clone() };
         let layout = Layout::of(&titles.iter().map(String::as_str).collect::<Vec<_>>(), &columns)?;
+        let role = |(at, title): (usize, &String)| {
+            (title.clone(), layout.role(at).unwrap_or(Role::Unused))
+        };
+        reading.columns = titles.iter().enumerate().map(role).collect();
         let value = |at: usize| {
             // Older VVenC has no mean for a plane of which every picture is exact.
             let count = format!("{}lossless", header[at].trim_end_matches("psnr"));
@@ -209,8 +224,9 @@ impl Run<'_> {
         Ok(read())
     }
 
-    /// The configuration that the pictures' order and kinds show.
-    fn config(&self) -> &'static str {
+    /// The configuration that the pictures' order and kinds show. Unless the log `is_whole`, with
+    /// a line for each picture, a gap of one picture is a lost line.
+    fn config(&self, is_whole: bool) -> &'static str {
         let read = |line: &&str| {
             Some((
                 after(line, "poc")?.parse::<i64>().ok()?,
@@ -219,10 +235,11 @@ impl Run<'_> {
         };
         let pictures: Vec<(i64, char)> = self.pictures.iter().filter_map(read).collect();
         let has = |kind| pictures.iter().any(|picture| picture.1 == kind);
-        if pictures
-            .windows(2)
-            .any(|pair| pair[1].1 != 'i' && pair[1].0 != pair[0].0.saturating_add(1))
-        {
+        let steps = 1..=if is_whole { 1 } else { 2 };
+        let is_reordered = |pair: &[(i64, char)]| {
+            pair[1].1 != 'i' && !steps.contains(&pair[1].0.saturating_sub(pair[0].0))
+        };
+        if pictures.windows(2).any(is_reordered) {
             "ra"
         } else if has('b') {
             "ldb"

@@ -1,7 +1,7 @@
 //! Files and folders in, one entry for each encode out.
 
 mod cells;
-pub mod column;
+
 mod entry;
 mod file_name;
 mod header;
@@ -9,13 +9,20 @@ pub mod job_log;
 mod json;
 mod log;
 mod number;
+mod pattern;
 mod prefix;
+mod reading;
 mod settings;
 mod sheet;
 mod table;
+mod vocabulary;
 mod x265;
 
 pub use entry::{Columns, Entry, Error, Label, LabelKind};
+pub use file_name::suggested_pattern;
+pub use pattern::Pattern;
+pub use reading::{Reading, Role};
+pub use vocabulary::Term;
 
 use crate::fault::{self, Fault};
 use entry::Failure;
@@ -27,7 +34,7 @@ use unicode_normalization::UnicodeNormalization;
 
 const LARGEST_FILE: u64 = 256 << 20;
 const SNIFFED_BYTES: u64 = 4096;
-/// Of the files that hold no results, an error lists this many.
+/// An error lists this many of the files that hold no results.
 const LISTED_FILES: usize = 8;
 
 /// What one side of a comparison holds.
@@ -35,6 +42,8 @@ const LISTED_FILES: usize = 8;
 pub struct Side {
     pub entries: Vec<Entry>,
     pub files: Vec<PathBuf>,
+    /// The files in the folders that gave no results, each with the reason.
+    pub skipped: Vec<Fault>,
     pub notes: Vec<String>,
 }
 
@@ -180,6 +189,7 @@ pub fn read_all(paths: &[impl AsRef<Path>], columns: &Columns) -> Result<Side, E
                 path.display()
             )));
         }
+        side.skipped.extend(causes.into_iter().map(|cause| cause.1));
     }
     Ok(side)
 }

@@ -1,17 +1,16 @@
 //! Delimited text: its header row, and the tables that stand side by side in it.
 
 use super::cells::{self, Delimiter, MARKS, SPACES};
-use super::entry::{Columns, Entry, Failure};
+use super::entry::{Columns, Entry, Failure, Panel};
 use super::header::{self, Layout};
-use super::table::{self, Row};
+use super::table::{self, Grid, Row};
+use super::vocabulary::Term;
 use super::x265;
 use crate::names::squeezed;
 use std::path::Path;
 
 /// Titles and blank rows may stand above the header.
 const ROWS_ABOVE_HEADER: usize = 100;
-const ANCHOR_WORDS: [&str; 5] = ["anchor", "reference", "ref", "baseline", "base"];
-const TEST_WORDS: [&str; 4] = ["test", "tested", "proposed", "proposal"];
 
 fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric())
@@ -20,8 +19,7 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
 /// Whether a title names the anchor or the test, and the word that does so.
 fn role(title: &str) -> Option<(bool, &str)> {
     words(title).find_map(|word| {
-        let among = |known: &[&str]| known.iter().any(|known| word.eq_ignore_ascii_case(known));
-        (among(&ANCHOR_WORDS) || among(&TEST_WORDS)).then(|| (among(&ANCHOR_WORDS), word))
+        (Term::Anchor.is(word) || Term::Test.is(word)).then(|| (Term::Anchor.is(word), word))
     })
 }
 
@@ -173,38 +171,46 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
     }
     let title =
         above.iter().rfind(|(_, row)| !table::is_rule(row)).and_then(|(_, row)| table::title(row));
-    let entries_under =
-        |header: &[String]| table::entries(file, header, &body, title.as_deref(), columns);
-    let blocks = side_by_side(&header, &above, columns)?;
-    if blocks.is_empty() {
+    let header = with_every_column_named(header, &body);
+    let entries_under = |header: &[String]| {
+        let grid =
+            Grid { header, with_meaning: header.len(), body: &body, title: title.as_deref() };
+        table::entries(file, grid, columns)
+    };
+    let panels = side_by_side(&header, &above, columns)?;
+    if panels.is_empty() {
         return entries_under(&header);
     }
     let mut entries = Vec::new();
-    for Block { header, title, is_anchor } in blocks {
-        for mut entry in entries_under(&header)? {
-            entry.is_anchor = Some(is_anchor);
-            if entry.transform.is_empty() {
-                entry.transform.clone_from(&title);
-            }
-            entries.push(entry);
-        }
+    for (header, panel) in panels {
+        let own = entries_under(&header)?.into_iter();
+        entries.extend(own.map(|entry| Entry { panel: Some(panel.clone()), ..entry }));
     }
     Ok(entries)
 }
 
-/// One codec's part of a sheet: the header with the other codecs' columns hidden.
-struct Block {
-    header: Vec<String>,
-    title: String,
-    is_anchor: bool,
+/// A column that has cells and no header is called by its number, and counts like any other.
+fn with_every_column_named(mut header: Vec<String>, body: &[Row]) -> Vec<String> {
+    for (at, title) in header.iter_mut().enumerate().filter(|(_, title)| squeezed(title).is_empty())
+    {
+        let has_cell = |(_, row): &Row| {
+            !table::is_comment(row)
+                && !table::is_rule(row)
+                && row.get(at).is_some_and(|cell| !cell.is_empty())
+        };
+        *title =
+            if body.iter().any(has_cell) { format!("column {}", at + 1) } else { String::new() };
+    }
+    header
 }
 
-/// The blocks of a sheet whose rate and quality columns repeat; none for an ordinary table.
+/// The panels of a sheet whose rate and quality columns repeat; none for an ordinary table. Each
+/// comes with the header in which the other panels' columns are hidden.
 fn side_by_side(
     header: &[String],
     above: &[Row],
     columns: &Columns,
-) -> Result<Vec<Block>, Failure> {
+) -> Result<Vec<(Vec<String>, Panel)>, Failure> {
     let bare: Vec<String> = header.iter().map(|title| without_role(title)).collect();
     let keys: Vec<String> = bare.iter().map(|title| squeezed(title)).collect();
     let copies = |at: usize| keys.iter().filter(|key| **key == keys[at]).count();
@@ -268,9 +274,12 @@ fn side_by_side(
             )));
         }
     };
+    let is_by_place = anchors.is_empty() && not_tests.len() == count;
     Ok(titles
         .into_iter()
         .enumerate()
-        .map(|(block, title)| Block { header: part(block), title, is_anchor: block == anchor })
+        .map(|(block, title)| {
+            (part(block), Panel { title, is_anchor: block == anchor, is_by_place })
+        })
         .collect())
 }

@@ -1,22 +1,31 @@
 //! Rate-distortion tables, with columns found by their headers.
 
-use super::column::{self, FRAMES, NAMING, QP};
 use super::entry::{Columns, Entry, Failure, Label, LabelKind};
-use super::file_name::{FileName, without_control};
+use super::file_name::{Bare, FileName, without_control};
 use super::header::Layout;
+use super::reading::{Reading, Role};
+use super::vocabulary::Term;
 use super::{number, x265};
 use crate::curve::{Point, Setup};
 use crate::fault::Fault;
 use crate::names::{config_name, excerpt, squeezed};
-use std::path::Path;
+use std::{path::Path, sync::Arc};
 
 /// A row's line number and cells.
 pub type Row = (usize, Vec<String>);
 
-/// Names of rows that sum others up. Under any other name, their numbers give them away.
-const TOTALS: [&str; 3] = ["total", "average", "mean"];
+/// The cells of a table with one rate column.
+pub struct Grid<'a> {
+    /// An empty header hides its column.
+    pub header: &'a [String],
+    /// How many columns, from the first, may have a meaning by their header. The rest are labels.
+    pub with_meaning: usize,
+    pub body: &'a [Row],
+    /// The title above the header.
+    pub title: Option<&'a str>,
+}
 
-pub struct Table<'a> {
+struct Table<'a> {
     header: Vec<&'a str>,
     layout: Layout,
     qp: Option<usize>,
@@ -44,7 +53,7 @@ fn is_error(cell: &str) -> bool {
 }
 
 pub fn is_total(row: &[String]) -> bool {
-    first_cell(row).is_some_and(|(_, cell)| TOTALS.contains(&&*squeezed(cell)))
+    first_cell(row).is_some_and(|(_, cell)| Term::Total.is(cell))
 }
 
 pub fn is_comment(row: &[String]) -> bool {
@@ -59,57 +68,108 @@ pub fn title(row: &[String]) -> Option<String> {
         .then(|| cells.join(", ").trim_matches(['#', ' ', ':', '=', '-']).to_owned())
 }
 
-/// The entries of a table with one rate column. An empty header hides its column. `first_title`
-/// stands above the header.
-pub fn entries(
-    file: &Path,
-    header: &[String],
-    body: &[Row],
-    first_title: Option<&str>,
+/// Each column's role; none for a hidden one. `meaningful` lacks the headers of ignored columns.
+fn roles(
+    grid: &Grid,
+    meaningful: &[&str],
+    layout: &Layout,
     columns: &Columns,
-) -> Result<Vec<Entry>, Failure> {
-    let is_ignored = |title: &&String| columns.ignored.contains(&squeezed(title));
-    let ignored: Vec<String> =
-        header.iter().filter(is_ignored).map(|title| squeezed(title)).collect();
-    let header: Vec<&str> =
-        header.iter().map(|title| if is_ignored(&title) { "" } else { title }).collect();
-    let layout = Layout::of(&header, columns)?;
-    let data = body.iter().filter(|(_, row)| title(row).is_none());
-    let qualities = data.filter_map(|(_, row)| row.get(layout.quality[0]?));
-    let decimal = qualities.into_iter().find_map(|cell| cell.chars().find(|c| ".,".contains(*c)));
-    let [qp, frames] = [QP, FRAMES].map(|names| column::find(&header, names));
-    let named = NAMING.map(|names| column::find(&header, names));
-    let measured: Vec<usize> =
-        [Some(layout.rate), qp, frames].into_iter().chain(layout.quality).flatten().collect();
-    let others: Vec<(usize, LabelKind)> = (0..header.len())
-        .filter(|at| {
-            !squeezed(header[*at]).is_empty()
-                && !named.contains(&Some(*at))
-                && !measured.contains(at)
-        })
-        .filter_map(|at| Some((at, column::label_kind(header[at])?)))
-        .collect();
-    let table = Table { header, layout, qp, frames, decimal };
-    let table_name =
-        FileName::read(&file.file_stem().unwrap_or_default().to_string_lossy(), false).sequence;
-    let is_x265 = x265::is_header(&table.header);
+) -> Result<Vec<Option<Role>>, Failure> {
+    let chosen = columns.sequence.as_ref().and_then(|name| {
+        let by_number = || {
+            name.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < grid.header.len())
+        };
+        grid.header
+            .iter()
+            .position(|title| !title.is_empty() && squeezed(title) == squeezed(name))
+            .or_else(by_number)
+    });
+    if let Some((at, role)) = chosen.and_then(|at| Some((at, layout.role(at)?))) {
+        return Err(Failure::Unusable(format!(
+            "has {} in the column {:?}, which --sequence names; give another column",
+            role.description(),
+            excerpt(&grid.header[at])
+        )));
+    }
+    let known = [
+        (chosen, Role::ChosenSequence),
+        (Term::Sequence.find(meaningful).filter(|_| chosen.is_none()), Role::Sequence),
+        (Term::Config.find(meaningful), Role::Config),
+        (Term::Codec.find(meaningful), Role::Codec),
+        (Term::Qp.find(meaningful), Role::Qp),
+        (Term::Frames.find(meaningful), Role::Frames),
+    ];
+    let role = |(at, title): (usize, &String)| {
+        let named = known.iter().find(|(column, _)| *column == Some(at)).map(|(_, role)| *role);
+        let ignored = columns.ignored.contains(&squeezed(title)).then_some(Role::Ignored);
+        (!title.is_empty())
+            .then(|| ignored.or(layout.role(at)).or(named).unwrap_or_else(|| Role::of_other(title)))
+    };
+    Ok(grid.header.iter().enumerate().map(role).collect())
+}
 
-    // A merged cell holds its text in the first of its rows only.
-    let mut filled = vec![""; table.header.len()];
-    let (mut section, mut total_in) = (first_title.unwrap_or_default().to_owned(), None);
-    let (mut entries, mut sections) = (Vec::new(), Vec::new());
-    for (line, row) in body.iter().filter(|(_, row)| !is_rule(row)) {
+/// The rows with data or with a title, and the lines of those that a label calls a total. The rows
+/// that are indented under such a label belong to it.
+fn without_totals(body: &[Row], qp: Option<usize>) -> (Vec<&Row>, Vec<usize>) {
+    let (mut rows, mut totals, mut total_in) = (Vec::new(), Vec::new(), None);
+    for whole @ (line, row) in body.iter().filter(|(_, row)| !is_rule(row)) {
         let Some((first, _)) = first_cell(row) else { continue };
-        let title = title(row);
         if !is_comment(row) {
             total_in = match total_in {
                 _ if is_total(row) => Some(first),
                 Some(column) if first > column => total_in,
                 _ => None,
             };
-            if total_in.is_some() {
+            if total_in.is_some()
+                || qp.and_then(|at| row.get(at)).is_some_and(|cell| Term::Total.is(cell))
+            {
+                totals.push(*line);
                 continue;
             }
+        }
+        rows.push(whole);
+    }
+    (rows, totals)
+}
+
+pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>, Failure> {
+    let is_ignored = |title: &str| columns.ignored.contains(&squeezed(title));
+    let header: Vec<&str> =
+        grid.header.iter().map(|title| if is_ignored(title) { "" } else { title }).collect();
+    let layout = Layout::of(&header[..grid.with_meaning], columns)?;
+    let roles = roles(&grid, &header[..grid.with_meaning], &layout, columns)?;
+    let column = |role: Role| roles.iter().position(|own| *own == Some(role));
+    let [qp, frames] = [Role::Qp, Role::Frames].map(column);
+    let named = [
+        column(Role::ChosenSequence).or(column(Role::Sequence)),
+        column(Role::Config),
+        column(Role::Codec),
+    ];
+    let (body, totals) = without_totals(grid.body, qp);
+    let data = grid.body.iter().filter(|(_, row)| title(row).is_none());
+    let qualities = data.filter_map(|(_, row)| row.get(layout.quality[0]?));
+    let decimal = qualities.into_iter().find_map(|cell| cell.chars().find(|c| ".,".contains(*c)));
+    let measured: Vec<usize> =
+        [Some(layout.rate), qp, frames].into_iter().chain(layout.quality).flatten().collect();
+    let as_label =
+        |at: usize| if let Some(Role::Label(kind)) = roles[at] { Some((at, kind)) } else { None };
+    let others: Vec<(usize, LabelKind)> = (0..header.len()).filter_map(as_label).collect();
+    let shown =
+        grid.header.iter().zip(&roles).filter_map(|(title, role)| Some((title.clone(), (*role)?)));
+    let reading = Arc::new(Reading { totals, ..Reading::of(file, shown.collect()) });
+    let table = Table { header, layout, qp, frames, decimal };
+    let table_name =
+        FileName::read(&file.file_stem().unwrap_or_default().to_string_lossy(), Bare::Never)
+            .sequence;
+    let is_x265 = x265::is_header(&table.header);
+
+    // A merged cell holds its text in the first of its rows only.
+    let mut filled = vec![""; table.header.len()];
+    let mut section = grid.title.unwrap_or_default().to_owned();
+    let (mut entries, mut sections) = (Vec::new(), Vec::new());
+    for (line, row) in body {
+        let title = title(row);
+        if !is_comment(row) {
             filled
                 .iter_mut()
                 .zip(row)
@@ -149,8 +209,7 @@ pub fn entries(
             labels: others.iter().map(label).collect(),
             table_name: if sequence.is_empty() { table_name.clone() } else { String::new() },
             is_row: true,
-            ignored: ignored.clone(),
-            ..Entry::new(file.to_owned(), point)
+            ..Entry::new(file.to_owned(), reading.clone(), point)
         };
         if is_x265 {
             x265::describe(&mut entry, &table.header, row);

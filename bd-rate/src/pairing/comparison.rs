@@ -17,7 +17,9 @@ pub struct Comparison {
     pub remarks: Vec<String>,
     /// The QPs and options of an experiment's row. An average says when it mixes several.
     pub conditions: String,
-    /// What may have left a curve too short for a figure.
+    /// Whether it is known that the encoder was given no options of the user's.
+    pub has_default_options: bool,
+    /// The flag that may mend a curve with too few points or with repeated ones.
     pub hint: Option<String>,
 }
 
@@ -97,7 +99,10 @@ impl Comparison {
         let mut figure = measure.figure(&anchor, &test, method, metric);
         if figure.value.is_some() {
             figure.warnings.extend(
-                self.missing_qps().into_iter().chain(self.stray_point()).chain(self.unread()),
+                self.missing_qps()
+                    .into_iter()
+                    .chain(self.stray_point())
+                    .chain(self.miscounted_pictures()),
             );
         } else if let (Some(reason), Some(hint)) = (&mut figure.reason, &self.hint)
             && anchor.len().min(test.len()) < method.fewest_points()
@@ -144,7 +149,12 @@ impl Comparison {
             Some(format!("the runs have different {what} ({first} and {other})"))
         };
         let repeated = |curve: &Curve| {
-            Some(format!("{} has a repeated point: two runs at {}", curve.name, curve.repeated()?))
+            let hint = self.hint.as_ref().map_or(String::new(), |hint| format!("; {hint}"));
+            Some(format!(
+                "{} has a repeated point: two runs at {}{hint}",
+                curve.name,
+                curve.repeated()?
+            ))
         };
         OTHERS
             .into_iter()
@@ -154,16 +164,26 @@ impl Comparison {
             .or_else(|| repeated(&self.test))
     }
 
-    /// What the logs do not say cannot be held against the other side.
-    fn unread(&self) -> Option<String> {
-        let unread =
-            self.points().map(|point| &point.setup.unread).max_by_key(|unread| unread.len())?;
-        (!unread.is_empty()).then(|| {
-            format!(
-                "some logs do not show these settings, so they were not compared: {}",
-                unread.join(", ")
-            )
-        })
+    /// The settings that some log does not show, which cannot be held against the other side.
+    pub(crate) fn unread(&self) -> &[&'static str] {
+        self.points()
+            .map(|point| &point.setup.unread[..])
+            .max_by_key(|unread| unread.len())
+            .unwrap_or_default()
+    }
+
+    /// A picture whose line is lost could be an exact one, which spoils the mean.
+    fn miscounted_pictures(&self) -> Option<String> {
+        let is_miscounted = |point: &Point| {
+            !point.pictures.is_empty() && point.frames != Some(point.pictures.len() as u64)
+        };
+        let curve = [&self.anchor, &self.test]
+            .into_iter()
+            .find(|curve| curve.points.iter().any(is_miscounted))?;
+        Some(format!(
+            "in a log of {}, the pictures' lines do not add up to the summary's count, so an exactly coded picture could go unseen",
+            curve.name
+        ))
     }
 
     /// A row without a QP among rows that have one may be no encode at all.

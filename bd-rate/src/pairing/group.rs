@@ -4,25 +4,9 @@ use super::name::Name;
 use crate::curve::Curve;
 use crate::fault;
 use crate::figure::span;
-use crate::input::{Entry, Label, LabelKind};
-use crate::names::{excerpt, partition};
+use crate::input::{Entry, Label, LabelKind, Term, suggested_pattern};
+use crate::names::{config_name, excerpt, partition};
 use std::path::{Path, PathBuf};
-
-/// Columns that say what was coded. Curves that differ in one of them never pair.
-const IDENTITY: [&str; 12] = [
-    "layer",
-    "layerid",
-    "view",
-    "resolution",
-    "width",
-    "height",
-    "framerate",
-    "bitdepth",
-    "chromaformat",
-    "format",
-    "frameskip",
-    "startframe",
-];
 
 pub struct Group {
     pub sequence: String,
@@ -40,6 +24,8 @@ pub struct Group {
     pub remarks: Vec<String>,
     pub source: PathBuf,
     pub is_table: bool,
+    /// The flag that would put its rows or logs together in another way.
+    pub hint: Option<String>,
 }
 
 impl Group {
@@ -55,10 +41,6 @@ impl Group {
             if names.is_empty() { "its curve".into() } else { names.join(", ") }
         )
     }
-}
-
-pub fn is_identity(column: &str) -> bool {
-    IDENTITY.contains(&column)
 }
 
 pub fn value_in<'a>(labels: &'a [Label], column: &str) -> Option<&'a str> {
@@ -88,7 +70,7 @@ fn splitting_column(entries: &[Entry]) -> Option<String> {
         let column = &labels[0].column;
         let parts =
             partition(entries, |entry| value_in(&entry.labels, column).map(str::to_lowercase));
-        let is_text = is_identity(column) || labels.iter().any(|label| !label.is_number);
+        let is_text = Term::Identity.is(column) || labels.iter().any(|label| !label.is_number);
         let are_curves = match labels[0].kind {
             LabelKind::Remark => false,
             // A comment may also stand inside a curve.
@@ -117,6 +99,50 @@ fn distinct_names(paths: &[&Path]) -> Vec<String> {
     distinct.unwrap_or_else(|| paths.iter().map(|path| path.display().to_string()).collect())
 }
 
+/// A file's name without the words of its sequence and configuration, so that the same setting
+/// has the same name in each of them.
+fn without_sequence(name: &str, sequence: &str) -> String {
+    const GAPS: [char; 4] = ['_', '-', ' ', '/'];
+    let is_shared = |word: &str| {
+        config_name(word).is_some()
+            || sequence.split(GAPS).any(|own| own.eq_ignore_ascii_case(word))
+    };
+    let pieces =
+        name.split_inclusive(GAPS).filter(|piece| !is_shared(piece.trim_end_matches(GAPS)));
+    pieces.collect::<String>().trim_end_matches(GAPS).to_owned()
+}
+
+/// The flag that would mend this curve, if it should have too few points or repeated ones.
+fn hint(entries: &[Entry], split_by: &[String]) -> Option<String> {
+    let first = &entries[0];
+    if !first.is_row {
+        return Some(format!(
+            "if the logs' names mislead, as a job's number in them does, give --names '{}'",
+            suggested_pattern(&first.reading.file)
+        ));
+    }
+    let qp = |entry: &Entry| entry.point.as_ref().ok()?.qp.map(f64::to_bits);
+    let has_repeats = |rows: Vec<&Entry>| {
+        partition(rows.into_iter().filter_map(qp), |qp| *qp).iter().any(|alike| alike.len() > 1)
+    };
+    let parts_them = |label: &&Label| {
+        let parts = partition(entries, |entry| value_in(&entry.labels, &label.column));
+        parts.len() < entries.len() && !parts.into_iter().any(has_repeats)
+    };
+    let naming =
+        has_repeats(entries.iter().collect()).then(|| first.labels.iter().find(parts_them));
+    let naming = naming.flatten().map(|label| {
+        format!(
+            "if the column {} names the sequences, give --sequence {}",
+            excerpt(&label.title),
+            label.column
+        )
+    });
+    naming.or(split_by.last().map(|column| {
+        format!("the rows are divided by the column {column}, and --ignore {column} joins them")
+    }))
+}
+
 fn split(entries: Vec<Entry>, split_by: &[String], groups: &mut Vec<Group>) {
     if let Some(column) = splitting_column(&entries) {
         let split_by = [split_by, std::slice::from_ref(&column)].concat();
@@ -128,13 +154,15 @@ fn split(entries: Vec<Entry>, split_by: &[String], groups: &mut Vec<Group>) {
     let files =
         distinct_names(&sources.iter().map(|part| part[0].source.as_path()).collect::<Vec<_>>());
     if are_apart(&sources) {
+        let shorter: Vec<String> =
+            files.iter().map(|file| without_sequence(file, &entries[0].sequence)).collect();
+        let files =
+            if partition(&shorter, |name| *name).len() == files.len() { shorter } else { files };
         let parts = partition(entries, |entry| entry.source.clone());
-        groups.extend(
-            parts
-                .into_iter()
-                .zip(files)
-                .map(|(part, file)| Group { file: Some(file), ..group(part, split_by) }),
-        );
+        groups.extend(parts.into_iter().zip(files).map(|(part, file)| Group {
+            file: Some(file).filter(|file| !file.is_empty()),
+            ..group(part, split_by)
+        }));
     } else {
         let joined = (sources.len() > 1 && sources.iter().any(|part| part.len() > 1))
             .then(|| format!("one curve joins the points of {}", fault::first_few(&files, ", ")));
@@ -151,7 +179,7 @@ fn group(entries: Vec<Entry>, split_by: &[String]) -> Group {
                 .is_some_and(|value| value.to_lowercase() == label.value.to_lowercase())
         })
     });
-    let name = Name::new(&sequence);
+    let (name, hint) = (Name::new(&sequence), hint(&entries, split_by));
     let mut curve = Curve { name: transform, ..Curve::default() };
     for entry in entries {
         match entry.point {
@@ -174,6 +202,7 @@ fn group(entries: Vec<Entry>, split_by: &[String]) -> Group {
         remarks: Vec::new(),
         source,
         is_table: is_row,
+        hint,
     }
 }
 

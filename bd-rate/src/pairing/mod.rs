@@ -4,6 +4,7 @@ mod choices;
 mod comparison;
 mod group;
 mod name;
+mod sheets;
 mod totals;
 mod unknown;
 
@@ -12,20 +13,33 @@ pub use comparison::Comparison;
 
 use crate::curve::Curve;
 use crate::fault::{self, Fault};
-use crate::input::{Entry, Error};
+use crate::input::{Entry, Error, Term};
 use crate::names::{config_title, excerpt, partition};
-use group::{Group, groups, is_identity, value_in};
+use group::{Group, groups, value_in};
 use name::{Name, without_format};
 use std::collections::{HashMap, HashSet};
+
+/// One side's curve, under the names that it has before it is paired.
+pub struct FoundCurve {
+    pub sequence: String,
+    pub config: String,
+    pub curve: Curve,
+}
+
+pub struct Paired {
+    pub comparisons: Vec<Comparison>,
+    pub anchors: Vec<FoundCurve>,
+    pub tests: Vec<FoundCurve>,
+}
 
 /// What could not be paired goes into `notes`, or becomes a comparison without figures.
 pub fn pair(
     mut anchors: Vec<Entry>,
     mut tests: Vec<Entry>,
     notes: &mut Vec<String>,
-) -> Result<Vec<Comparison>, Error> {
-    take_sheets_apart(&mut anchors, &mut tests, notes);
-    name_by_table(&mut anchors, &mut tests);
+) -> Result<Paired, Error> {
+    sheets::take_panels_apart(&mut anchors, &mut tests, notes);
+    sheets::name_by_table(&mut anchors, &mut tests);
     let [anchors, tests] = [anchors, tests].map(|entries| {
         let mut found = groups(entries, notes);
         totals::remove(&mut found, notes);
@@ -68,7 +82,15 @@ pub fn pair(
         notes.extend(fault::by_reason(&anchor.curve.faults));
     }
     finish_names(&mut comparisons);
-    Ok(comparisons)
+    let found = |groups: &[Group], side| {
+        let found = |group: &Group| FoundCurve {
+            sequence: sides.sequence(group),
+            config: group.config.clone(),
+            curve: sides.curve(group, side),
+        };
+        groups.iter().map(found).collect()
+    };
+    Ok(Paired { comparisons, anchors: found(&anchors, "anchor"), tests: found(&tests, "test") })
 }
 
 /// One table on both sides asks for a comparison among its rows, and only the user knows which.
@@ -93,50 +115,6 @@ fn refuse_several_codecs(groups: &[Group]) -> Result<(), Error> {
             first.source.display(), excerpt(anchor), excerpt(test)
         )))
     })
-}
-
-/// Keeps each side's part of the sheets that hold both.
-fn take_sheets_apart(anchors: &mut Vec<Entry>, tests: &mut Vec<Entry>, notes: &mut Vec<String>) {
-    let sheets = |side: &[Entry]| -> HashSet<_> {
-        side.iter()
-            .filter(|entry| entry.is_anchor.is_some())
-            .map(|entry| entry.source.clone())
-            .collect()
-    };
-    let mut once: Vec<_> = sheets(anchors).symmetric_difference(&sheets(tests)).cloned().collect();
-    once.sort();
-    notes.extend(once.iter().map(|sheet| {
-        format!(
-            "{} holds an anchor and a test, and only the side that it was given for is used.",
-            sheet.display()
-        )
-    }));
-    anchors.retain(|entry| entry.is_anchor != Some(false));
-    tests.retain(|entry| entry.is_anchor != Some(true));
-}
-
-/// Tables without a sequence column are named after their sequences if the other side has one of
-/// those names, as with `hm/Pier.csv` and `vtm/Pier.csv`. Otherwise their names are of codecs.
-fn name_by_table(anchors: &mut [Entry], tests: &mut [Entry]) {
-    let names = |side: &[Entry], other: &[Entry]| -> HashSet<String> {
-        let shared: HashSet<_> = other.iter().map(|entry| &entry.source).collect();
-        let own = side.iter().filter(|entry| !shared.contains(&entry.source));
-        own.map(|entry| {
-            Name::new(if entry.table_name.is_empty() { &entry.sequence } else { &entry.table_name })
-                .stem
-        })
-        .filter(|stem| !stem.is_empty())
-        .collect()
-    };
-    let common = &names(anchors, tests) & &names(tests, anchors);
-    if anchors
-        .iter()
-        .chain(&*tests)
-        .any(|entry| common.contains(&Name::new(&entry.table_name).stem))
-    {
-        let unnamed = anchors.iter_mut().chain(tests).filter(|entry| entry.sequence.is_empty());
-        unnamed.for_each(|entry| entry.sequence = std::mem::take(&mut entry.table_name));
-    }
 }
 
 struct Sides<'a> {
@@ -174,7 +152,7 @@ impl<'a> Sides<'a> {
                 .collect()
         };
         let pairs = |column: &&str| {
-            is_identity(column)
+            Term::Identity.is(column)
                 || *column != "options"
                     && !values(anchors, column).is_disjoint(&values(tests, column))
         };
@@ -204,7 +182,7 @@ impl<'a> Sides<'a> {
             let [left, right] =
                 [anchor, test].map(|group| value_in(&group.labels, column).map(str::to_lowercase));
             let must_agree = self.pairing_columns.contains(column)
-                || left.is_some() && right.is_some() && (is_identity(column) || column == "fps");
+                || left.is_some() && right.is_some() && (Term::Identity.is(column) || column == "fps");
             let show = |value: Option<String>| value.map_or("none".into(), |value| excerpt(&value));
             (must_agree && left != right).then(|| {
                 format!(
@@ -227,7 +205,8 @@ impl<'a> Sides<'a> {
                 }
             });
         candidates.retain(|&index| self.names_fit(&anchors[index], test));
-        let fix = candidates.first().map_or(String::new(), |&index| {
+        let hint = test.hint.as_ref().filter(|_| !test.is_table).map(|hint| format!("; {hint}"));
+        let fix = candidates.first().map_or(hint.unwrap_or_default(), |&index| {
             format!(
                 "; --ignore config compares it with the anchor's {} on purpose",
                 config_title(&anchors[index].config)
@@ -315,9 +294,14 @@ impl<'a> Sides<'a> {
                 let found = unknown::differences(anchor, test);
                 comparison.remarks.extend(found.remarks);
                 comparison.test.faults.extend(found.faults.into_iter().map(Fault::from));
-                comparison.hint = test.split_by.last().map(|column| {
-                    format!("the rows are divided by the column {column}, and --ignore {column} joins them")
-                });
+                let is_worse = |group: &&Group| {
+                    group.curve.repeated().is_some()
+                        || group.curve.points.len() < test.curve.points.len()
+                };
+                comparison.hint = Some(anchor)
+                    .filter(is_worse)
+                    .and_then(|anchor| anchor.hint.clone())
+                    .or(test.hint.clone());
             }
         }
         comparison

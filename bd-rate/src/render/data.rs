@@ -41,11 +41,14 @@ fn reason(figures: &Figures) -> Option<String> {
         .filter(|reason| !reason.is_empty())
 }
 
-fn warnings(figures: &Figures) -> Vec<String> {
-    remarks(figures, |figure| &figure.warnings)
+/// A program may look at one result alone, so each repeats the warnings that all have.
+fn warnings(report: &Report, figures: &Figures) -> Vec<String> {
+    let has_value = figures.as_flattened().iter().any(|figure| figure.value.is_some());
+    let common = report.common_warnings.iter().filter(|_| has_value).cloned();
+    common.chain(remarks(figures, |figure| &figure.warnings)).collect()
 }
 
-fn with_figures(mut object: Value, figures: &Figures) -> Value {
+fn with_figures(report: &Report, mut object: Value, figures: &Figures) -> Value {
     for (measure, figures) in Measure::BOTH.iter().zip(figures) {
         let values = COMPONENTS
             .iter()
@@ -54,7 +57,7 @@ fn with_figures(mut object: Value, figures: &Figures) -> Value {
         object[measure.key()] = Value::Object(values.collect::<Map<_, _>>());
     }
     object["reason"] = json!(reason(figures));
-    object["warnings"] = json!(warnings(figures));
+    object["warnings"] = json!(warnings(report, figures));
     object
 }
 
@@ -80,7 +83,7 @@ pub fn json(report: &Report) -> String {
     let results = report.cells.iter().map(|cell| {
         let c = &cell.comparison;
         let labels = json!({"sequence": c.sequence, "config": c.config, "transform": c.test.name, "anchor": c.anchor.name, "method": method});
-        let mut result = with_figures(labels, &cell.figures);
+        let mut result = with_figures(report, labels, &cell.figures);
         result["block_use"] = json!({"anchor": block_use(&c.anchor), "test": block_use(&c.test)});
 result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)});
         result
@@ -89,6 +92,7 @@ result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)})
     for config in report.configs().into_iter().map(Some).chain([None]) {
         for transform in report.transforms() {
             averages.push(with_figures(
+                report,
                 json!({"config": config, "transform": transform}),
                 &report.average(config, transform),
             ));
@@ -104,6 +108,7 @@ result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)})
         "averages": averages,
         "costs": report.appendix.costs.iter().map(cost).collect::<Value>(),
         "notes": report.appendix.notes,
+        "input": report.account.as_ref().map(|account| account.summary()),
     });
     format!("{document:#}\n")
 }
@@ -129,7 +134,10 @@ pub fn csv(report: &Report) -> String {
         labels
             .into_iter()
             .chain(values)
-            .chain([reason(&cell.figures).unwrap_or_default(), warnings(&cell.figures).join("; ")])
+            .chain([
+                reason(&cell.figures).unwrap_or_default(),
+                warnings(report, &cell.figures).join("; "),
+            ])
             .chain([report.metric.name().to_owned()])
             .chain(share.unwrap_or_default())
             .collect()

@@ -47,7 +47,10 @@ pub fn sentence(report: &Report) -> Option<String> {
         let luma = &cell.figures[Measure::Psnr as usize][0];
         luma.value.is_none() || !luma.warnings.is_empty()
     });
-    let caution =
-        if is_flagged { " Some figures are missing or flagged; see the notes." } else { "" };
+    let caution = match (is_flagged, report.common_warnings.is_empty()) {
+        (true, _) => " Some figures are missing or flagged; see the notes.",
+        (false, false) => " A note below holds for all figures.",
+        (false, true) => "",
+    };
     Some(format!("Compared with {}, {subject} {found}.{caution}", report.anchor()))
 }

@@ -4,14 +4,16 @@ use super::{finding, plots, summary};
 use crate::report::Report;
 use sklt_pages::Table;
 use sklt_pages::html::{document, escape, frames, gallery};
-use sklt_pages::side_by_side;
+use sklt_pages::{Format, lines_as, side_by_side};
 
 pub fn report(report: &Report) -> String {
     let tables = summary::tables(report, true);
     let (main, chroma) = tables.split_at(2);
     let finding = finding::sentence(report)
         .map(|text| format!("<p class=\"finding\">{}</p>\n", escape(&text)));
-    let mut body = finding.unwrap_or_default() + &side_by_side(main);
+    let input: Vec<String> = report.account.iter().flat_map(|account| account.summary()).collect();
+    let mut body =
+        lines_as(&input, Format::Html) + &finding.unwrap_or_default() + &side_by_side(main);
     if !chroma.is_empty() {
         body += &format!(
             "<details><summary>U, V and YUV</summary>\n{}</details>\n",

@@ -7,7 +7,7 @@ mod plots;
 mod summary;
 
 use crate::report::Report;
-use sklt_pages::{Format, Plot, tables_as};
+use sklt_pages::{Format, Plot, lines_as, tables_as};
 
 impl Report {
     /// The whole report.
@@ -19,8 +19,10 @@ impl Report {
             _ => {
                 let mut tables = summary::tables(self, format == Format::Markdown);
                 tables.extend(summary::costs(self).into_iter().chain(summary::block_use(self)));
+                let input = self.account.iter().flat_map(|account| account.summary());
                 let finding = finding::sentence(self).filter(|_| format == Format::Text);
-                finding.map_or(String::new(), |text| text.replace(char::is_control, " ") + "\n\n")
+                lines_as(&input.collect::<Vec<_>>(), format)
+                    + &lines_as(finding.as_slice(), format)
                     + &tables_as(&tables, format)
             }
         }

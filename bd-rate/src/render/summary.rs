@@ -11,11 +11,11 @@ use sklt_pages::Table;
 /// Luma for each set; with `every_component` or with one set only, also U, V and YUV.
 pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
     let transforms = report.transforms();
-    let has_chroma = report.metric.is_default()
-        || report
-            .cells
-            .iter()
-            .any(|cell| cell.comparison.test.component(1).is_some_and(|points| !points.is_empty()));
+    let has_points = |curve: &Curve| curve.component(1).is_some_and(|points| !points.is_empty());
+    let has_chroma = report
+        .cells
+        .iter()
+        .any(|cell| has_points(&cell.comparison.anchor) && has_points(&cell.comparison.test));
     let layouts: Vec<Vec<(&str, usize)>> = match transforms[..] {
         [only] if has_chroma => {
             vec![(0..COMPONENTS.len()).map(|component| (only, component)).collect()]
@@ -28,6 +28,9 @@ pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
         .iter()
         .flat_map(|columns| Measure::BOTH.map(|measure| table(report, measure, columns)))
         .collect();
+    let common =
+        report.common_warnings.iter().map(|warning| format!("For all figures: {warning}."));
+    tables[1].notes.extend(common);
     tables[1].notes.extend(report.appendix.notes.iter().cloned());
     tables
 }
@@ -59,14 +62,14 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
         let own: Vec<_> =
             rows.iter().filter(|row| Some(row[0].comparison.config.as_str()) == config).collect();
         for row in &own {
-            let (sequence, config) = (&row[0].comparison.sequence, &row[0].comparison.config);
+            let sequence = &row[0].comparison.sequence;
             let ours = |&(name, component): &(&str, usize)| {
                 find(row, name)
                     .map_or(String::new(), |cell| show(&cell.figures[measure as usize][component]))
             };
             group.push(labelled(title, sequence, columns.iter().map(ours).collect()));
             let theirs = |&(name, component): &(&str, usize)| {
-                paper::bd_psnr(config, sequence, name)
+                paper::bd_psnr(&find(row, name)?.comparison, report.method)
                     .filter(|_| measure == Measure::Psnr && component == 0 && metric.is_default())
             };
             if columns.iter().any(|column| theirs(column).is_some()) {

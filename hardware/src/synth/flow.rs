@@ -2,9 +2,9 @@
 
 use super::target::{Resources, Target};
 use super::yosys::{Piece, Yosys};
-use crate::circuit::{ADDER, Core, Options, Part, anchors_stage};
+use crate::circuit::{ADDER, Core, LANES, Options, Part, anchors_stage};
 use crate::verilog::{identifier, unified};
-use anyhow::{Context, Result};
+use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use sklt_graph::Direction;
 use sklt_transform::Set;
@@ -21,7 +21,7 @@ pub struct Figures {
     /// They add up to `logic`.
     pub parts: [(&'static str, f64); 6],
     pub without_scales: Option<f64>,
-    /// With the memory as flip-flops.
+    /// The logic and the synthesised banks of the memory.
     pub total: Option<f64>,
     pub nanoseconds: Option<f64>,
     /// Flip-flops, DSP blocks and RAMs of an FPGA.
@@ -82,36 +82,30 @@ impl Flow<'_> {
 
     fn measure_half(&self, folder: String, core: &Core, half: usize) -> Result<Resources> {
         let bits = [core.word_bits(), 16][half];
-        self.measure(
-            folder,
-            unified::half(
-                "half".into(),
-                "One pass.",
-                &core.halves[half],
-                &core.pipelines[half],
-                bits,
-            ),
-            None,
-        )
+        let module = unified::half(
+            "half".into(),
+            "One pass.",
+            &core.halves[half],
+            &core.pipelines[half],
+            bits,
+        );
+        let resources = self.measure(folder.clone(), module, None)?;
+        ensure!(
+            resources.nanoseconds.is_some() || matches!(self.yosys.target, Target::Fpga(_)),
+            "{folder}: Yosys printed no delay; check that it is 0.23 or later, and that it has its ABC"
+        );
+        Ok(resources)
     }
 
-    /// The areas of a NAND2 gate and of a flip-flop.
-    fn units(&self) -> Result<[f64; 2]> {
+    /// The area of a NAND2 gate, or 1 where the unit is a LUT.
+    fn gate_area(&self) -> Result<f64> {
         if matches!(self.yosys.target, Target::Fpga(_)) {
-            return Ok([1.0, 0.0]);
+            return Ok(1.0);
         }
-        let area = |name: &str, body: &str| {
-            let text =
-                format!("module unit (input clk, a, b, output reg y);\n  {body}\nendmodule\n");
-            let area = self.measure(format!("units/{name}"), ("unit.v".into(), text), None)?.logic;
-            (area > 0.0)
-                .then_some(area)
-                .context("the library gives its cells no area; use one that does")
-        };
-        Ok([
-            area("nand2", "always @* y = !(a && b);")?,
-            area("flip-flop", "always @(posedge clk) y <= a;")?,
-        ])
+        let text = "module unit (input a, b, output y);\n  assign y = !(a && b);\nendmodule\n";
+        let area = self.measure("units/nand2".into(), ("unit.v".into(), text.into()), None)?.logic;
+        ensure!(area > 0.0, "the library gives its cells no area; use one that does");
+        Ok(area)
     }
 
     /// Both halves of both directions of each set, each pipelined from `budget` on until it meets the period.
@@ -156,7 +150,7 @@ impl Flow<'_> {
 
     /// `sets` start with the anchor.
     pub fn run(&self, sets: &[Set]) -> Result<Synthesis> {
-        let [gate, flip_flop] = self.units()?;
+        let gate = self.gate_area()?;
         let mut named: Vec<(String, &Set)> = Vec::new();
         for set in sets {
             let stem = identifier(set.name());
@@ -179,13 +173,7 @@ impl Flow<'_> {
         let timed = self.timed(&named, budget, period)?;
         let measured = |((folder, set), timed): ((String, &Set), &[Timed])| {
             let side = |direction: Direction| {
-                self.core(
-                    &folder,
-                    set,
-                    direction,
-                    &timed[2 * direction as usize..][..2],
-                    [gate, flip_flop],
-                )
+                self.core(&folder, set, direction, &timed[2 * direction as usize..][..2], gate)
             };
             let (forward, inverse) =
                 rayon::join(|| side(Direction::Forward), || side(Direction::Inverse));
@@ -210,7 +198,7 @@ impl Flow<'_> {
         set: &Set,
         direction: Direction,
         timed: &[Timed],
-        [gate, flip_flop]: [f64; 2],
+        gate: f64,
     ) -> Result<(Core, Figures)> {
         let options = Options {
             budgets: [timed[0].budget, timed[1].budget],
@@ -249,6 +237,10 @@ impl Flow<'_> {
             unified::transposer("transposer", "bank", bits),
             Some(unified::bank("bank", bits)),
         )?;
+        let bank = match self.yosys.target {
+            Target::Fpga(_) => None,
+            _ => Some(self.measure(format!("{folder}-bank"), unified::bank("bank", bits), None)?),
+        };
         let whole = timed[0].resources + timed[1].resources + transposer;
         let parts = [
             ("passes", unscaled.logic - unscaled.registers - rounding.logic - multiplexers.logic),
@@ -266,8 +258,7 @@ impl Flow<'_> {
                 .iter()
                 .any(|half| half.has(Part::Scales))
                 .then_some((unscaled + transposer).logic / gate),
-            total: (flip_flop > 0.0)
-                .then(|| (whole.logic + flip_flop * core.memory_bits() as f64) / gate),
+            total: bank.map(|bank| (whole.logic + bank.logic * LANES as f64) / gate),
             nanoseconds: whole.nanoseconds,
             blocks: whole.blocks,
         };

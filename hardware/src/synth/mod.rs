@@ -6,5 +6,5 @@ mod target;
 mod yosys;
 
 pub use flow::{Figures, Flow, Measured, Synthesis};
-pub use target::{Fpga, Resources, Target};
+pub use target::{Fpga, Resources, Target, time_unit};
 pub use yosys::{Piece, Yosys};

@@ -85,23 +85,34 @@ stat -liberty {LIBRARY} w:clk %x1"
         format!("{read_memory}read_verilog {}\n{mapping}\n", files.join(" "))
     }
 
+    /// A time in the library's own unit, in which an SDC file is read.
+    pub fn in_time_units(&self, nanoseconds: f64) -> f64 {
+        let Self::Cells(bytes) = self else { return nanoseconds };
+        let unit = time_unit(&String::from_utf8_lossy(bytes)).unwrap_or(1000);
+        (nanoseconds * 1e6).round() / f64::from(1000 * unit)
+    }
+
+    /// The figures in a log. There are none if the log is cut off, or lacks one of them.
     pub fn read(&self, log: &str) -> Option<Resources> {
         let marker = format!("\n{REPORT}\n");
         let mut sections = log.split(&marker);
         let (work, whole) = (sections.next()?, sections.next()?);
+        log.rsplit(&marker).next()?.contains("End of script").then_some(())?;
         if let Self::Fpga(_) = self {
-            return Some(whole.lines().filter_map(fpga_cells).fold(Resources::default(), Add::add));
+            let mut found = whole.lines().filter_map(fpga_cells).peekable();
+            return (found.peek().is_some() || has_no_cells(whole))
+                .then(|| found.fold(Resources::default(), Add::add));
         }
         // Cells of Yosys's own are those that the library had nothing for.
         if whole.contains("Area for cell type $") {
             return None;
         }
-        let area = |text: &str| {
-            let line = text.lines().find(|line| line.contains("Chip area for"));
-            line.map_or(Some(0.0), |line| line.rsplit(' ').next()?.parse().ok())
+        let figure = |text: &str| text.trim().parse().ok().filter(|value: &f64| value.is_finite());
+        let area = |text: &str| match text.lines().find(|line| line.contains("Chip area for")) {
+            Some(line) => figure(line.rsplit(' ').next()?),
+            None => has_no_cells(text).then_some(0.0),
         };
-        let delay =
-            || work.rsplit_once("Delay =")?.1.split_once("ps")?.0.trim().parse::<f64>().ok();
+        let delay = || figure(work.rsplit_once("Delay =")?.1.split_once("ps")?.0);
         Some(Resources {
             logic: area(whole)?,
             registers: area(sections.next()?)?,
@@ -109,6 +120,27 @@ stat -liberty {LIBRARY} w:clk %x1"
             blocks: [0; 3],
         })
     }
+}
+
+/// A library's unit of time in picoseconds. Liberty's default is one nanosecond.
+pub fn time_unit(library: &str) -> Option<u32> {
+    let value = |(at, key): (usize, &str)| library[at + key.len()..].trim_start().strip_prefix(':');
+    let Some(rest) = library.match_indices("time_unit").find_map(value) else { return Some(1000) };
+    let unit = rest.split([';', '\n']).next()?.replace(['"', ' ', '\r', '\t'], "").to_lowercase();
+    match unit.strip_suffix("ns") {
+        Some(count) => count.parse::<u16>().ok().map(|count| 1000 * u32::from(count)),
+        None => unit.strip_suffix("ps")?.parse::<u16>().ok().map(u32::from),
+    }
+    .filter(|&picoseconds| picoseconds > 0)
+}
+
+/// Whether Yosys printed statistics that count no cell. It then prints no area either.
+fn has_no_cells(statistics: &str) -> bool {
+    let counts_cells = |line: &str| {
+        line.contains("cells")
+            && line.split_whitespace().any(|word| word.parse::<u64>().is_ok_and(|count| count > 0))
+    };
+    statistics.contains("Printing statistics") && !statistics.lines().any(counts_cells)
 }
 
 /// One line of the statistics. Newer versions of Yosys put the count first.

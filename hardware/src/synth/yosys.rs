@@ -5,12 +5,63 @@ use anyhow::{Context, Result, anyhow, ensure};
 use sha2::{Digest, Sha256};
 use std::collections::HashMap;
 use std::fs;
+use std::io::Write;
+use std::os::unix::process::CommandExt;
 use std::path::PathBuf;
-use std::process::{Command, Stdio};
+use std::process::{Command, ExitStatus, Stdio};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 const SCRIPT: &str = "synthesis.ys";
 const LOG: &str = "synthesis.log";
+
+/// Runs Yosys on the script `$1`, beside a watchdog. If sklt ends in any way before it has sent a
+/// line, the watchdog ends Yosys and its ABC, and removes the folder `$2`.
+const WATCHED: &str = r#"exec 3<&0
+(read -r _ <&3 || { trap '' TERM; kill 0; rm -rf "$2" || { sleep 1; rm -rf "$2"; }; }) >/dev/null 2>&1 &
+exec yosys -s "$1" </dev/null 3<&-"#;
+
+/// Runs the script among `files` in a temporary folder, and returns Yosys's status and its log.
+fn run(files: &[(String, String)], library: Option<&[u8]>) -> Result<(ExitStatus, String)> {
+    let folder = tempfile::Builder::new()
+        .prefix("sklt-")
+        .tempdir()
+        .context("cannot make a temporary folder; check TMPDIR")?;
+    let work = folder.path().join("set/piece");
+    let texts = files.iter().map(|(name, text)| (work.join(name), text.as_bytes()));
+    for (path, bytes) in
+        texts.chain(library.map(|bytes| (folder.path().join(Target::LIBRARY), bytes)))
+    {
+        fs::create_dir_all(&work)
+            .and_then(|()| fs::write(path, bytes))
+            .context("cannot write a temporary file; check that the disk has room")?;
+    }
+    let mut child = Command::new("/bin/sh")
+        .args(["-c", WATCHED, "sh", SCRIPT])
+        .arg(folder.path())
+        .current_dir(&work)
+        .env("TMPDIR", &work)
+        .process_group(0)
+        .stdin(Stdio::piped())
+        .stdout(Stdio::piped())
+        .stderr(Stdio::piped())
+        .spawn()?;
+    let mut lifeline = child.stdin.take().context("Yosys has no standard input")?;
+    let output = child.wait_with_output()?;
+    // A watchdog that is gone already needs no line.
+    let _ = lifeline.write_all(b"\n");
+    Ok((
+        output.status,
+        String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned(),
+    ))
+}
+
+/// ABC is a program of its own, and only Yosys knows which one it will run.
+fn abc_version() -> Result<String> {
+    let module = "module probe (input a, b, output y);\n  assign y = a & b;\nendmodule\n";
+    let script = "read_verilog probe.v\ntechmap\nabc -script +version\n";
+    let (_, log) = run(&[("probe.v".into(), module.into()), (SCRIPT.into(), script.into())], None)?;
+    Ok(log.lines().filter(|line| line.contains("UC Berkeley")).collect())
+}
 
 /// A module that is synthesised by itself. Its names say nothing of its set, so sets share the cache.
 pub struct Piece {
@@ -24,6 +75,7 @@ type Log = Arc<OnceLock<Result<String, String>>>;
 
 pub struct Yosys {
     pub version: String,
+    abc_version: String,
     pub target: Target,
     library: Option<Vec<u8>>,
     cache: Option<PathBuf>,
@@ -45,6 +97,7 @@ impl Yosys {
         );
         Ok(Self {
             version,
+            abc_version: abc_version()?,
             library: target.library(),
             target,
             cache,
@@ -67,7 +120,12 @@ impl Yosys {
         let texts = files.iter().map(|file| file.1.as_bytes()).chain(self.library.as_deref());
         let key = format!(
             "{:x}",
-            texts.fold(Sha256::new_with_prefix(&self.version), Digest::chain_update).finalize()
+            texts
+                .fold(
+                    Sha256::new_with_prefix(&self.version).chain_update(&self.abc_version),
+                    Digest::chain_update
+                )
+                .finalize()
         );
         let known = self
             .logs
@@ -87,7 +145,7 @@ impl Yosys {
             format!(
                 "{}: {}",
                 piece.folder,
-                self.advice("Yosys left cells unmapped, or printed no area")
+                self.advice("Yosys left cells unmapped, or its log lacks a figure or its end")
             )
         })
     }
@@ -109,36 +167,16 @@ impl Yosys {
         if let Some(log) = known.filter(|log| self.target.read(log).is_some()) {
             return Ok(log);
         }
-        let folder = tempfile::Builder::new()
-            .prefix("sklt-")
-            .tempdir()
-            .context("cannot make a temporary folder; check TMPDIR")?;
-        let work = folder.path().join("set/piece");
-        let texts = files.iter().map(|(name, text)| (work.join(name), text.as_bytes()));
-        for (path, bytes) in texts.chain(
-            self.library.as_deref().map(|bytes| (folder.path().join(Target::LIBRARY), bytes)),
-        ) {
-            fs::create_dir_all(&work)
-                .and_then(|()| fs::write(path, bytes))
-                .context("cannot write a temporary file; check that the disk has room")?;
-        }
-        let output = Command::new("yosys")
-            .args(["-s", SCRIPT])
-            .current_dir(&work)
-            .env("TMPDIR", &work)
-            .stdin(Stdio::null())
-            .output()?;
-        let log = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+        let (status, log) = run(files, self.library.as_deref())?;
         let complaint = log
             .lines()
             .rfind(|line| line.contains("ERROR"))
             .or(log.lines().last())
             .unwrap_or_default();
         ensure!(
-            output.status.success(),
+            status.success(),
             self.advice(&format!(
-                "Yosys ended with {} and said {:.200}",
-                output.status,
+                "Yosys ended with {status} and said {:.200}",
                 format!("{complaint:?}")
             ))
         );

@@ -82,7 +82,8 @@ fn open_as(name_or_path: &OsStr, name: Option<&str>) -> Result<Opened, Error> {
     }
     let is_toml = path.extension().is_some_and(|ending| ending == "toml");
     if !is_toml && (!path.is_file() || Set::is_reserved(&given)) {
-        return Ok(Opened { content: builtin(&given)?, warnings: Vec::new() });
+        let warnings = Matrix::mistaken_name(&given).into_iter().map(String::from).collect();
+        return Ok(Opened { content: builtin(&given)?, warnings });
     }
     let in_file = |error| Error::Invalid(format!("{}: {error}", path.display()));
     let [stem, whole] =
@@ -99,7 +100,9 @@ fn open_as(name_or_path: &OsStr, name: Option<&str>) -> Result<Opened, Error> {
             Ok(text)
         };
         let set = Set::from_toml(&text, name, read_matrix).map_err(in_file)?;
-        found.borrow_mut().extend(warnings::row_orders(&set));
+        found
+            .borrow_mut()
+            .extend([Set::keys_dropped_by_doubling(&text), warnings::row_orders(&set)].concat());
         Content::Set(Box::new(set))
     } else {
         let matrix = Matrix::from_text(&text).map_err(in_file)?;

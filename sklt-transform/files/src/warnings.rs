@@ -47,16 +47,24 @@ pub fn row_orders(set: &Set) -> Vec<String> {
 pub fn unread_code(text: &str) -> Option<String> {
     let lines = text.lines().map(|line| line.split(['#', '%']).next().unwrap_or_default().trim());
     let code: Vec<&str> = lines.filter(|line| !line.starts_with("function")).collect();
-    let is_assignment = |line: &&&str| line.replace("dtype=", "").contains('=');
-    let others: Vec<&&str> =
-        code.iter().filter(is_assignment).filter(|line| !line.contains("size(")).collect();
+    // Declarations and names stand before the matrix, so only later assignments can change it.
+    let has_entries = |line: &&str| {
+        let numbers =
+            line.rsplit('=').next().unwrap_or_default().split(|c: char| !c.is_ascii_digit());
+        numbers.filter(|number| !number.is_empty()).count() > 2
+    };
+    let later = &code[code.iter().position(has_entries).map_or(code.len(), |first| first + 1)..];
+    let is_assignment =
+        |line: &&&str| line.replace("dtype=", "").contains('=') && !line.contains("size(");
     let changes = |line: &&&str| {
+        let formula = line.replace("dtype=", "");
+        let formula = formula.split_once('=').map_or(&*formula, |(_, formula)| formula);
         ["inv(", "transpose", ").T", "flip", "] *", "]*", ") @", "^"]
             .iter()
-            .any(|word| line.contains(word))
+            .any(|word| formula.contains(word))
     };
     let is_script = text.contains('[') || text.contains("\\begin");
-    let found = others.last().copied().filter(|_| others.len() > 1 && !text.contains("\\begin"));
+    let found = later.iter().rfind(is_assignment).filter(|_| !text.contains("\\begin"));
     found.or(code.iter().find(changes)).filter(|_| is_script).map(|line| {
         format!("only the matrix's numbers are read, and code such as {:?} is not run; if it changes the matrix, save the result", excerpt(line))
     })

@@ -98,6 +98,15 @@ pub fn dst(size: usize) -> Matrix {
     .with_unit_rows()
 }
 
+/// The orthonormal DST-VII.
+pub fn dst_vii(size: usize) -> Matrix {
+    let angle = PI / (2 * size + 1) as f64;
+    Matrix::from_fn(size, |row, column| {
+        exact_zero((angle * ((2 * row + 1) * (column + 1)) as f64).sin())
+    })
+    .with_unit_rows()
+}
+
 /// The signed DCT (Haweel), unscaled.
 pub fn signed_dct(size: usize) -> Matrix {
     signs(&dct(size))

@@ -94,6 +94,18 @@ impl Set {
         self.slots.get(usize::from(*SLOTS.get(size)?) + 4 * usize::from(intra_luma))
     }
 
+    /// The transform of each size, and then those that intra luma has for itself, marked `true`.
+    /// HEVC's DST is among those only `with_dst`.
+    #[doc(hidden)]
+    pub fn members(&self, with_dst: bool) -> Vec<(bool, &Transform)> {
+        let (general, intra) = self.slots.split_at(SIZES.len());
+        let is_own = |&(own, shared): &(&Transform, &Transform)| {
+            own != shared && (with_dst || own.name() != Some("hevc-dst4"))
+        };
+        let intra = intra.iter().zip(general).filter(is_own).map(|(own, _)| (true, own));
+        general.iter().map(|transform| (false, transform)).chain(intra).collect()
+    }
+
     /// The same set with other transforms of the same sizes.
     #[doc(hidden)]
     pub fn map(&self, change: impl Fn(&Transform) -> Transform) -> Self {

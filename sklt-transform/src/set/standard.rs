@@ -1,4 +1,4 @@
-//! `NAME+std`: a set's forward before HEVC's own inverse, whose streams every decoder plays.
+//! `NAME+std`: a set's forward before HEVC's own inverse, whose streams every conforming decoder plays.
 
 use super::packed::{LONGEST_NAME, is_fit_name};
 use crate::error::invalid;

@@ -103,6 +103,25 @@ impl Transform {
         })
     }
 
+    /// The matrix that the inverse applies, on the scale of [`Transform::matrix`].
+    #[doc(hidden)]
+    pub fn inverse_matrix(&self) -> Matrix {
+        let (size, root) = (self.size(), (self.size() as f64).sqrt());
+        match &*self.inverse.definition {
+            Definition::Table(table) => Matrix::from_fn(size, |row, column| {
+                f64::from(table.entries[row * size + column]) / (f64::from(UNIT) * root)
+            }),
+            Definition::Graph(wired) => {
+                let (synthesis, scales) = (wired.program.matrix(), wired.scale_table());
+                // A sample has `fraction_bits` at the end, and a coefficient 7 − log2 N at the start.
+                let shift = wired.scale_shift + wired.middle_shift + wired.fraction_bits - 7;
+                let gain =
+                    |k: usize| (f64::from(scales[k * size + k]) / 2f64.powi(shift)).sqrt() / root;
+                Matrix::from_fn(size, |row, column| synthesis[(row, column)] * gain(column))
+            }
+        }
+    }
+
     /// [`Transform::matrix`] before it was rounded to a table.
     #[doc(hidden)]
     pub fn exact_matrix(&self) -> Option<Matrix> {

@@ -32,7 +32,7 @@ impl SynthOrder<'_> {
                 "{version} on generic gates, whose areas are counts of transistors and whose delays are nominal. Give --liberty for the figures of a real library."
             )],
         };
-        notes.push("Logic is the whole core but for the memory's cells. Total adds those as flip-flops. The logic without scales is a lower bound, since such a core gives other results.".into());
+        notes.push("Logic is the whole core but for the memory's cells. Total adds the memory, whose banks are synthesised from flip-flops and multiplexers. The logic without scales is a lower bound, since such a core gives other results.".into());
         for set in &synthesis.sets {
             for (core, figures) in set
                 .cores
@@ -54,7 +54,7 @@ impl SynthOrder<'_> {
             for (core, figures) in set.cores.iter().zip(&set.figures) {
                 let own = &mut result[core.direction.name()];
                 *own = json!({
-                    "logic": figures.logic, "parts": figures.parts.into_iter().collect::<Value>(), "logic_without_scales": figures.without_scales,
+                    "logic": figures.logic, "total": figures.total, "parts": figures.parts.into_iter().collect::<Value>(), "logic_without_scales": figures.without_scales,
                     "memory_bits": core.memory_bits(), "period_ns": figures.nanoseconds, "meets_period": meets(figures, synthesis), "latency": core.latency(),
                 });
                 for ((key, _), count) in

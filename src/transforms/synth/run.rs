@@ -4,7 +4,7 @@ use super::order::SynthOrder;
 use crate::transforms::{Document, costs::narrow_wires_advice};
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
-use sklt_hardware::synth::{Flow, Measured, Synthesis, Target, Yosys};
+use sklt_hardware::synth::{Flow, Measured, Synthesis, Target, Yosys, time_unit};
 use sklt_hardware::verilog::{identifier, unified};
 use sklt_transform::Set;
 use std::path::{Path, PathBuf};
@@ -34,6 +34,11 @@ fn library(path: &Path) -> Result<Vec<u8>> {
         "{}: it is no Liberty file; give a cell library as text, and unpack it if it is compressed",
         path.display()
     );
+    ensure!(
+        time_unit(&text).is_some(),
+        "{}: its time_unit is not understood; Liberty allows 1ps, 10ps, 100ps and 1ns",
+        path.display()
+    );
     Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).into())
 }
 
@@ -59,7 +64,7 @@ impl SynthOrder<'_> {
             _ => Target::Generic,
         };
         let yosys = Yosys::find(target, cache_folder())?;
-        self.out.map(output::create_folder).transpose()?;
+        self.out.map(output::prepare_folder).transpose()?;
         output::tell("Synthesising. Each set takes a few minutes the first time.");
         let progress = |piece: &str| output::tell(format_args!("done: {piece}"));
         let synthesis = Flow {
@@ -103,7 +108,7 @@ impl SynthOrder<'_> {
                 ));
             }
             let clock = match synthesis.and_then(|done| done.period) {
-                Some(period) => format!("set period {period}"),
+                Some(period) => format!("# This is {period} ns, in the library's unit of time.\nset period {}", yosys.target.in_time_units(period)),
                 None => "# Yosys does not time an FPGA. Put your own period here, in nanoseconds.\nset period 20".into(),
             };
             own.push(("clock.sdc".into(), format!("{clock}\ncreate_clock -name clk -period $period [get_ports clk]\nset_input_delay -clock clk 0 [get_ports {{rst in_valid in_size* in_intra in_line* out_ready}}]\nset_output_delay -clock clk 0 [all_outputs]\n")));

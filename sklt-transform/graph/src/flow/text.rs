@@ -9,8 +9,10 @@ pub const LONGEST_SHIFT: i32 = 24;
 const DEEPEST_NESTING: usize = 32;
 
 /// C's types that hold any wire of 32 bits, and other words that may start a declaration.
-const DECLARATIONS: [&str; 11] =
-    ["int", "long", "signed", "int32_t", "int64_t", "Int", "TCoeff", "const", "auto", "let", "mut"];
+const DECLARATIONS: [&str; 13] = [
+    "int", "long", "signed", "int32_t", "int64_t", "Int", "TCoeff", "const", "auto", "let", "mut",
+    "var", "assign",
+];
 
 /// The start of a user's text, short enough for a message.
 pub fn excerpt(text: &str) -> String {

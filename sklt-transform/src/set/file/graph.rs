@@ -1,6 +1,6 @@
 //! A transform that a set's file gives as a flow graph.
 
-use super::keys::{ReadFile, matrix_rows, take_choice, take_flag, take_number};
+use super::keys::{ReadFile, is_file_name, matrix_rows, take_choice, take_flag, take_number};
 use crate::error::invalid;
 
 use crate::transform::Usage;
@@ -51,11 +51,7 @@ fn factors(
         invalid!("factors is no list; write factors = [A, B] for the product A*B")
     })?;
     let read = |(number, factor): (usize, &Value)| {
-        let file = factor.as_str().filter(|text| {
-            text.trim().ends_with(char::is_alphabetic)
-                && text.contains('.')
-                && !text.trim().contains('\n')
-        });
+        let file = factor.as_str().filter(|text| is_file_name(text));
         let text = file
             .map(|file| read_file(file).map(Value::String))
             .transpose()

@@ -64,6 +64,11 @@ pub fn take_number(
 /// Gives the text of a file that a key names.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<String, String>;
 
+/// Whether a text is such as `m8.txt`, and neither a matrix's name nor its rows.
+pub fn is_file_name(text: &str) -> bool {
+    text.trim().ends_with(char::is_alphabetic) && text.contains('.') && !text.trim().contains('\n')
+}
+
 /// The rows of a TOML list, or of pasted text.
 pub fn matrix_rows(value: &Value) -> Result<Vec<Vec<f64>>, Error> {
     let text = match value {

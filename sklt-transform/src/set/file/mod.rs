@@ -12,7 +12,7 @@ use crate::named;
 use crate::transform::Usage;
 use crate::{Error, SIZES, Set, Transform};
 use graph::Graphs;
-use keys::{ReadFile, matrix_rows, refuse_leftovers, take_choice, take_text};
+use keys::{ReadFile, is_file_name, matrix_rows, refuse_leftovers, take_choice, take_text};
 use sklt_graph::{Definition, Direction, Matrix, Word, families};
 use toml::{Table, Value};
 
@@ -69,6 +69,42 @@ impl Set {
 }
 
 impl Set {
+    /// A warning for each `"double"` in a set's file that leaves a key of the size below it behind.
+    #[doc(hidden)]
+    pub fn keys_dropped_by_doubling(text: &str) -> Vec<String> {
+        const NOT_INHERITED: [&str; 4] =
+            ["other", "scaled", "fraction_bits", "inverse_fraction_bits"];
+        let (file, mut warnings) = (text.parse::<Table>().unwrap_or_default(), Vec::new());
+        for kind in ["size", "intra"] {
+            let mut below = Table::new();
+            for key in SIZES.map(|size| format!("{kind}{size}")) {
+                let own = file.get(&key).cloned().map(as_table).unwrap_or_default();
+                let source = own.get("matrix").and_then(Value::as_str).unwrap_or_default();
+                if !source.trim().eq_ignore_ascii_case(DOUBLE) {
+                    below.clear();
+                }
+                let is_default = |value: &Value| {
+                    value.as_str() == Some("inverse") || value.as_bool() == Some(true)
+                };
+                let dropped = below
+                    .iter()
+                    .filter(|(name, value)| !own.contains_key(*name) && !is_default(value));
+                let dropped: Vec<String> =
+                    dropped.map(|(name, value)| format!("{name} = {value}")).collect();
+                if !dropped.is_empty() {
+                    warnings.push(format!(
+                        "{key}: \"double\" does not keep {0} of the smaller size; to keep it, write {key} = {{ matrix = \"double\", {0} }}",
+                        dropped.join(", ")
+                    ));
+                }
+                below.extend(
+                    own.into_iter().filter(|(name, _)| NOT_INHERITED.contains(&name.as_str())),
+                );
+            }
+        }
+        warnings
+    }
+
     /// HEVC's own transforms, but for one.
     #[doc(hidden)]
     pub fn around(name: &str, own: Transform) -> Result<Self, Error> {
@@ -141,6 +177,14 @@ fn fit_name(name: &str) -> Result<&str, Error> {
     Ok(name)
 }
 
+/// A size's entry that is no table stands for its `matrix`.
+fn as_table(entry: Value) -> Table {
+    match entry {
+        Value::Table(table) => table,
+        short => Table::from_iter([("matrix".to_owned(), short)]),
+    }
+}
+
 fn transform(
     entry: Value,
     size: usize,
@@ -148,10 +192,7 @@ fn transform(
     source: &str,
     read_file: ReadFile,
 ) -> Result<Transform, Error> {
-    let mut table = match entry {
-        Value::Table(table) => table,
-        short => Table::from_iter([("matrix".to_owned(), short)]),
-    };
+    let mut table = as_table(entry);
     let usage = Usage {
         given_is_inverse: take_choice(&mut table, "direction", ["forward", "inverse"])?
             == Some(true),
@@ -160,7 +201,13 @@ fn transform(
     };
     let in_columns = take_choice(&mut table, "basis", ["rows", "columns"])?;
     let mut graphs = Graphs::take(&mut table, size, source, read_file)?;
-    let sources = (table.remove("matrix"), take_text(&mut table, "file")?, table.remove("rho"));
+    let sources =
+        match (table.remove("matrix"), take_text(&mut table, "file")?, table.remove("rho")) {
+            (Some(Value::String(file)), None, None) if is_file_name(&file) => {
+                (None, Some(file), None)
+            }
+            other => other,
+        };
     refuse_leftovers(
         &table,
         "matrix, file, rho, direction, other, basis, algorithm, inverse_algorithm, factors, width, fraction_bits, inverse_fraction_bits, rounding and scaled",
@@ -198,8 +245,10 @@ fn transform(
             let matrix = crate::Matrix::named(&name)?.0;
             if matrix.size() != size {
                 return Err(invalid!(
-                    "{name} has {} points; name a matrix of {size}",
-                    matrix.size()
+                    "{name} has {} points; name a matrix of {size}{}",
+                    matrix.size(),
+                    crate::Matrix::mistaken_name(&name)
+                        .map_or(String::new(), |hint| format!(". {hint}"))
                 ));
             }
             match Transform::builtin(&name) {

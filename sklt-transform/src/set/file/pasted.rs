@@ -58,7 +58,8 @@ fn matrix_brackets(text: &str) -> Result<Option<(usize, usize)>, String> {
         depth = if bracket == "[" { depth + 1 } else { 0.max(depth - 1) };
     }
     let has_rows = |&&(open, close): &&(usize, usize)| {
-        !bracketed(&text[open + 1..close]).is_ok_and(|rows| rows.len() < 2)
+        let is_type = text[close + 1..].trim_start().starts_with('=');
+        !is_type && !bracketed(&text[open + 1..close]).is_ok_and(|rows| rows.len() < 2)
     };
     match groups.iter().filter(has_rows).collect::<Vec<_>>()[..] {
         [only] => Ok(Some(*only)),

@@ -1,0 +1,108 @@
+//! `--names PATTERN`: what a file's path says of its encodes, in the user's own words.
+
+use super::entry::Entry;
+use crate::names::config_name;
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Field {
+    Sequence,
+    Qp,
+    Config,
+    Codec,
+}
+
+const FIELDS: [(&str, Field); 4] = [
+    ("{sequence}", Field::Sequence),
+    ("{qp}", Field::Qp),
+    ("{config}", Field::Config),
+    ("{codec}", Field::Codec),
+];
+/// Matching tries every split of a name among the fields and stars, so their number is limited.
+const MOST_OPEN_PARTS: usize = 8;
+
+/// A pattern for the end of a path, such as `{sequence}/*_qp{qp}.log`. A field takes as much as it
+/// can, and a star as little. Neither takes a slash.
+#[derive(Clone, Debug)]
+pub struct Pattern(String);
+
+impl std::fmt::Display for Pattern {
+    fn fmt(&self, out: &mut std::fmt::Formatter) -> std::fmt::Result {
+        out.write_str(&self.0)
+    }
+}
+
+impl std::str::FromStr for Pattern {
+    type Err = &'static str;
+
+    fn from_str(text: &str) -> Result<Self, Self::Err> {
+        let rest = FIELDS.iter().fold(text.to_owned(), |rest, (name, _)| rest.replace(name, "*"));
+        if rest.contains(['{', '}']) || rest == text {
+            return Err(
+                "write a path with {sequence}, {qp}, {config} or {codec}, and * for any other part",
+            );
+        }
+        if rest.matches('*').count() > MOST_OPEN_PARTS {
+            return Err("give at most 8 fields and stars");
+        }
+        Ok(Self(text.trim_start_matches("./").to_owned()))
+    }
+}
+
+/// Whether all of `text` fits `pattern`. The values of the fields are added to `found`.
+fn fits<'a>(pattern: &str, text: &'a str, found: &mut Vec<(Field, &'a str)>) -> bool {
+    let open = &text[..text.find('/').unwrap_or(text.len())];
+    let mut ends = (0..=open.len()).filter(|&end| open.is_char_boundary(end));
+    if let Some(rest) = pattern.strip_prefix('*') {
+        return ends.any(|end| fits(rest, &text[end..], found));
+    }
+    if let Some((rest, field)) =
+        FIELDS.iter().find_map(|(name, field)| Some((pattern.strip_prefix(name)?, *field)))
+    {
+        return ends.rev().any(|end| {
+            let value = &text[..end];
+            let is_sound = !value.is_empty()
+                && (field != Field::Qp || value.parse::<f64>().is_ok_and(f64::is_finite))
+                && found.iter().all(|known| known.0 != field || known.1 == value);
+            found.push((field, value));
+            is_sound && fits(rest, &text[end..], found) || found.pop().is_none()
+        });
+    }
+    match (pattern.chars().next(), text.chars().next()) {
+        (Some(wanted), Some(next)) => {
+            wanted.eq_ignore_ascii_case(&next)
+                && fits(&pattern[wanted.len_utf8()..], &text[next.len_utf8()..], found)
+        }
+        (wanted, next) => wanted == next,
+    }
+}
+
+impl Pattern {
+    /// Names an entry if its path fits. A table keeps what its own columns say.
+    pub fn name(&self, entry: &mut Entry) -> bool {
+        let path = std::path::absolute(&entry.reading.file).unwrap_or_default();
+        let (path, mut found) = (path.to_string_lossy(), Vec::new());
+        let start =
+            path.rmatch_indices('/').nth(self.0.matches('/').count()).map_or(0, |(at, _)| at + 1);
+        if !fits(&self.0, &path[start..], &mut found) {
+            return false;
+        }
+        for (field, value) in found {
+            let is_open = |own: &String| !entry.is_row || own.is_empty();
+            match (field, &mut entry.point) {
+                (Field::Sequence, _) if is_open(&entry.sequence) => {
+                    (entry.sequence, entry.guessed, entry.table_name) =
+                        (value.into(), false, String::new())
+                }
+                (Field::Config, _) if is_open(&entry.config) => {
+                    entry.config = config_name(value).unwrap_or(value).into()
+                }
+                (Field::Codec, _) if is_open(&entry.transform) => entry.transform = value.into(),
+                (Field::Qp, Ok(point)) if !entry.is_row || point.qp.is_none() => {
+                    point.qp = value.parse().ok()
+                }
+                _ => {}
+            }
+        }
+        true
+    }
+}

@@ -1,0 +1,73 @@
+//! How one file was read, which `bd` tells its user.
+
+use super::entry::LabelKind;
+use super::vocabulary::Term;
+use std::path::{Path, PathBuf};
+
+/// What a column is taken for.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Role {
+    Sequence,
+    /// The column that `--sequence` names.
+    ChosenSequence,
+    Config,
+    Codec,
+    Qp,
+    Frames,
+    Rate,
+    Quality,
+    Label(LabelKind),
+    /// A column that cannot change a figure, such as a date or another metric of a log.
+    Unused,
+    /// A column that `--ignore` names.
+    Ignored,
+}
+
+impl Role {
+    /// The role of a column that neither gives a point nor names a curve.
+    pub fn of_other(title: &str) -> Self {
+        if Term::Circumstance.is_word_of(title) && !Term::Setting.is_word_of(title) {
+            Self::Unused
+        } else if Term::Remark.is_word_of(title) {
+            Self::Label(LabelKind::Remark)
+        } else {
+            Self::Label(LabelKind::Unknown)
+        }
+    }
+
+    pub fn description(self) -> &'static str {
+        match self {
+            Self::Sequence => "the sequence",
+            Self::ChosenSequence => "the sequence, as --sequence asks",
+            Self::Config => "the configuration",
+            Self::Codec => "the codec",
+            Self::Qp => "the QP",
+            Self::Frames => "the frame count",
+            Self::Rate => "the rate",
+            Self::Quality => "the quality",
+            Self::Label(LabelKind::Remark) => "a remark, which is compared between the sides",
+            Self::Label(_) => "a label, which may divide curves and is compared between the sides",
+            Self::Unused => "of no effect on the figures",
+            Self::Ignored => "left out, as --ignore asks",
+        }
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Reading {
+    pub file: PathBuf,
+    /// Each column's header and role. Those of a log are the columns of its summary.
+    pub columns: Vec<(String, Role)>,
+    /// The lines that were left out because their label calls them a total.
+    pub totals: Vec<usize>,
+}
+
+impl Reading {
+    pub fn of(file: &Path, columns: Vec<(String, Role)>) -> Self {
+        Self { file: file.to_owned(), columns, totals: Vec::new() }
+    }
+
+    pub fn titles(&self, role: Role) -> impl Iterator<Item = &str> {
+        self.columns.iter().filter(move |column| column.1 == role).map(|column| column.0.as_str())
+    }
+}
