@@ -68,7 +68,7 @@ fn fields_are_woven_into_frames() {
     lab.write("f.yuv", common::frames(format(48, 48), 2).concat());
     let structure =
         format!("{}/cfg/misc/encoder_lowdelay_main_field_coding.cfg", sklt_hm::STOCK_SOURCE);
-    lab.ok(&format!("sklt hm encoder -c '{structure}' -i f.yuv -wdt 48 -hgt 48 -fr 25 -f 2 -b f.bin -o hm.yuv --Level=4"));
+    lab.ok(&format!("sklt hm encoder -c '{structure}' -i f.yuv -wdt 48 -hgt 48 -fr 25 -f 2 -b f.bin -o hm.yuv --Level=4 --WarnUnknowParameter=1 --ConformanceWindowMode=1"));
     assert!(lab.ok("sklt decode f.bin -o f.y4m && head -1 f.y4m").contains("W48 H48 "));
     assert!(
         lab.ok("sklt decode f.bin -o ours.yuv && cmp ours.yuv hm.yuv && head -1 f.y4m")
