@@ -43,7 +43,7 @@ pub fn open_sets(names: &[String]) -> Vec<anyhow::Result<sklt_transform::Set>> {
         .collect()
 }
 
-/// The same for one.
+/// Opens one set, and prints its warnings.
 pub fn open_set(name: &std::ffi::OsStr) -> anyhow::Result<sklt_transform::Set> {
     sklt_files::open(name).inspect(warn_of).and_then(sklt_files::Opened::into_set).map_err(blame)
 }

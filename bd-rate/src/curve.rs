@@ -15,13 +15,13 @@ pub struct Point {
     pub qp: Option<f64>,
     /// What steered the encode where no QP is known, such as a target bitrate.
     pub target: Option<String>,
-    /// In kbit/s, unless `setup` has another unit.
+    /// The rate is in kbit/s, unless `setup` has another unit.
     pub kbps: f64,
     /// The PSNRs, or the chosen metric.
     pub psnr: [Option<f64>; 3],
     pub frames: Option<u64>,
     pub setup: Setup,
-    /// In the order of their numbers; none for a table.
+    /// The coded pictures, in the order of their numbers. A table gives none.
     pub pictures: Arc<[Picture]>,
     pub encode_seconds: Option<f64>,
     pub decode_seconds: Option<f64>,

@@ -5,14 +5,14 @@ use crate::metric::Metric;
 
 /// HM and VTM print 999.99 dB for a picture without error, and average that in.
 const LOSSLESS_DB: f64 = 100.0;
-/// Of the span of both curves together.
+/// Two curves should overlap by this share of the span that they cover together.
 const SMALL_OVERLAP: f64 = 0.75;
 
 /// A figure, or the reason why there is none.
 #[derive(Clone, Debug, Default, PartialEq)]
 #[non_exhaustive]
 pub struct Figure {
-    /// In dB for BD-PSNR and in percent for BD-rate.
+    /// The figure is in dB for BD-PSNR and in percent for BD-rate.
     pub value: Option<f64>,
     /// Why there is no value.
     pub reason: Option<String>,

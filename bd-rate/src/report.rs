@@ -18,7 +18,7 @@ pub type Figures = [[Figure; 4]; 2];
 pub struct Report {
     pub(crate) method: Method,
     pub(crate) metric: Metric,
-    /// In the order of the table: by configuration, then as they were given.
+    /// The comparisons in the order of the table: by configuration, then as they were given.
     pub(crate) cells: Vec<Cell>,
     /// The warnings that every figure has. They stand here once, and not in the figures.
     pub(crate) common_warnings: Vec<String>,
@@ -52,8 +52,9 @@ pub struct Hardware {
     /// Estimates of its unified cores' logic over the anchor's: forward, inverse and both.
     pub logic_shares: [f64; 3],
     /// Over the four sizes, of the forward and of the inverse.
-    pub adder_bits: [usize; 2],
-    /// Of the anchor's adder bits.
+    pub forward_adder_bits: usize,
+    pub inverse_adder_bits: usize,
+    /// The set's adder bits as a share of the anchor's.
     pub share: f64,
 }
 
@@ -106,9 +107,9 @@ impl Report {
         let (anchor, test) = (input::read_all(anchor, columns)?, input::read_all(test, columns)?);
         let (anchor_files, test_files) = (Files::of("Anchor", &anchor), Files::of("Test", &test));
         let mut notes = [anchor.notes, test.notes].concat();
-        let mut sides = [anchor.entries, test.entries];
+        let mut sides = pairing::Inputs { anchor: anchor.entries, test: test.entries };
         choices.apply(&mut sides, &mut notes)?;
-        let [anchors, tests] = sides;
+        let pairing::Inputs { anchor: anchors, test: tests } = sides;
         let Paired { comparisons, anchors, tests } = pairing::pair(anchors, tests, &mut notes)?;
         notes.extend(unread_settings(&comparisons));
         let mut seen = std::collections::HashSet::new();

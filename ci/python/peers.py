@@ -65,5 +65,5 @@ def check_images(sklt: Path, folder: Path) -> int:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        binary = build(Path(scratch), "--workspace").sklt
+        binary = build(Path(scratch), "--release").sklt
         print(f"{check_bd(binary, Path(scratch)) + check_images(binary, Path(scratch))} passed, 0 failed")

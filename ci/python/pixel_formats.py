@@ -13,7 +13,7 @@ CHROMA = {(1, 1): "4:2:0", (1, 0): "4:2:2", (0, 0): "4:4:4"}
 def main() -> None:
     formats = json.loads(run("ffprobe", "-v", "error", "-show_pixel_formats", "-of", "json"))["pixel_formats"]
     with tempfile.TemporaryDirectory() as name:
-        sklt, read = build(Path(name), "--workspace").sklt, 0
+        sklt, read = build(Path(name), "--release").sklt, 0
         for entry in formats:
             clip = Path(name, f"Cam_16x16_30_{entry['name']}.yuv")
             clip.write_bytes(bytes(16 * 16 * 24))

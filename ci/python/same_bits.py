@@ -1,6 +1,7 @@
 """Compares sklt's streams with those of unpatched HM, ffmpeg, and a build without the speed patches."""
 
 import os
+import random
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
@@ -9,6 +10,9 @@ from pathlib import Path
 
 from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_program
 from sweep import cases
+
+# The quick check takes this many cases of the sweep, which is what reaches the speed patches' caches.
+SAMPLED_CASES = 40
 
 
 def streams_agree(encoders: list[list[object]], reference: list[object], options: list[object], label: str) -> None:
@@ -36,7 +40,7 @@ def main(mode: str, videos: list[Path]) -> None:
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(os.cpu_count()) as pool:
         folder = Path(name)
         plain = build(folder / "plain", "--release", "--no-default-features") if thorough else None
-        ours = build(folder / "ours", "--release" if thorough else "--workspace")
+        ours = build(folder / "ours", "--release")
         stock = stock_program(ours.hm_source, "Encoder")
         encoder: list[object] = [ours.sklt, "hm", "encoder"]
         at_plain_level: list[object] = ["env", "SKLT_CPU=plain", *encoder]
@@ -52,9 +56,9 @@ def main(mode: str, videos: list[Path]) -> None:
                 if plain:
                     options = [*options, f"--Transform={group}"]
                     checks.append(pool.submit(streams_agree, [encoder], [plain.sklt, "hm", "encoder"], options, f"{label}, group {group}"))
-        if mode != "stock":
-            for label, options in cases(ours.hm_source, Clip.read(DEMO_CLIP, Path(tempfile.mkdtemp(dir=folder))), folder):
-                checks.append(pool.submit(streams_agree, [encoder, at_plain_level], [stock], options, label))
+        sweep = list(cases(ours.hm_source, Clip.read(DEMO_CLIP, Path(tempfile.mkdtemp(dir=folder))), folder))
+        for label, options in random.Random(1).sample(sweep, SAMPLED_CASES) if mode == "stock" else sweep:
+            checks.append(pool.submit(streams_agree, [encoder, at_plain_level], [stock], options, label))
         failures = [str(failure) for check in checks if (failure := check.exception())]
         print(*failures, f"{len(checks) - len(failures)} passed, {len(failures)} failed", sep="\n")
         sys.exit(bool(failures))

@@ -12,7 +12,7 @@ from typing import Any
 from clips import SOURCES, obtain
 from common import ROOT, build, require, run
 
-SETS = ["slim", "slim+std", "I", "II", "III", "IV", "rdct", "swift", "sharp"]
+SETS = ["slim", "slim+std", "I", "II", "III", "IV", "rdct"]
 # It codes as well as HEVC's DCT, so its figures show the noise of these clips.
 CONTROL = "exact"
 LARGEST_BLOCKS_ONLY = ["--", "--MaxPartitionDepth=1", "--QuadtreeTULog2MinSize=5", "--QuadtreeTUMaxDepthIntra=1", "--QuadtreeTUMaxDepthInter=1"]

@@ -33,7 +33,7 @@ def plays(sklt: Path, stock: Path, clip: Path, name: str, config: str) -> bool:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(os.cpu_count()) as pool:
-        ours = build(Path(name), "--workspace")
+        ours = build(Path(name), "--release")
         stock, clips = stock_program(ours.hm_source, "Decoder"), [Path(name, f"{format}.y4m") for format in ("yuv420p", "yuv420p10le")]
         for clip in clips:
             run("ffmpeg", "-v", "error", "-i", DEMO_CLIP, "-frames:v", 4, "-pix_fmt", clip.stem, "-strict", -1, clip)

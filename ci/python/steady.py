@@ -32,4 +32,4 @@ def main(pattern: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[2] if len(sys.argv) > 2 else "^(Forward|Inverse)/8bit/.*/(IV|hevc|slim|swift|sharp)/(avx|neon)")
+    main(sys.argv[2] if len(sys.argv) > 2 else "^(Forward|Inverse)/8bit/.*/(IV|hevc|slim)/(avx|neon)")

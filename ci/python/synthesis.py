@@ -30,7 +30,7 @@ def netlist_passes(folder: Path, top: str) -> None:
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        sklt, matrix = build(folder, "--workspace").sklt, folder / "mine.tex"
+        sklt, matrix = build(folder, "--release").sklt, folder / "mine.tex"
         matrix.write_text(TUTORIAL[0] if TUTORIAL else "")
         library = shutil.copy(CELLS, folder / "it's a; $library.lib")
         names = ["slim", *CHECKED, matrix]

@@ -51,7 +51,7 @@ def notices_change(sklt: Path, case: Case, seed: int) -> None:
 
 def main(thorough: bool) -> None:
     with tempfile.TemporaryDirectory() as name, ThreadPoolExecutor(os.cpu_count()) as pool:
-        sklt = build(Path(name), "--workspace").sklt
+        sklt = build(Path(name), "--release").sklt
         odd_name = Path(name, "odd.toml")
         odd_name.write_text("name = '9 */ `é\"'\nsize4 = '[1 1 1 1; 2 1 -1 -2; 1 -1 -1 1; 1 -2 2 -1]'\nsize8 = 'rdct8'\nsize16 = 'wht16'\nsize32 = 'wht32'")
         sets = [entry["name"] for entry in json.loads(run(sklt, "transforms", "list", "--format=json"))["sets"]]

@@ -1,7 +1,7 @@
 //! The logic of a set's unified cores, without synthesis.
 
 use crate::circuit::{Core, Half, Modes, Operation, Options, Part, Pipeline, anchors_stage};
-use sklt_graph::{Step, Term};
+use sklt_graph::{Directions, Step, Term};
 use sklt_transform::{Error, Set};
 use std::collections::BTreeSet;
 use std::sync::OnceLock;
@@ -18,7 +18,8 @@ struct Inventory {
     registers: u32,
 }
 
-/// In NAND2 gates, fitted to `synth`'s figures. docs/hardware.md says on which sets.
+/// These prices are in NAND2 gates. They were fitted to `synth`'s figures for the sets that
+/// docs/hardware.md names.
 const ADDER_BIT: f64 = 8.5;
 /// In a product with a constant, synthesis merges the adders, and most of the low bits are never read.
 const SCALE_ADDER_BIT: f64 = 4.3;
@@ -29,7 +30,7 @@ const MULTIPLEXER_BIT: f64 = 2.0;
 const PRODUCT_SUM_BIT: f64 = 6.5;
 const PRODUCT_GATE_BIT: f64 = 3.5;
 const REGISTER_BIT: f64 = 6.1;
-/// For each bit of a word in the memory.
+/// The transposer's logic costs this much for each bit of a word in the memory.
 const TRANSPOSER_BIT: f64 = 940.0;
 
 /// The rows that a multiplier adds, and those that need gates of their own: a bit that all factors
@@ -117,32 +118,36 @@ impl Inventory {
     }
 }
 
-/// The logic of the forward and of the inverse, in any unit.
+/// A set's logic over the anchor's.
 #[derive(Clone, Copy, Debug)]
-pub struct Logic(pub [f64; 2]);
+pub struct Shares {
+    pub forward: f64,
+    pub inverse: f64,
+    pub both: f64,
+}
 
-impl Logic {
-    /// In NAND2 gates, for 8-bit video at the anchor's clock.
+impl Shares {
+    /// Both areas are in one unit.
+    pub fn of(own: Directions<f64>, anchor: Directions<f64>) -> Self {
+        Self {
+            forward: own.forward / anchor.forward,
+            inverse: own.inverse / anchor.inverse,
+            both: (own.forward + own.inverse) / (anchor.forward + anchor.inverse),
+        }
+    }
+
+    /// Estimates a set's shares of `hevc`, for 8-bit video at the anchor's clock.
     pub fn estimate(set: &Set) -> Result<Self, Error> {
-        let gates = |core: Core| {
-            let halves = core.halves.iter().zip(&core.pipelines);
-            halves.map(|(half, pipeline)| Inventory::of(half, pipeline).gates()).sum::<f64>()
-                + TRANSPOSER_BIT * f64::from(core.word_bits())
-        };
-        Ok(Self(Core::both(set, Options::new(8, anchors_stage()?))?.map(gates)))
+        static ANCHOR: OnceLock<Directions<f64>> = OnceLock::new();
+        let anchor = ANCHOR.get().copied().map_or_else(|| gates(&Set::builtin("hevc")?), Ok)?;
+        Ok(Self::of(gates(set)?, *ANCHOR.get_or_init(|| anchor)))
     }
+}
 
-    /// Of the forward, of the inverse and of both.
-    pub fn shares_of(self, Self(anchor): Self) -> [f64; 3] {
-        let [forward, inverse] = self.0;
-        [forward / anchor[0], inverse / anchor[1], (forward + inverse) / (anchor[0] + anchor[1])]
-    }
-
-    /// A set's estimated shares of `hevc`.
-    pub fn estimated_shares(set: &Set) -> Result<[f64; 3], Error> {
-        static ANCHOR: OnceLock<Logic> = OnceLock::new();
-        let anchor =
-            ANCHOR.get().copied().map_or_else(|| Self::estimate(&Set::builtin("hevc")?), Ok)?;
-        Ok(Self::estimate(set)?.shares_of(*ANCHOR.get_or_init(|| anchor)))
-    }
+fn gates(set: &Set) -> Result<Directions<f64>, Error> {
+    Ok(Core::both(set, Options::new(8, anchors_stage()?))?.map(|core| {
+        let halves = core.halves.iter().zip(&core.pipelines);
+        halves.map(|(half, pipeline)| Inventory::of(half, pipeline).gates()).sum::<f64>()
+            + TRANSPOSER_BIT * f64::from(core.word_bits())
+    }))
 }

@@ -10,5 +10,5 @@ mod share;
 pub mod synth;
 pub mod verilog;
 
-pub use estimate::Logic;
+pub use estimate::Shares;
 pub use share::SetCost;

@@ -1,6 +1,7 @@
 //! The adders of a whole set, counted size by size.
 
 use rayon::prelude::*;
+use sklt_graph::Directions;
 use sklt_transform::{Cost, Set, Transform};
 
 /// What one of a set's transforms costs.
@@ -25,10 +26,11 @@ impl SetCost {
         set.members(false).into_par_iter().map(cost).collect::<Option<_>>().map(Self)
     }
 
-    /// The adder bits of the forwards, and those of the inverses.
-    pub fn adder_bits(&self) -> [usize; 2] {
-        let sum = |of: fn(&MemberCost) -> usize| self.0.iter().map(of).sum();
-        [sum(|member| member.forward.adder_bits), sum(|member| member.inverse.adder_bits)]
+    pub fn adder_bits(&self) -> Directions<usize> {
+        Directions {
+            forward: self.0.iter().map(|member| member.forward.adder_bits).sum(),
+            inverse: self.0.iter().map(|member| member.inverse.adder_bits).sum(),
+        }
     }
 
     pub fn total(&self) -> usize {

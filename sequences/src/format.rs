@@ -14,7 +14,7 @@ pub struct Format {
     pub bit_depth: u32,
     /// Frames a second.
     pub rate: Ratio,
-    /// Of a sample; 0:0 if unknown.
+    /// The aspect ratio of a sample, or 0:0 if it is unknown.
     pub aspect: Ratio,
     pub siting: Siting,
     pub range: Range,
@@ -26,7 +26,7 @@ pub struct Size {
     pub height: u32,
 }
 
-/// In the order of HEVC's `chroma_format_idc`.
+/// The chroma formats, in the order of HEVC's `chroma_format_idc`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Chroma {
     Mono,
@@ -141,7 +141,7 @@ impl Ratio {
 impl Chroma {
     pub const ALL: [Self; 4] = [Self::Mono, Self::Yuv420, Self::Yuv422, Self::Yuv444];
 
-    /// As HM's options write it.
+    /// Returns the format as HM's options write it.
     pub fn digits(self) -> &'static str {
         ["400", "420", "422", "444"][self as usize]
     }

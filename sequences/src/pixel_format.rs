@@ -32,7 +32,7 @@ const FAMILIES: [&str; 33] = [
     "vuya", "vuyx", "uyva", "vyu", "yuva", "gbrap", "gbrapf", "gbrpf", "grayf", "rgb", "bgr",
     "rgba", "bgra", "argb", "abgr", "rgbf", "rgbaf", "monow", "monob", "bayer",
 ];
-/// Of those, the ones that are a format only with a number after them.
+/// These words name a pixel format only if a number follows them.
 const NUMBERED: [&str; 9] = ["nv", "yv", "ya", "yaf", "xv", "xyz", "pal", "rgb", "bgr"];
 
 /// Such as `420`, `yuv444p10le` or `8b444`: the chroma format, and perhaps the depth.

@@ -1,143 +1,112 @@
-//! Emits each built-in flow graph as a Rust function over `Lanes`, and the routine around it.
+//! Writes out the built-in flow graphs that are worth compiling, as data for `kernels/compiled.rs`.
+//!
+//! Each graph becomes a type with its steps as straight-line Rust, and with a copy of what it was
+//! made from. The library compares a definition with that copy to find the graph's code.
 
 mod network;
 
 use network::network;
-use sklt_graph::{
-    Definition, Direction, FlowGraph, Matrix, Table, UNIT, Wired, families, generator, of_design,
-};
-use std::collections::BTreeSet;
+use sklt_graph::families::{self, SIZES};
+use sklt_graph::{Direction, UNIT, Wired, generator, of_design};
 use std::{env, error::Error, fmt::Write, fs, path::Path};
 
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
+/// The designs whose graphs are compiled. The others run in the interpreters, as users' graphs do.
+const COMPILED_DESIGNS: [&str; 1] = ["slim"];
+
 #[derive(Default)]
 struct Emitted {
-    networks: String,
-    /// The arms of a match on a definition's size, direction and fingerprint, which give a routine.
-    kernels: String,
-    /// The arms of a match on a name, which give a design's text.
-    designs: String,
-    known: BTreeSet<u64>,
+    source: String,
+    /// Each graph's size, the list of `Catalogue` that it belongs in, and the name of its type.
+    graphs: Vec<(usize, &'static str, String)>,
 }
 
 fn main() -> Outcome<()> {
     println!("cargo::rerun-if-changed=designs");
-    let mut emitted = Emitted::default();
-    emitted.signs()?;
-    emitted.small_integers()?;
-    emitted.designs()?;
-    let (Emitted { networks, kernels, designs, .. }, out) = (emitted, env::var("OUT_DIR")?);
-    fs::write(
-        Path::new(&out).join("networks.rs"),
-        format!(
-            "{networks}fn compiled(size: usize, direction: Direction, fingerprint: u64, level: Level) -> Option<Maker> {{\nSome(match (size, direction, fingerprint) {{\n{kernels}_ => return None }}) }}\n"
-        ),
-    )?;
-    let designs = format!(
-        "fn design(name: &str) -> Option<&'static str> {{ match name {{\n{designs}_ => None }} }}\n"
-    );
-    Ok(fs::write(Path::new(&out).join("designs.rs"), designs)?)
-}
-
-/// The table of an orthogonal matrix, or the forward's of any.
-fn table(matrix: &Matrix, direction: Direction) -> Table {
-    let (unit, bases) = (f64::from(UNIT) * (matrix.size() as f64).sqrt(), matrix.with_unit_rows());
-    let rows = if direction == Direction::Forward { bases } else { bases.transpose() };
-    Table::new(
-        direction,
-        rows.rows().flatten().map(|entry| (entry * unit).round() as i16).collect(),
-    )
+    let (mut emitted, mut designs) = (Emitted::default(), Vec::new());
+    emitted.sign_matrices()?;
+    let mut files: Vec<_> = fs::read_dir("designs")?.flatten().map(|entry| entry.path()).collect();
+    files.sort();
+    for file in files {
+        let name = file.file_stem().and_then(|name| name.to_str()).ok_or("a design has no name")?;
+        let text = fs::read_to_string(&file)?;
+        if COMPILED_DESIGNS.iter().any(|family| name.starts_with(family)) {
+            for wired in of_design(&text).map_err(|reason| format!("{name}: {reason}"))?.iter() {
+                emitted.graph(wired)?;
+            }
+        }
+        designs.push((name.to_owned(), text));
+    }
+    emitted.catalogues()?;
+    let out = env::var("OUT_DIR")?;
+    fs::write(Path::new(&out).join("networks.rs"), emitted.source)?;
+    Ok(fs::write(Path::new(&out).join("designs.rs"), format!("&{designs:?}"))?)
 }
 
 impl Emitted {
-    /// `routine` calls one of the macros of `kernels/choice.rs`, with `SIZE` and `GRAPH` to fill in.
-    fn kernel(&mut self, definition: Definition, graph: &FlowGraph, routine: &str) -> Outcome<()> {
-        let (size, direction, fingerprint) =
-            (definition.size(), definition.direction(), definition.fingerprint());
-        if self.known.insert(fingerprint) {
-            let name = format!("Graph{}", self.known.len());
-            self.networks +=
-                &network(&name, graph, definition.graph().is_some_and(|wired| wired.nearest));
-            self.networks.extend(
-                definition
-                    .graph()
-                    .filter(|wired| wired.width == 16)
-                    .map(|wired| shape(&name, wired)),
-            );
-            let routine = routine.replace("SIZE", &size.to_string()).replace("GRAPH", &name);
-            writeln!(
-                self.kernels,
-                "({size}, Direction::{direction:?}, {fingerprint}) => {routine},"
-            )?;
-        }
-        Ok(())
+    fn new_name(&mut self, size: usize, list: &'static str) -> String {
+        let name = format!("Graph{}", self.graphs.len());
+        self.graphs.push((size, list, name.clone()));
+        name
     }
 
-    fn signs(&mut self) -> Outcome<()> {
+    fn sign_matrices(&mut self) -> Outcome<()> {
+        let mut known = Vec::new();
         for (_, build) in families::sign_matrices() {
             let rows: Vec<Vec<i32>> =
                 build().rows().map(|row| row.iter().map(|&sign| sign as i32).collect()).collect();
+            if known.contains(&rows) {
+                continue;
+            }
             assert!(
                 rows.len() > 4 || build() == families::walsh_hadamard(4),
                 "the 4x4 kernels know one matrix of signs"
             );
-            let definition = Definition::Table(table(&build(), Direction::Forward));
-            self.kernel(definition, &generator::generate(&rows), "of_signs!(level, SIZE: GRAPH)")?;
+            let name = self.new_name(rows.len(), "Signs");
+            let entries: Vec<i32> = rows.iter().flatten().map(|sign| sign * UNIT).collect();
+            self.source += &network(&name, &generator::generate(&rows), false);
+            writeln!(
+                self.source,
+                "impl CompiledSigns for {name} {{ const ENTRIES: &[i16] = &{entries:?}; }}"
+            )?;
+            known.push(rows);
         }
         Ok(())
     }
 
-    /// Below 16 points, and for the inverse below 32, the dense kernels are the faster.
-    fn small_integers(&mut self) -> Outcome<()> {
-        for (matrix, direction) in [
-            (families::rounded_dct(16), Direction::Forward),
-            (families::rounded_dct(32), Direction::Forward),
-            (families::rounded_dct(32), Direction::Inverse),
-            (families::walsh_hadamard(32), Direction::Inverse),
-        ] {
-            let table = table(&matrix, direction);
-            let graph = table.graph().ok_or("a built-in matrix is singular")?;
-            let routine =
-                format!("factored!(level, SIZE: GRAPH, {})", direction == Direction::Forward);
-            self.kernel(Definition::Table(table), &graph.program, &routine)?;
-        }
-        Ok(())
+    fn graph(&mut self, wired: &Wired) -> Outcome<()> {
+        assert!(wired.fits_16_bit_lanes() && wired.nearest, "a compiled graph has 16-bit wires");
+        let list = if wired.direction == Direction::Forward { "Forwards" } else { "Inverses" };
+        let name = self.new_name(wired.size(), list);
+        self.source += &network(&name, &wired.program, wired.nearest);
+        Ok(writeln!(
+            self.source,
+            "impl CompiledGraph for {name} {{
+                const SHAPE: Shape = Shape {{ fraction_bits: {}, middle_shift: {}, scaling: Scaling::{:?} }};
+                const STEPS: &[Step] = &{:?};
+                const OUTPUTS: &[Term] = &{:?};
+            }}",
+            wired.fraction_bits,
+            wired.middle_shift,
+            wired.scaling(),
+            wired.program.steps,
+            wired.program.outputs
+        )?)
     }
 
-    fn designs(&mut self) -> Outcome<()> {
-        let mut files: Vec<_> =
-            fs::read_dir("designs")?.flatten().map(|entry| entry.path()).collect();
-        files.sort();
-        for file in files {
-            let name =
-                file.file_stem().and_then(|name| name.to_str()).ok_or("a design has no name")?;
-            let text = fs::read_to_string(&file)?;
-            writeln!(self.designs, "{name:?} => Some({text:?}),")?;
-            for wired in of_design(&text).map_err(|reason| format!("{name}: {reason}"))? {
-                self.kernel(Definition::Graph(wired.clone()), &wired.program, &routine(&wired))?;
+    /// Lists each size's graphs as nested pairs, which end in `()`.
+    fn catalogues(&mut self) -> Outcome<()> {
+        for size in SIZES {
+            writeln!(self.source, "impl Catalogue<{size}> for BuiltIn {{")?;
+            for list in ["Signs", "Forwards", "Inverses"] {
+                let members = self.graphs.iter().filter(|graph| (graph.0, graph.1) == (size, list));
+                let nested =
+                    members.fold("()".into(), |rest, graph| format!("({}, {rest})", graph.2));
+                writeln!(self.source, "type {list} = {nested};")?;
             }
+            self.source += "}\n";
         }
         Ok(())
     }
-}
-
-fn routine(wired: &Wired) -> String {
-    match wired.width {
-        32 => {
-            format!("in_ints!(level, SIZE: Wide<GRAPH, {}>)", wired.direction == Direction::Forward)
-        }
-        _ => format!("in_shorts!(level, SIZE: narrow::{:?}<GRAPH>)", wired.direction),
-    }
-}
-
-/// What the narrow kernels need to know of the graph `name`.
-fn shape(name: &str, wired: &Wired) -> String {
-    assert!(wired.fits_16_bit_lanes(), "a built-in graph does not suit the narrow kernels");
-    format!(
-        "impl Compiled for {name} {{ const SHAPE: Shape = Shape {{ fraction_bits: {}, middle_shift: {}, scaling: Scaling::{:?} }}; }}\n",
-        wired.fraction_bits,
-        wired.middle_shift,
-        wired.scaling()
-    )
 }

@@ -1,4 +1,4 @@
-//! A flow graph as Rust.
+//! Prints a flow graph as a Rust function, with its steps in the order that `schedule` finds.
 
 use sklt_graph::schedule::{Action, GROUP, schedule};
 use sklt_graph::{FlowGraph, Step};
@@ -31,6 +31,6 @@ pub fn network(name: &str, program: &FlowGraph, nearest: bool) -> String {
     };
     let body: String = schedule(program).into_iter().map(line).collect();
     format!(
-        "pub struct {name};\nimpl Network<{size}> for {name} {{\n#[inline(always)]\nfn run<L: Lanes>(ports: &mut impl Ports<L>) {{\n{body}}}\n}}\n"
+        "pub struct {name};\nimpl Network<{size}> for {name} {{\n#[inline(always)]\nunsafe fn run<L: Lanes>(ports: &mut impl Ports<L>) {{\n{body}}}\n}}\n"
     )
 }

@@ -3,9 +3,8 @@
 use crate::error::invalid;
 use crate::named::{checked_rho, checked_size, scaled_signs};
 use crate::{Error, Matrix};
-use nalgebra::DMatrix;
 use rayon::prelude::*;
-use sklt_graph::{families, norm};
+use sklt_graph::{Matrix as Square, dot, families, norm};
 
 /// Totals and the search take ρ from 0.001 to 0.999 in steps of one over this.
 const STEPS: u32 = 1000;
@@ -15,11 +14,11 @@ const STEPS: u32 = 1000;
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Merit {
-    /// In dB, from the rows of the inverse, as the paper prints it.
+    /// The coding gain in dB, from the rows of the inverse, as the paper prints it.
     pub coding_gain: f64,
-    /// In dB, from the columns of the inverse, as is usual.
+    /// The coding gain in dB, from the columns of the inverse, as is usual.
     pub unified_coding_gain: f64,
-    /// In percent.
+    /// The transform efficiency in percent.
     pub efficiency: f64,
     /// The mean square error against the reference.
     pub mse: f64,
@@ -33,9 +32,9 @@ pub struct Merit {
 pub struct Candidate {
     /// The first and the last ρ that give it.
     pub rho: [f64; 2],
-    /// Its signs over √N.
+    /// The matrix of signs over √N.
     pub matrix: Matrix,
-    /// `None` if it is singular.
+    /// The totals, or `None` if the matrix is singular.
     pub totals: Option<Merit>,
 }
 
@@ -54,8 +53,9 @@ type Figures = [f64; 5];
 
 /// 1 − ‖diag(T·Tᵀ)‖² / ‖T·Tᵀ‖² in the Frobenius norm, which is 0 for orthogonal rows.
 pub fn deviation_from_orthogonality(matrix: &Matrix) -> f64 {
-    let products = dense(matrix) * dense(matrix).transpose();
-    (1.0 - products.diagonal().norm_squared() / products.norm_squared()).max(0.0)
+    let products = matrix.0.times(&matrix.0.transpose());
+    let diagonal: f64 = products.diagonal().map(|entry| entry * entry).sum();
+    (1.0 - diagonal / inner_product(&products, &products)).max(0.0)
 }
 
 impl Merit {
@@ -139,67 +139,70 @@ fn totals(size: usize, subjects: &[Subject], reference: Option<&Subject>) -> Vec
     (0..subjects.len()).map(total).map(Merit::from_figures).collect()
 }
 
-fn dense(matrix: &Matrix) -> DMatrix<f64> {
-    DMatrix::from_fn(matrix.size(), matrix.size(), |row, column| matrix[(row, column)])
+/// Returns the sum of the products of two matrices' entries.
+fn inner_product(left: &Square, right: &Square) -> f64 {
+    left.rows().zip(right.rows()).map(|(left, right)| dot(left, right)).sum()
 }
 
 /// What the figures need of a matrix, whatever the correlation.
 struct Subject {
-    /// The basis functions, as columns.
-    basis: DMatrix<f64>,
-    matrix: DMatrix<f64>,
+    matrix: Square,
+    transposed: Square,
     /// The sums of log B_k, from the inverse's rows and from its columns.
     log_gains: [f64; 2],
 }
 
 impl Subject {
-    fn new(matrix: &Matrix) -> Option<Self> {
+    fn new(Matrix(matrix): &Matrix) -> Option<Self> {
         let inverse = matrix.inverse().ok()?;
-        let log_gain = |side: &Matrix| side.rows().map(|row| 2.0 * norm(row).log10()).sum();
+        let log_gain = |side: &Square| side.rows().map(|row| 2.0 * norm(row).log10()).sum();
         Some(Self {
-            basis: dense(&matrix.transpose()),
-            matrix: dense(matrix),
+            matrix: matrix.clone(),
+            transposed: matrix.transpose(),
             log_gains: [log_gain(&inverse), log_gain(&inverse.transpose())],
         })
     }
 }
 
 struct Model {
-    covariance: DMatrix<f64>,
-    /// The KLT's basis functions, as columns.
-    basis: DMatrix<f64>,
+    covariance: Square,
+    klt: Square,
     eigenvalues: Vec<f64>,
 }
 
 impl Model {
     fn new(size: usize, rho: f64) -> Self {
-        let covariance =
-            DMatrix::from_fn(size, size, |row, column| rho.powi(row.abs_diff(column) as i32));
-        let basis = dense(&Matrix(families::klt(size, rho)).transpose());
-        let images = &covariance * &basis;
-        let eigenvalues = (0..size).map(|k| basis.column(k).dot(&images.column(k))).collect();
-        Self { covariance, basis, eigenvalues }
+        let covariance = Square::from_fn(size, |row, column| rho.powi(row.abs_diff(column) as i32));
+        let klt = families::klt(size, rho);
+        let images = klt.times(&covariance);
+        let eigenvalues =
+            klt.rows().zip(images.rows()).map(|(row, image)| dot(row, image)).collect();
+        Self { covariance, klt, eigenvalues }
     }
 
     /// Errors are against the KLT, unless there is a `reference`.
     fn figures(&self, subject: &Subject, reference: Option<&Subject>) -> Figures {
         let size = self.eigenvalues.len();
-        let transformed = &subject.matrix * (&self.covariance * &subject.basis);
-        let log_variance: f64 =
-            transformed.diagonal().iter().map(|variance| variance.log10()).sum();
+        let transformed = subject.matrix.times(&self.covariance).times(&subject.transposed);
+        let log_variance: f64 = transformed.diagonal().map(f64::log10).sum();
         let [paper_gain, unified_gain] =
             subject.log_gains.map(|log_gain| -10.0 * (log_variance + log_gain) / size as f64);
-        let magnitude: f64 = transformed.as_slice().iter().map(|entry| entry.abs()).sum();
-        // The trace of (K − T)·R·(K − T)ᵀ, using K·R = Λ·K.
-        let shared: f64 = (0..size)
-            .map(|k| self.eigenvalues[k] * self.basis.column(k).dot(&subject.basis.column(k)))
-            .sum();
-        let error = reference.map_or(&self.basis, |reference| &reference.basis) - &subject.basis;
+        let trace: f64 = transformed.diagonal().sum();
+        let magnitude: f64 = transformed.rows().flatten().map(|entry| entry.abs()).sum();
+        let ideal = reference.map_or(&self.klt, |reference| &reference.matrix);
+        let error = Square::from_fn(size, |row, column| {
+            ideal[(row, column)] - subject.matrix[(row, column)]
+        });
         let mse = match reference {
-            None => (1.0 + (transformed.trace() - 2.0 * shared) / size as f64).max(0.0),
-            Some(_) => (&self.covariance * &error).dot(&error) / size as f64,
+            Some(_) => inner_product(&error.times(&self.covariance), &error) / size as f64,
+            // This is the trace of (K − T)·R·(K − T)ᵀ, using K·R = Λ·K.
+            None => {
+                let rows = self.klt.rows().zip(subject.matrix.rows()).zip(&self.eigenvalues);
+                let shared: f64 = rows.map(|((klt, own), value)| value * dot(klt, own)).sum();
+                (1.0 + (trace - 2.0 * shared) / size as f64).max(0.0)
+            }
         };
-        let error_energy = std::f64::consts::PI * error.norm_squared();
-        [paper_gain, unified_gain, 100.0 * transformed.trace() / magnitude, mse, error_energy]
+        let error_energy = std::f64::consts::PI * inner_product(&error, &error);
+        [paper_gain, unified_gain, 100.0 * trace / magnitude, mse, error_energy]
     }
 }

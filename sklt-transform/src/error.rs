@@ -5,7 +5,7 @@
 #[non_exhaustive]
 pub enum Error {
     /// No built-in set has this name.
-    #[error("there is no transform set {0:?}; give one of {names}, a matrix's name or file, or a set's .toml file{hint}", names = crate::names::SETS.join(", "), hint = dct_hint(.0))]
+    #[error("there is no transform set {0:?}; give one of {names}, a matrix's name or file, or a set's .toml file{hint}", names = Vec::from_iter(crate::names::current_sets()).join(", "), hint = dct_hint(.0))]
     UnknownSet(String),
     /// No built-in matrix has this name.
     #[error("there is no matrix {0:?}; `sklt transforms list` shows the names{hint}", hint = dct_hint(.0))]

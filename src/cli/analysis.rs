@@ -33,7 +33,7 @@ pub enum Transforms {
     /// Sweep the correlation, and list the distinct signed KLTs with their totals
     #[command(after_help = "Example:\n  sklt transforms search --size 16")]
     Search {
-        /// 2 to 64
+        /// Points of the transform, from 2 to 64
         #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(2..=64))]
         size: u8,
         #[command(flatten)]
@@ -60,14 +60,14 @@ pub enum Transforms {
         destination: Destination,
     },
     /// Write Verilog that is bit-exact with the codec, and its test bench
-    #[command(after_help = "Example:\n  sklt transforms verilog lean8 --out rtl --pipeline 2")]
+    #[command(after_help = "Example:\n  sklt transforms verilog slim8 --out rtl --pipeline 2")]
     Verilog {
         /// A matrix, a set, or a file with either
         name: String,
         /// The folder for the modules and the test vectors
         #[arg(long, value_name = "DIR")]
         out: PathBuf,
-        /// Of the video
+        /// Bit depth of the video
         #[arg(long, value_name = "B", default_value_t = 8, value_parser = value_parser!(u32).range(8..=12))]
         bit_depth: u32,
         /// Put a register after every so many adders [default: none, or with --unified as in hevc's core]
@@ -94,7 +94,7 @@ pub enum Transforms {
         /// Pipeline all sets to this period [default: hevc's, with a register after each pass]
         #[arg(long, value_name = "NS", value_parser = period)]
         period: Option<f64>,
-        /// Of the video
+        /// Bit depth of the video
         #[arg(long, value_name = "B", default_value_t = 8, value_parser = value_parser!(u32).range(8..=12))]
         bit_depth: u32,
         /// Keep the Verilog, the scripts, the logs and an SDC file in this folder
@@ -114,15 +114,18 @@ pub enum Transforms {
         /// Also stay close to HEVC's DCT, for use with +std
         #[arg(long, conflicts_with = "share")]
         standard: bool,
-        /// The most adder bits, as a fraction of those of HEVC's DCT
+        /// Superseded by --logic: the most adder bits, as a fraction of those of HEVC's DCT
         #[arg(long, value_name = "FRACTION", value_parser = share)]
         share: Option<f64>,
-        /// The set's file
+        /// The file to write the set to
         #[arg(short, long, value_name = "SET.toml")]
         output: PathBuf,
-        /// The same seed gives the same set
+        /// Seed of the search; the same seed gives the same set
         #[arg(long, value_name = "S", default_value_t = 1)]
         seed: u64,
+        /// Search this many times as long as usual, from 0.001 to 100
+        #[arg(long, value_name = "FACTOR", default_value_t = 1.0, conflicts_with = "share", value_parser = effort)]
+        effort: f64,
         /// The correlations of the Markov models
         #[arg(long, value_delimiter = ',', default_value = "0.7,0.9,0.98", value_parser = correlation)]
         rho: Vec<f64>,
@@ -140,6 +143,13 @@ fn share(text: &str) -> Result<f64, &'static str> {
         .ok()
         .filter(|share| *share > 0.0 && *share <= 1.0)
         .ok_or("give a fraction above 0 and up to 1, such as 0.4 for 40%")
+}
+
+fn effort(text: &str) -> Result<f64, &'static str> {
+    text.parse()
+        .ok()
+        .filter(|factor| (0.001..=100.0).contains(factor))
+        .ok_or("give a factor from 0.001 to 100, such as 0.1 for a quick search")
 }
 
 fn fpga(text: &str) -> Result<Fpga, &'static str> {
@@ -207,7 +217,17 @@ impl Transforms {
                         .run()?;
                 (document, destination, names)
             }
-            Self::Design { logic, standard, share, output: file, seed, rho, size, depth } => {
+            Self::Design {
+                logic,
+                standard,
+                share,
+                output: file,
+                seed,
+                effort,
+                rho,
+                size,
+                depth,
+            } => {
                 let of_logic = transforms::Budget::Logic {
                     share: logic.unwrap_or_default(),
                     is_standard: standard,
@@ -219,6 +239,7 @@ impl Transforms {
                     size,
                     depths: &depth,
                     correlations: &rho,
+                    effort,
                     seed,
                 }
                 .run()?;

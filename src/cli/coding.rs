@@ -12,32 +12,32 @@ use std::path::PathBuf;
 #[derive(Args)]
 #[command(next_help_heading = "Raw YUV, where the file's name does not say")]
 struct RawFormat {
-    /// Such as 416x240
+    /// Picture size of raw YUV, such as 416x240
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
     /// Frames per second, such as 50 or 30000:1001
     #[arg(long, alias = "fps")]
     rate: Option<Ratio>,
-    /// 8 to 12 [default: 8]
+    /// Bit depth of raw YUV, from 8 to 12 [default: 8]
     #[arg(long, value_name = "BITS")]
     bit_depth: Option<u32>,
-    /// 400, 420, 422 or 444 [default: 420]
+    /// Chroma format of raw YUV: 400, 420, 422 or 444 [default: 420]
     #[arg(long)]
     chroma: Option<Chroma>,
 }
 
 #[derive(Args)]
 pub struct Encode {
-    /// Y4M or raw YUV; - is standard input
+    /// The video, as Y4M or raw YUV; - is standard input
     #[arg(value_name = "IN")]
     input: PathBuf,
-    /// The bitstream
+    /// The file to write the bitstream to
     #[arg(short, long, value_name = "OUT.bin")]
     output: PathBuf,
-    /// hevc, a set's name, or a set's file
+    /// The transform set, by name or as a file; NAME+std gives a standard HEVC stream
     #[arg(long, value_name = "SET", default_value = "IV")]
     transform: PathBuf,
-    /// ai, ra, ldb, ldp, or an HM configuration file
+    /// The configuration: ai, ra, ldb or ldp, one of those with -rt, or an HM configuration file
     #[arg(long, default_value = "ra")]
     config: String,
     /// The quantisation parameter
@@ -94,7 +94,7 @@ pub struct Decode {
     /// A stream of sklt, or a standard HEVC one
     #[arg(value_name = "IN.bin")]
     input: PathBuf,
-    /// Y4M if the name ends in .y4m, or else raw YUV
+    /// The file to write the pictures to: Y4M if the name ends in .y4m, or else raw YUV
     #[arg(short, long, value_name = "OUT")]
     output: PathBuf,
 }
@@ -115,13 +115,13 @@ pub struct Run {
     /// The experiment's folder. Jobs that it holds are not done again
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Sets' names or files; the anchor is always added [default: I,II,III,IV]
+    /// Transform sets, by name or as files; NAME+std gives standard HEVC streams. The anchor is always added [default: I,II,III,IV]
     #[arg(long, value_name = "SET", value_delimiter = ',')]
     transform: Vec<String>,
-    /// Names or HM configuration files [default: ai,ra,ldb,ldp]
+    /// Configurations, by name or as HM's files; ai-rt and the like are a real-time encoder's [default: ai,ra,ldb,ldp]
     #[arg(long, value_delimiter = ',')]
     config: Vec<String>,
-    /// [default: 22,27,32,37]
+    /// Quantisation parameters [default: 22,27,32,37]
     #[arg(long, value_delimiter = ',', allow_negative_numbers = true, value_parser = value_parser!(i32).range(-24..=51))]
     qp: Vec<i32>,
     /// Encode the first N frames [default: all]

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 pub struct Destination {
-    /// text, json, csv, markdown, latex or html [default: by the ending of -o, or text]
+    /// The format: text, json, csv, markdown, latex or html [default: by the ending of -o, or text]
     #[arg(long)]
     format: Option<Format>,
     /// Write to this file and not to standard output

@@ -39,7 +39,7 @@ pub enum Command {
     Decode(coding::Decode),
     /// Encode sequences x configurations x sets x QPs, and print the BD figures
     #[command(
-        after_help = "Examples:\n  sklt run clip.y4m --out results --transform IV,lean --config ai,ldb\n  sklt run plan.toml --out results --slurm --sbatch=--time=24:00:00"
+        after_help = "Examples:\n  sklt run clip.y4m --out results --transform IV,slim+std --config ai,ldb\n  sklt run plan.toml --out results --slurm --sbatch=--time=24:00:00"
     )]
     Run(coding::Run),
     /// Print the report of an experiment's folder

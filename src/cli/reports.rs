@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 #[derive(Args)]
 struct Presentation {
-    /// cubic (VCEG-M33, as in the paper), pchip (today's test conditions) or akima
+    /// The interpolation: cubic (VCEG-M33, as in the paper), pchip (today's test conditions) or akima
     #[arg(long, default_value_t)]
     method: Method,
     #[command(flatten)]

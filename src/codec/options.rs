@@ -70,7 +70,7 @@ impl Places {
 #[derive(Clone, Debug, Default)]
 pub struct Options {
     pub places: Places,
-    /// In order; a later one replaces an earlier one, as in HM. A short name keeps its dash.
+    /// The options in order. A later one replaces an earlier one, as in HM. A short name keeps its dash.
     pub list: Vec<(String, String)>,
     /// The configuration files that were read.
     pub files: Vec<PathBuf>,

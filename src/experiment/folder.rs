@@ -18,7 +18,7 @@ const PLOTS: &str = "plots";
 /// A folder that this process alone is running jobs in.
 pub struct Folder {
     pub root: PathBuf,
-    /// For temporary files. It is removed at the end, and what a killed run left, at the start.
+    /// The folder for temporary files. It is removed at the end, and at the start if a killed run left it.
     pub work: PathBuf,
     _lock: File,
 }
@@ -66,7 +66,7 @@ impl Folder {
         output::write(&path, serde_json::to_string_pretty(&manifest)? + "\n")
     }
 
-    /// So that figures which no longer hold are not left lying in the folder.
+    /// Removes the reports, so that figures which no longer hold do not stay in the folder.
     fn remove_page(&self) {
         let plots = fs::read_dir(self.root.join(PLOTS)).into_iter().flatten().flatten();
         let is_ours = |name: &str| {

@@ -15,6 +15,11 @@ pub fn costs(transform: Option<&Transform>) -> [Option<Cost>; 2] {
     [transform.and_then(Transform::forward_cost), transform.map(Transform::inverse_cost)]
 }
 
+/// Names the kernel that runs this direction on this CPU.
+fn routine(subject: &Subject, direction: Direction) -> Option<String> {
+    Some(subject.transform.as_ref()?.kernel(direction)?.routine())
+}
+
 pub fn cost_json(subject: &Subject, direction: Direction, cost: Option<&Cost>) -> Value {
     let table =
         subject.transform.as_ref().and_then(|transform| transform.definition(direction)?.table());
@@ -22,7 +27,7 @@ pub fn cost_json(subject: &Subject, direction: Direction, cost: Option<&Cost>) -
         let with_multipliers = table.filter(|table| table.is_dense()).map(|table| table.with_multipliers()).map(|[additions, shifts, multiplications]| json!({"additions": additions, "shifts": shifts, "multiplications": multiplications}));
         json!({
             "additions": cost.additions, "shifts": cost.shifts, "multiplications": cost.multiplications, "scaled": cost.scaled,
-            "adder_bits": cost.adder_bits, "depth": cost.depth, "with_multipliers": with_multipliers,
+            "adder_bits": cost.adder_bits, "depth": cost.depth, "with_multipliers": with_multipliers, "routine": routine(subject, direction),
         })
     }))
 }
@@ -185,6 +190,19 @@ pub fn show(name: &str) -> Result<Document> {
     tables.extend(
         Some(subjects_cost_table(&subjects, &costs)).filter(|table| !table.groups[0].is_empty()),
     );
+    let routines = |subject: &Subject| {
+        let [forward, inverse] = Direction::BOTH.map(|direction| routine(subject, direction));
+        Some(vec![subject.name.clone(), forward?, inverse?])
+    };
+    let routines = Vec::from_iter(subjects.iter().filter_map(routines));
+    if !routines.is_empty() {
+        tables.push(Table::new(
+            "Kernels on this CPU",
+            &["Matrix", "Forward", "Inverse"],
+            3,
+            routines,
+        ));
+    }
     // The first matrix's rows stay in the first columns, where scripts read them.
     let mut csv = Table { headers: tables[0].headers.clone(), labels: 0, ..Table::default() };
     let width = tables

@@ -2,8 +2,8 @@
 
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
-use sklt_hardware::design::{Designed, NestedRequest, Request};
-use sklt_hardware::{Logic, SetCost};
+use sklt_hardware::SetCost;
+use sklt_hardware::design::{Designed, NestedRequest, Request, shares};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set};
 
@@ -21,6 +21,8 @@ pub struct SetSearch<'a> {
     pub depths: &'a [usize],
     pub correlations: &'a [f64],
     pub seed: u64,
+    /// The search within a share of the logic makes this many times its usual moves.
+    pub effort: f64,
 }
 
 fn listed<T: ToString>(values: &[T]) -> String {
@@ -64,20 +66,13 @@ impl SetSearch<'_> {
     }
 
     fn within_logic(&self, share: f64, is_standard: bool) -> Result<(Vec<Designed>, String)> {
-        let shares = |designs: &[Designed]| {
-            let set = Set::from_toml(&self.file(designs), "designed", |_| Err(String::new()));
-            set.and_then(|set| Logic::estimated_shares(&set)).map_err(|error| error.to_string())
-        };
         let depths =
             self.depth(0).map(|first| [0, 1, 2, 3].map(|at| self.depth(at).unwrap_or(first)));
-        let share_of = |designs: &[Designed]| {
-            shares(designs).map(|[forward, inverse, _]| forward.max(inverse))
-        };
         let request = NestedRequest {
-            share_of: &share_of,
             share,
             depths,
             is_standard,
+            effort: self.effort,
             correlations: self.correlations,
             seed: self.seed,
         };
@@ -92,8 +87,8 @@ impl SetSearch<'_> {
         let bar = output::progress_bar(request.work());
         let designs = request.search(&|work| bar.inc(work)).map_err(anyhow::Error::msg)?;
         bar.finish_and_clear();
-        let [forward, inverse, _] =
-            shares(&designs).map_err(anyhow::Error::msg)?.map(|share| 100.0 * share);
+        let shares = shares(&designs).map_err(anyhow::Error::msg)?;
+        let (forward, inverse) = (100.0 * shares.forward, 100.0 * shares.inverse);
         Ok((
             designs,
             format!(
@@ -146,8 +141,10 @@ impl SetSearch<'_> {
                 "scaled = false\n",
             ),
         };
+        let effort =
+            if self.effort == 1.0 { String::new() } else { format!(" --effort {}", self.effort) };
         let mut text = format!(
-            "# sklt transforms design {budget}{size}{depth} --rho {} --seed {}\nversion = 1\n",
+            "# sklt transforms design {budget}{size}{depth}{effort} --rho {} --seed {}\nversion = 1\n",
             listed(self.correlations),
             self.seed
         );

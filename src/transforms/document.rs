@@ -11,7 +11,7 @@ pub struct Document {
     pub tables: Vec<Table>,
     /// What CSV holds, if that is not the first table.
     pub csv: Option<Table>,
-    /// Each with the stem of its file's name.
+    /// The plots, each with the stem of its file's name.
     pub plots: Vec<(String, Plot)>,
     /// A page shows these and its plots before its tables.
     pub frames: Option<Vec<Frame>>,

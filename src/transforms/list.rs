@@ -3,16 +3,16 @@
 use super::document::Document;
 use anyhow::Result;
 use rayon::prelude::*;
-use serde_json::{Value, json};
+use serde_json::json;
 use sklt_graph::literature::APPROXIMATIONS;
-use sklt_hardware::Logic;
+use sklt_hardware::Shares;
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set, Transform};
 
-/// In the order of the table.
+/// What a set may be for. The table lists the sets in this order.
 const USES: [&str; 5] = ["use this", "anchor", "the paper's", "literature", "old streams"];
 
-/// Its place in `USES`, and what it is.
+/// Returns a set's place in `USES`, and what the set is.
 fn about(set: &str) -> (usize, &'static str) {
     match set {
         "slim" => (0, "nested lifting steps without scales; slim+std gives standard streams"),
@@ -41,8 +41,7 @@ pub fn list(names: &[String]) -> Result<Document> {
         [] => Set::NAMES.par_iter().map(|name| Set::builtin(name)).collect::<Result<_, _>>()?,
         _ => crate::open_sets(names).into_iter().collect::<Result<_>>()?,
     };
-    let shares: Vec<[f64; 3]> =
-        sets.par_iter().map(Logic::estimated_shares).collect::<Result<_, _>>()?;
+    let shares: Vec<Shares> = sets.par_iter().map(Shares::estimate).collect::<Result<_, _>>()?;
     let (mut rows, mut objects) = (Vec::new(), Vec::new());
     for (set, shares) in sets.iter().zip(shares) {
         let is_builtin = Set::NAMES.contains(&set.name())
@@ -52,7 +51,7 @@ pub fn list(names: &[String]) -> Result<Document> {
         let members = SIZES.map(|size| {
             set.get(size, false).and_then(Transform::name).unwrap_or_default().to_owned()
         });
-        let logic = format!("{:.0} / {:.0}", 100.0 * shares[0], 100.0 * shares[1]);
+        let logic = format!("{:.0} / {:.0}", 100.0 * shares.forward, 100.0 * shares.inverse);
         rows.push((
             place,
             [
@@ -62,7 +61,8 @@ pub fn list(names: &[String]) -> Result<Document> {
             ]
             .concat(),
         ));
-        let logic: Value = ["forward", "inverse", "both"].into_iter().zip(shares).collect();
+        let logic =
+            json!({"forward": shares.forward, "inverse": shares.inverse, "both": shares.both});
         objects.push(json!({"name": set.name(), "logic_share": logic, "standard": set.is_standard(), "use": purpose, "matrices": members, "about": about}));
     }
     // Scripts read the columns of CSV by their places, and people want the cost first.
@@ -70,12 +70,14 @@ pub fn list(names: &[String]) -> Result<Document> {
     let csv =
         Table::new("Sets", &headers, headers.len(), rows.iter().map(|row| row.1.clone()).collect());
     const ORDER: [usize; 8] = [0, 7, 6, 1, 2, 3, 4, 5];
+    // Scripts still find the superseded sets, in JSON and CSV.
+    rows.retain(|row| !names.is_empty() || !Set::is_superseded(&row.1[0]));
     rows.sort_by_key(|row| row.0);
     let rows = rows.iter().map(|row| ORDER.map(|column| row.1[column].clone()).into()).collect();
     let mut table = Table::new("Sets", &ORDER.map(|column| headers[column]), headers.len(), rows);
     table.notes = [
         "Logic is an estimate for the forward's and the inverse's whole core, as a share of hevc's. `sklt transforms synth` measures it.",
-        "NAME+std is a set's forward with HEVC's inverse. The sets for old streams are kept only because streams name them.",
+        "NAME+std is a set's forward with HEVC's inverse.",
         "Other built-in matrices: t32.0, and hevc-dst4, which every set keeps for 4x4 intra luma.",
         "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.",
         "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for all such matrices.",

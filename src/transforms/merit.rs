@@ -14,7 +14,7 @@ use sklt_transform::{Cost, Matrix, SIZES, Transform};
 struct Figure {
     key: &'static str,
     title: &'static str,
-    /// Of its total, which is a distance from the reference.
+    /// The title of the figure's total, which is a distance from the reference.
     total: &'static str,
     unit: &'static str,
     of: fn(&Merit) -> f64,

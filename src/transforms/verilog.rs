@@ -5,7 +5,7 @@ use super::subject::{Subject, members, subjects};
 use crate::output;
 use anyhow::{Context, Result, ensure};
 use sklt_hardware::circuit::{ADDER, Core, Operation, Options, Part, anchors_stage};
-use sklt_hardware::verilog;
+use sklt_hardware::verilog::{self, one_size};
 use sklt_pages::Table;
 use sklt_transform::Transform;
 use std::path::Path;
@@ -62,9 +62,9 @@ impl VerilogOrder<'_> {
         };
         let transforms: Vec<(String, Transform)> =
             found.into_iter().map(integer_form).collect::<Result<_>>()?;
-        let sources = verilog::write(&title, &transforms, self.bit_depth, self.pipeline)?;
+        let sources = one_size::write(&title, &transforms, self.bit_depth, self.pipeline)?;
         save(self.folder, &sources.files)?;
-        let row = |core: &verilog::Core| {
+        let row = |core: &one_size::Summary| {
             let counts = [core.adders, core.depth, core.adder_bits, core.multipliers];
             [core.name.clone()].into_iter().chain(counts.map(|count| count.to_string())).collect()
         };

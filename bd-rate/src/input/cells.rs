@@ -5,7 +5,7 @@ use super::table::{self, Row};
 #[derive(Clone, Copy, PartialEq)]
 pub enum Delimiter {
     Mark(u8),
-    /// At least this many spaces.
+    /// Cells are separated by at least this many spaces.
     Spaces(usize),
 }
 

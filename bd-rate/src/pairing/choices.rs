@@ -88,20 +88,24 @@ impl Selection {
     }
 }
 
+/// The entries that were read for each side.
+pub(crate) struct Inputs {
+    pub anchor: Vec<Entry>,
+    pub test: Vec<Entry>,
+}
+
 impl Choices {
     /// Keeps each side's rows. A choice that fits nothing is an error, since it may be a slip.
-    pub(crate) fn apply(
-        &self,
-        sides: &mut [Vec<Entry>; 2],
-        notes: &mut Vec<String>,
-    ) -> Result<(), Error> {
+    pub(crate) fn apply(&self, sides: &mut Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
         self.name_by_patterns(sides, notes)?;
         self.check_columns(sides, notes)?;
         let rows = [
             ("anchor", &self.anchor_rows, &self.test_rows),
             ("test", &self.test_rows, &self.anchor_rows),
         ];
-        for ((side, own, others), entries) in rows.into_iter().zip(&mut *sides) {
+        for ((side, own, others), entries) in
+            rows.into_iter().zip([&mut sides.anchor, &mut sides.test])
+        {
             for selection in own {
                 let Selection { column, value } = selection;
                 if !entries.iter().any(|entry| selection.matches(entry)) {
@@ -123,13 +127,11 @@ impl Choices {
         Ok(())
     }
 
-    fn name_by_patterns(
-        &self,
-        sides: &mut [Vec<Entry>; 2],
-        notes: &mut Vec<String>,
-    ) -> Result<(), Error> {
+    fn name_by_patterns(&self, sides: &mut Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
         let (mut is_used, mut unnamed) = (vec![false; self.patterns.len()], Vec::new());
-        for entry in sides.iter_mut().flatten().filter(|_| !self.patterns.is_empty()) {
+        for entry in
+            sides.anchor.iter_mut().chain(&mut sides.test).filter(|_| !self.patterns.is_empty())
+        {
             match self.patterns.iter().position(|pattern| pattern.name(entry)) {
                 Some(index) => is_used[index] = true,
                 None => unnamed.push(entry.reading.file.display().to_string()),
@@ -137,7 +139,7 @@ impl Choices {
         }
         if let Some((pattern, _)) = self.patterns.iter().zip(is_used).find(|(_, is_used)| !is_used)
         {
-            let file = &sides[1][0].reading.file;
+            let file = &sides.test[0].reading.file;
             return Err(Error(format!(
                 "--names '{pattern}' names no file; for {}, write --names '{}'",
                 file.display(),
@@ -155,15 +157,19 @@ impl Choices {
     }
 
     /// Refuses or notes each flag about columns that had no effect.
-    fn check_columns(&self, sides: &[Vec<Entry>; 2], notes: &mut Vec<String>) -> Result<(), Error> {
+    fn check_columns(&self, sides: &Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
         let Columns { rate, sequence, names, ignored, .. } = &self.columns;
-        let entries = || sides.iter().flatten();
+        let entries = || sides.anchor.iter().chain(&sides.test);
         let any_table = |test: &dyn Fn(&Reading) -> bool| {
             entries().any(|entry| entry.is_row && test(&entry.reading))
         };
         let is_missing = |name: &&String| {
-            !any_table(&|table| table.titles(Role::Ignored).any(|title| squeezed(title) == **name))
-                && !(Term::Config.is(name) && entries().any(|entry| !entry.config.is_empty()))
+            let is_column = any_table(&|table| {
+                table.titles(Role::Ignored).any(|title| squeezed(title) == **name)
+            });
+            let is_config =
+                Term::Config.is(name) && entries().any(|entry| !entry.config.is_empty());
+            !is_column && !is_config
         };
         if let Some(name) = ignored.iter().find(is_missing) {
             return Err(Error(format!(
@@ -190,9 +196,9 @@ impl Choices {
     }
 }
 
-/// Returns a note of what they were.
-fn forget_configs(sides: &mut [Vec<Entry>; 2]) -> Option<String> {
-    let [anchor, test] = sides.each_mut().map(|entries| {
+/// Clears the entries' configurations, and returns a note of what they were.
+fn forget_configs(sides: &mut Inputs) -> Option<String> {
+    let [anchor, test] = [&mut sides.anchor, &mut sides.test].map(|entries| {
         let configs = partition(
             entries.iter_mut().map(|entry| std::mem::take(&mut entry.config)),
             String::clone,

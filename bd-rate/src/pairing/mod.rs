@@ -8,6 +8,7 @@ mod sheets;
 mod totals;
 mod unknown;
 
+pub(crate) use choices::Inputs;
 pub use choices::{Choices, Selection};
 pub use comparison::Comparison;
 

@@ -72,7 +72,14 @@ fn block_use(curve: &Curve) -> Value {
 }
 
 fn cost(
-    Hardware { transform, adder_bits: [forward, inverse], share, logic_shares, is_standard }: &Hardware,
+    Hardware {
+        transform,
+        forward_adder_bits: forward,
+        inverse_adder_bits: inverse,
+        share,
+        logic_shares,
+        is_standard,
+    }: &Hardware,
 ) -> Value {
     let logic: Value = ["forward", "inverse", "both"].into_iter().zip(*logic_shares).collect();
     json!({"transform": transform, "standard": is_standard, "logic_share": logic, "adder_bits": {"forward": forward, "inverse": inverse}, "share": share})

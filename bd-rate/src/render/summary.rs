@@ -147,9 +147,16 @@ fn find<'a>(row: &[&'a Cell], transform: &str) -> Option<&'a Cell> {
 
 /// What each set costs in hardware, if the report is of an experiment.
 pub fn costs(report: &Report) -> Option<Table> {
-    let row = |Hardware { transform, logic_shares, adder_bits, share, is_standard }: &Hardware| {
+    let row = |Hardware {
+                   transform,
+                   logic_shares,
+                   forward_adder_bits,
+                   inverse_adder_bits,
+                   share,
+                   is_standard,
+               }: &Hardware| {
         let logic = logic_shares.map(|share| format!("{:.0}", 100.0 * share));
-        let bits = adder_bits.map(|bits| bits.to_string());
+        let bits = [forward_adder_bits, inverse_adder_bits].map(|bits| bits.to_string());
         let streams = if *is_standard { "standard" } else { "not standard" };
         [
             &[transform.clone(), streams.into()][..],

@@ -4,7 +4,7 @@ use super::half::{Half, Way};
 use super::netlist::Modes;
 use super::pipeline::{Pipeline, product_delay};
 use rayon::prelude::*;
-use sklt_graph::{Axis, Datapath, Direction, Range, Stage};
+use sklt_graph::{Axis, Datapath, Direction, Directions, Range, Stage};
 use sklt_transform::{Error, SIZES, Set, Transform};
 use std::sync::OnceLock;
 
@@ -34,7 +34,7 @@ pub struct Route {
 
 pub struct Core {
     pub direction: Direction,
-    /// By falling size.
+    /// The routes, with the largest size first.
     pub routes: Vec<Route>,
     pub halves: [Half; 2],
     pub pipelines: [Pipeline; 2],
@@ -129,21 +129,26 @@ impl Core {
         Ok(Self { direction, routes, halves, pipelines })
     }
 
-    pub fn both(set: &Set, options: Options) -> Result<[Self; 2], Error> {
+    pub fn both(set: &Set, options: Options) -> Result<Directions<Self>, Error> {
         let (forward, inverse) = rayon::join(
             || Self::new(set, Direction::Forward, options),
             || Self::new(set, Direction::Inverse, options),
         );
-        Ok([forward?, inverse?])
+        Ok(Directions { forward: forward?, inverse: inverse? })
     }
 
-    /// Of a word in the transposition memory.
+    /// Returns the number of banks in the transposition memory, and of words in each.
+    pub fn banks(&self) -> usize {
+        self.halves[0].outputs.len()
+    }
+
+    /// Returns the bits of a word in the transposition memory.
     pub fn word_bits(&self) -> u32 {
         self.halves[1].input_bits
     }
 
     pub fn memory_bits(&self) -> usize {
-        self.word_bits() as usize * self.halves[0].outputs.len().pow(2)
+        self.word_bits() as usize * self.banks().pow(2)
     }
 
     /// The clocks from a block's last line going in to its first line coming out.

@@ -1,11 +1,9 @@
 //! One pass of every mode, with the stages before and after it.
 
-use super::nesting::{contains, strides};
+use super::nesting::{Strides, contains};
 use super::netlist::{Modes, Netlist, Node, Operation, Part, Value};
 use super::pointwise::{self, Pending};
 use sklt_graph::{Axis, Direction, FlowGraph, Range, Stage, Step, Term, Wires};
-
-pub const LANES: usize = 32;
 
 /// What some modes do in one half.
 pub struct Way<'a> {
@@ -22,7 +20,7 @@ pub struct Half {
     pub nodes: Vec<Node>,
     /// Each lane's result, and its bits.
     pub outputs: Vec<(Term, u32)>,
-    /// Of a lane of the input.
+    /// The bits of each lane of the input.
     pub input_bits: u32,
     /// The range of each way's results.
     pub ranges: Vec<Range>,
@@ -33,7 +31,7 @@ pub struct Half {
 struct Builder<'a> {
     netlist: Netlist,
     ways: &'a [Way<'a>],
-    /// By way, and by lane.
+    /// The wire that each way has in each lane so far.
     values: Vec<Vec<Value>>,
     factor_bits: u32,
 }
@@ -41,8 +39,8 @@ struct Builder<'a> {
 impl Half {
     /// The ways come by falling size.
     pub fn new(ways: &[Way], direction: Direction, factor_bits: u32) -> Self {
-        let mut netlist = Netlist::default();
-        for lane in 0..LANES {
+        let (mut netlist, lanes) = (Netlist::default(), ways[0].graph.size);
+        for lane in 0..lanes {
             let users = ways.iter().filter(|way| lane < way.graph.size);
             let bits = Range::hull(users.map(|way| way.input)).bits();
             netlist.push(Operation::Input(lane), bits, Part::Passes);
@@ -77,7 +75,7 @@ impl Half {
             (value.term, value.range.bits())
         };
         Self {
-            outputs: (0..LANES).map(output).collect(),
+            outputs: (0..lanes).map(output).collect(),
             nodes: netlist.0,
             input_bits: Range::hull(ways.iter().map(|way| way.input)).bits(),
             ranges: values
@@ -91,8 +89,8 @@ impl Half {
         }
     }
 
-    pub fn output_bits(&self) -> u32 {
-        self.outputs.iter().map(|output| output.1).max().unwrap_or(1)
+    pub fn input_lanes(&self) -> usize {
+        self.nodes.iter().filter(|node| matches!(node.operation, Operation::Input(_))).count()
     }
 
     pub fn has(&self, part: Part) -> bool {
@@ -103,7 +101,7 @@ impl Half {
 impl<'a> Builder<'a> {
     fn pointwise(&mut self, stages: impl Fn(&Way<'a>) -> &'a [Stage]) {
         let half_down = self.ways.iter().map(|way| pointwise::longest_half_down(stages(way))).max();
-        for lane in 0..LANES {
+        for lane in 0..self.ways[0].graph.size {
             let pending = |(way, values): (&Way<'a>, &Vec<Value>)| {
                 let (size, value) = (way.graph.size, *values.get(lane)?);
                 let place = |line| {
@@ -123,12 +121,12 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// The graph of the group's first way, which serves the others too.
+    /// Builds the graph of the group's first way, which serves the others too.
     fn pass(&mut self, group: &[usize], direction: Direction) {
         let Way { graph, wires, .. } = self.ways[group[0]];
-        let strides = |way: usize| strides(graph.size, self.ways[way].graph.size, direction);
+        let strides = |way: usize| Strides::of(graph.size, self.ways[way].graph.size, direction);
         let source = |way: usize, at: usize| {
-            let stride = strides(way)[0];
+            let stride = strides(way).inputs;
             self.values[way].get(at / stride).copied().filter(|_| at.is_multiple_of(stride))
         };
         let ranges = |&way: &usize| {
@@ -168,7 +166,7 @@ impl<'a> Builder<'a> {
         for &way in group {
             let inputs = self.values[way].iter().map(|value| value.range).collect();
             let ranges = self.ways[way].graph.ranges_of(inputs, wires).outputs;
-            let own = outputs.iter().step_by(strides(way)[1]).zip(ranges);
+            let own = outputs.iter().step_by(strides(way).outputs).zip(ranges);
             self.values[way] = own.map(|(&term, range)| Value { term, range }).collect();
         }
     }

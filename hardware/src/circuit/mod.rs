@@ -1,4 +1,4 @@
-//! One core for all block sizes, as a netlist of words. Its Verilog and its estimate both read this.
+//! A core as a netlist of operations on whole values. Its Verilog and its estimate both read this.
 //!
 //! A core is a half, a transposer and another half. A half is one pass with its scales and rounding.
 
@@ -10,6 +10,6 @@ mod pipeline;
 mod pointwise;
 
 pub use self::core::{Core, Options, Route, anchors_stage};
-pub use half::{Half, LANES};
+pub use half::{Half, Way};
 pub use netlist::{Modes, Node, Operation, Part};
 pub use pipeline::{ADDER, Pipeline};

@@ -8,20 +8,30 @@ type Form = BTreeMap<usize, i64>;
 
 /// The distances between the small graph's inputs, and between its outputs, among the large one's.
 /// Its samples are the first ones, and its frequencies are spread evenly.
-pub fn strides(large: usize, small: usize, direction: Direction) -> [usize; 2] {
-    if direction == Direction::Forward { [1, large / small] } else { [large / small, 1] }
+pub struct Strides {
+    pub inputs: usize,
+    pub outputs: usize,
 }
 
-/// Both graphs run on the same kind of wires.
+impl Strides {
+    pub fn of(large: usize, small: usize, direction: Direction) -> Self {
+        match direction {
+            Direction::Forward => Self { inputs: 1, outputs: large / small },
+            Direction::Inverse => Self { inputs: large / small, outputs: 1 },
+        }
+    }
+}
+
+/// Whether `large` can do the work of `small`, if both run on the same kind of wires.
 pub fn contains(large: &FlowGraph, small: &FlowGraph, direction: Direction) -> bool {
-    let [inputs, outputs] = strides(large.size, small.size, direction);
+    let Strides { inputs, outputs } = Strides::of(large.size, small.size, direction);
     let mut shifts = HashMap::new();
     let own = forms(small, small.size, 1, &mut shifts);
     let hosted = forms(large, small.size, inputs, &mut shifts);
     own.iter().zip(hosted.iter().step_by(outputs)).all(|(a, b)| a == b)
 }
 
-/// The outputs, with `count` inputs that are not zero. `shifts` numbers each right shift of a form.
+/// Returns the forms of the outputs, with `count` inputs that are not zero. `shifts` numbers each right shift of a form.
 fn forms(
     graph: &FlowGraph,
     count: usize,

@@ -1,10 +1,11 @@
-//! Operations on words, each as wide as it needs to be in any mode.
+//! Operations on whole values, each as wide as it needs to be in any mode.
 
 use sklt_graph::{Range, Stage, Step, Term};
 
 /// A bit for each mode. A mode is log2(size / 4), plus 4 for intra luma.
 pub type Modes = u8;
 
+/// The share of a core's area that a node is counted in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Passes,
@@ -22,11 +23,11 @@ pub enum Operation {
         nearest: bool,
     },
     Offset(Term, i64),
-    /// To 16 bits.
+    /// Saturates to 16 bits.
     Clip(Term),
     /// A term, or zero, for each group of modes. In other modes the result is not used.
     Select(Vec<(Modes, Option<Term>)>),
-    /// With a factor for each line of a block.
+    /// Multiplies by a factor that depends on the mode, and on the line of a block.
     Product(Term, Vec<(Modes, Vec<i32>)>),
 }
 
@@ -48,7 +49,7 @@ impl Operation {
         }
     }
 
-    /// Of a product's largest factor, without a sign.
+    /// Returns the bits of a product's largest factor, without a sign.
     pub fn factor_bits(&self) -> u32 {
         let Self::Product(_, tables) = self else { return 0 };
         tables

@@ -6,7 +6,7 @@ use sklt_graph::Step;
 
 pub const ADDER: u32 = 10;
 
-/// A multiplier's, with the table that its factor comes from.
+/// Returns the delay of a multiplier, with the table that its factor comes from.
 pub fn product_delay(factor_bits: u32) -> u32 {
     ADDER + 7 * factor_bits.next_power_of_two().ilog2()
 }
@@ -25,9 +25,9 @@ fn delay(operation: &Operation) -> u32 {
 }
 
 pub struct Pipeline {
-    /// Of each node.
+    /// The stage of each node.
     pub stages: Vec<usize>,
-    /// In clocks. A register follows the last stage too.
+    /// The clocks that a line takes. A register follows the last stage too.
     pub latency: usize,
     /// The delay of the slowest stage.
     pub slowest: u32,
@@ -47,8 +47,19 @@ impl Pipeline {
         best
     }
 
-    /// Each stage is filled before the next begins.
+    /// Fills each stage before the next begins.
     pub fn earliest(half: &Half, budget: u32) -> Self {
+        Self::filled(half, budget, delay)
+    }
+
+    /// Puts a register after every so many adders, and takes all else to have no delay.
+    pub fn by_adders(half: &Half, adders: usize) -> Self {
+        Self::filled(half, adders.try_into().unwrap_or(u32::MAX), |operation| {
+            matches!(operation, Operation::Sum { step: Step(_, Some(_)), .. }).into()
+        })
+    }
+
+    fn filled(half: &Half, budget: u32, delay: fn(&Operation) -> u32) -> Self {
         let mut ends: Vec<(usize, u32)> = Vec::new();
         for node in &half.nodes {
             let ready = node.operation.terms().iter().map(|term| ends[term.value]).max();

@@ -7,7 +7,7 @@ use std::collections::VecDeque;
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Action {
-    /// By line.
+    /// Multiplies by one factor for each line of a block, or by the same one for all.
     Scale(Vec<i32>),
     Offset(i64),
     Wrap(u32),
@@ -78,7 +78,7 @@ pub struct Pending {
 }
 
 impl Pending {
-    /// Does what takes no gate.
+    /// Does those of the next actions that take no gate.
     fn settle(&mut self, netlist: &mut Netlist) {
         while let Some(action) = self.actions.front() {
             let bits = self.value.range.bits();

@@ -10,6 +10,6 @@ mod scaled;
 mod score;
 mod template;
 
-pub use nested::NestedRequest;
+pub use nested::{NestedRequest, shares};
 pub use parts::Designed;
 pub use scaled::Request;

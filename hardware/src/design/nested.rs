@@ -2,17 +2,19 @@
 
 use super::anneal::{Archive, Attempt};
 use super::nested_score::NestedScorer;
-use super::parts::{Designed, Part, WEIGHTS, allot, improve, work};
+use super::parts::{Designed, OddPart, WEIGHTS, allot, improve, work};
 use super::template::Template;
+use crate::Shares;
 use rayon::prelude::*;
 use sklt_graph::families::{self, SIZES};
 use sklt_graph::lifting::Step;
-use sklt_graph::{FlowGraph, Matrix, Term, Wired, Word, frequency};
+use sklt_graph::{Directions, FlowGraph, Matrix, Term, WireFormat, Wired, frequency};
+use sklt_transform::{Set, Transform};
 
 /// More adders than this in all parts bring more noise than gain.
 const MOST_ADDERS: usize = 400;
 /// These parts have more steps than those with scales, and no scale hides their faults.
-const EFFORT: usize = 2;
+const MOVES_FACTOR: usize = 2;
 /// The small parts count the most, and are quick to score.
 const LEAST_MOVES: usize = 400_000;
 /// A forward pass that is deeper takes three of the anchor's clocks, and the added registers cost some 20 adders.
@@ -21,14 +23,15 @@ const USUAL_DEPTH: usize = 17;
 const USUAL_INVERSE_SLACK: usize = 3;
 
 pub struct NestedRequest<'a> {
-    /// The larger of the forward's and the inverse's share of the logic, for graphs of each size.
-    pub share_of: &'a (dyn Fn(&[Designed]) -> Result<f64, String> + Sync),
+    /// Neither direction may have more than this share of the anchor's logic.
     pub share: f64,
     /// The most adders in a chain, at each size.
     pub depths: Option<[usize; 4]>,
     pub is_standard: bool,
     pub correlations: &'a [f64],
     pub seed: u64,
+    /// The search makes this many times its usual moves.
+    pub effort: f64,
 }
 
 /// Rotations with a shift have gains that only a scale undoes. A wire can only be doubled.
@@ -120,7 +123,24 @@ fn assemble(graph: &mut FlowGraph, inputs: &[Term], parts: &[&[Step]]) -> Vec<Te
     assemble(graph, &sums, parts).into_iter().zip(odd).flat_map(<[Term; 2]>::from).collect()
 }
 
-fn build(parts: &[Part], budget: usize) -> Result<Vec<Designed>, String> {
+fn fitted(program: &FlowGraph) -> Result<Directions<Wired>, String> {
+    Wired::pair(program.clone(), WireFormat { scaled: false, ..WireFormat::NARROW })
+}
+
+/// Estimates the logic of the set that has these designs for the sizes 4 to 32.
+pub fn shares(designs: &[Designed]) -> Result<Shares, String> {
+    let [a, b, c, d] = [0, 1, 2, 3].map(|at| {
+        Transform::from_graphs(fitted(&designs[at].program)?).map_err(|error| error.to_string())
+    });
+    let set = Set::of_sizes("designed", [a?, b?, c?, d?]);
+    set.and_then(|set| Shares::estimate(&set)).map_err(|error| error.to_string())
+}
+
+fn larger_share(designs: Vec<Designed>) -> Result<f64, String> {
+    shares(&designs).map(|shares| shares.forward.max(shares.inverse))
+}
+
+fn build(parts: &[OddPart], budget: usize) -> Result<Vec<Designed>, String> {
     let chosen =
         parts.iter().zip(allot(parts, budget).1).map(|(part, adders)| part.archive.get(&adders));
     let chosen = chosen.collect::<Option<Vec<_>>>().ok_or("no design is that shallow")?;
@@ -129,7 +149,7 @@ fn build(parts: &[Part], budget: usize) -> Result<Vec<Designed>, String> {
         let mut program = FlowGraph::new(size);
         let inputs = program.outputs.clone();
         program.outputs = assemble(&mut program, &inputs, &steps);
-        let pair = Wired::pair(program.clone(), Word { scaled: false, ..Word::NARROW })?;
+        let pair = fitted(&program)?;
         let loss = chosen[..size.ilog2() as usize - 1].iter().map(|entry| entry.0).sum::<f64>()
             / size as f64;
         Ok(Designed {
@@ -142,8 +162,8 @@ fn build(parts: &[Part], budget: usize) -> Result<Vec<Designed>, String> {
 }
 
 impl NestedRequest<'_> {
-    fn parts(&self) -> Vec<Part> {
-        let part = |size: usize| Part {
+    fn parts(&self) -> Vec<OddPart> {
+        let part = |size: usize| OddPart {
             size,
             points: size / 2,
             deepest: (SIZES.into_iter().zip(self.depths.unwrap_or([USUAL_DEPTH; 4])))
@@ -170,20 +190,18 @@ impl NestedRequest<'_> {
     pub fn least_share(&self) -> Result<f64, String> {
         let mut parts = self.parts();
         parts.iter_mut().for_each(|part| part.archive = Archive::from([(0, (0.0, Vec::new()))]));
-        (self.share_of)(&build(&parts, 0)?)
+        larger_share(build(&parts, 0)?)
     }
 
     /// The most adders whose design fits the share. More adders may be shallower, so it tries them all.
-    fn fit(&self, parts: &[Part]) -> usize {
+    fn fit(&self, parts: &[OddPart]) -> usize {
         let mut budgets: Vec<(usize, Vec<usize>)> = (0..=MOST_ADDERS)
             .into_par_iter()
             .map(|budget| (budget, allot(parts, budget).1))
             .collect();
         budgets.dedup_by(|a, b| a.1 == b.1);
         let fits = |budget: &usize| {
-            build(parts, *budget)
-                .and_then(|designs| (self.share_of)(&designs))
-                .is_ok_and(|share| share <= self.share)
+            build(parts, *budget).and_then(larger_share).is_ok_and(|share| share <= self.share)
         };
         budgets
             .into_par_iter()
@@ -197,7 +215,8 @@ impl NestedRequest<'_> {
     fn anneal<const M: usize>(&self, attempt: &Attempt, template: &Template) -> Archive {
         let slack = if self.depths.is_none() { USUAL_INVERSE_SLACK } else { 0 };
         let scorer = NestedScorer::<M>::new(self.correlations, self.is_standard, slack);
-        let attempt = Attempt { moves: (EFFORT * attempt.moves).max(LEAST_MOVES), ..*attempt };
+        let moves = (MOVES_FACTOR * attempt.moves).max(LEAST_MOVES) as f64 * self.effort;
+        let attempt = Attempt { moves: moves as usize, ..*attempt };
         attempt.run_with::<M>(|| template.clone(), mend, |steps| scorer.score(steps))
     }
 

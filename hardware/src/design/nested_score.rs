@@ -8,17 +8,17 @@ use sklt_graph::lifting::Step;
 use sklt_graph::{Matrix, families};
 use std::array::from_fn;
 
-/// In parts of a sample's variance. A coefficient far below this is not coded, whatever its shape.
+/// The noise of quantisation, as a fraction of a sample's variance. A coefficient far below this is not coded, whatever its shape.
 const NOISE_FLOOR: f32 = 0.03;
 /// Smooth pictures: a Markov signal that went through its own filter twice, and is coded finely.
 /// It shows what the low frequencies leak into the high ones.
 const SMOOTH_CORRELATION: f64 = 0.9;
 const SMOOTH_FLOOR: f32 = 0.001;
-/// Of rows that are not orthogonal, as in the search with scales.
+/// The weight of the penalty for rows that are not orthogonal.
 const SLANT_WEIGHT: f64 = 2.0;
 /// A row of another length is quantised with another step, which costs less than theory says.
 const LENGTH_WEIGHT: f64 = 0.7;
-/// Of the error that HEVC's inverse leaves. Residuals are weaker than the models, and the encoder avoids bad blocks.
+/// The weight of the error that HEVC's inverse leaves. It is low because residuals are weaker than the models, and the encoder avoids bad blocks.
 const MISMATCH_WEIGHT: f64 = 0.15;
 /// The loss in dB for the noise of one rounding.
 const ROUNDING: f64 = 2e-5;
@@ -26,7 +26,7 @@ const ROUNDING: f64 = 2e-5;
 /// 2 and of 4 points, where a rounding shift takes `SHIFT_CYCLES`.
 const MOST_CYCLES: [(usize, usize); 2] = [(2, 14), (4, 27)];
 const SHIFT_CYCLES: usize = 3;
-/// In dB, for each cycle past that.
+/// The penalty in dB for each cycle past `MOST_CYCLES`.
 const LATE_CYCLE: f64 = 0.03;
 
 pub struct NestedScorer<const M: usize> {

@@ -19,7 +19,7 @@ pub struct Designed {
     pub loss: f64,
 }
 
-pub struct Part {
+pub struct OddPart {
     pub size: usize,
     pub points: usize,
     pub deepest: usize,
@@ -28,7 +28,7 @@ pub struct Part {
 }
 
 /// The adders for each part that give the least loss within `budget`, and that loss.
-pub fn allot(parts: &[Part], budget: usize) -> (f64, Vec<usize>) {
+pub fn allot(parts: &[OddPart], budget: usize) -> (f64, Vec<usize>) {
     let mut best = vec![(0.0, Vec::new()); budget + 1];
     for part in parts {
         let within = |adders: usize| {
@@ -45,19 +45,19 @@ pub fn allot(parts: &[Part], budget: usize) -> (f64, Vec<usize>) {
     best.swap_remove(budget)
 }
 
-/// Of all rounds, if an attempt counts its points cubed.
-pub fn work(parts: &[Part]) -> u64 {
+/// Returns the work of all rounds, if an attempt counts its points cubed.
+pub fn work(parts: &[OddPart]) -> u64 {
     (parts.iter().map(|part| part.points.pow(3)).sum::<usize>() * ROUNDS * FIRST_PRICES.len())
         as u64
 }
 
 /// Fills the archives. `fit` gives the adders that the parts may have as they are by then.
 pub fn improve(
-    parts: &mut [Part],
+    parts: &mut [OddPart],
     correlations: &[f64],
     seed: u64,
     anneal: impl Fn(&Attempt) -> Archive + Sync,
-    fit: impl Fn(&[Part]) -> Result<usize, String>,
+    fit: impl Fn(&[OddPart]) -> Result<usize, String>,
 ) -> Result<(), String> {
     let mut random = fastrand::Rng::with_seed(seed);
     let mut last: Option<(f64, Vec<usize>)> = None;
@@ -71,7 +71,7 @@ pub fn improve(
                     .as_ref()
                     .filter(|_| turn % 2 == 0)
                     .map(|last| &part.archive[&last.1[index]].1[..]);
-                let Part { size, points, deepest, .. } = *part;
+                let OddPart { size, points, deepest, .. } = *part;
                 attempts.push((
                     index,
                     Attempt {

@@ -18,7 +18,7 @@ struct Search {
     wires: [usize; 2],
     target: Rows,
     steps: Vec<Step>,
-    /// By the number of lifting steps: errors and steps, the best first.
+    /// The best sequences for each number of lifting steps, with their errors, the least error first.
     best: Vec<Vec<(f64, Vec<Step>)>>,
 }
 

@@ -1,9 +1,9 @@
 //! The search within a number of adder bits. Each size is designed by itself, and has scales.
 
 use super::anneal::{Archive, Attempt, keep_better};
-use super::parts::{Designed, Part, WEIGHTS, allot, improve, work};
+use super::parts::{Designed, OddPart, WEIGHTS, allot, improve, work};
 use sklt_graph::lifting::{Lifting, Step};
-use sklt_graph::{FlowGraph, Term, Wired, Word};
+use sklt_graph::{FlowGraph, Term, WireFormat, Wired};
 
 /// About what one adder of a graph costs in both passes and both directions.
 const BITS_AN_ADDER: usize = 56;
@@ -17,7 +17,7 @@ pub struct Request<'a> {
 }
 
 /// The butterflies and the parts of one size, with the outputs by falling variance, as HEVC's scan expects.
-fn assemble(size: usize, parts: &[(&Part, &[Step])]) -> FlowGraph {
+fn assemble(size: usize, parts: &[(&OddPart, &[Step])]) -> FlowGraph {
     let mut design = Lifting { steps: Vec::new(), outputs: (0..size).map(Term::of).collect() };
     for points in (0..size.ilog2()).rev().map(|level| 1 << level) {
         let difference = |wire: usize| 2 * points - 1 - wire;
@@ -52,10 +52,10 @@ impl Request<'_> {
         work(&self.parts())
     }
 
-    fn parts(&self) -> Vec<Part> {
+    fn parts(&self) -> Vec<OddPart> {
         let of_size = |&(size, depth): &(usize, usize)| {
             let weight = WEIGHTS.iter().find(|entry| entry.0 == size).map_or(1.0, |entry| entry.1);
-            let part = move |level: u32| Part {
+            let part = move |level: u32| OddPart {
                 size,
                 points: size >> level,
                 deepest: depth.saturating_sub(level as usize),
@@ -67,14 +67,14 @@ impl Request<'_> {
         self.sizes.iter().flat_map(of_size).collect()
     }
 
-    fn build(&self, parts: &[Part], adders: &[usize]) -> Result<Vec<Designed>, String> {
-        let chosen: Vec<(&Part, &(f64, Vec<Step>))> =
+    fn build(&self, parts: &[OddPart], adders: &[usize]) -> Result<Vec<Designed>, String> {
+        let chosen: Vec<(&OddPart, &(f64, Vec<Step>))> =
             parts.iter().zip(adders).map(|(part, adders)| (part, &part.archive[adders])).collect();
-        let steps: Vec<(&Part, &[Step])> =
+        let steps: Vec<(&OddPart, &[Step])> =
             chosen.iter().map(|(part, entry)| (*part, &entry.1[..])).collect();
         let designed = |&(size, _): &(usize, usize)| {
             let program = assemble(size, &steps);
-            let adder_bits = Wired::pair(program.clone(), Word::NARROW)?
+            let adder_bits = Wired::pair(program.clone(), WireFormat::NARROW)?
                 .iter()
                 .map(|wired| wired.datapath(8).adder_bits())
                 .sum();
@@ -92,7 +92,7 @@ impl Request<'_> {
     }
 
     /// The best choice whose exact adder bits fit, and the adders that it was allowed.
-    fn fit(&self, parts: &[Part]) -> Result<(Vec<Designed>, usize), String> {
+    fn fit(&self, parts: &[OddPart]) -> Result<(Vec<Designed>, usize), String> {
         let butterflies: usize = self.sizes.iter().map(|(size, _)| 2 * size - 2).sum();
         let mut budget = (self.adder_bits / BITS_AN_ADDER).saturating_sub(butterflies).min(1500);
         loop {

@@ -8,7 +8,7 @@ use sklt_graph::lifting::Step;
 
 /// Coding gain assumes a high rate. At low rates a slanted basis costs more, so it weighs extra.
 const SLANT_WEIGHT: f32 = 2.0;
-/// In parts of a sample's variance. A coefficient far below this is not coded, whatever its shape.
+/// The noise of quantisation, as a fraction of a sample's variance. A coefficient far below this is not coded, whatever its shape.
 const NOISE_FLOOR: f32 = 0.03;
 /// The loss in dB for a row whose peak is twice the limit.
 const PRICE_OF_PEAK: f32 = 1.0;
@@ -21,10 +21,10 @@ const LEAST_GAIN_OF_AN_ADDER: f32 = 2e-5;
 
 #[derive(Clone, Copy)]
 pub struct Score {
-    /// In dB of the whole transform's coding gain.
+    /// The loss, in dB of the whole transform's coding gain.
     pub loss: f64,
     pub adders: usize,
-    /// Of the deeper direction.
+    /// The longest chain of adders in the deeper direction.
     pub depth: usize,
     /// The loss that stands for rows whose peak would need a 17th bit.
     pub penalty: f64,
@@ -32,7 +32,7 @@ pub struct Score {
 
 pub struct Scorer<const M: usize> {
     size: usize,
-    /// Of the differences at unit gain, for each correlation.
+    /// The covariance of the differences at unit gain, for each correlation.
     covariances: Vec<[[f32; M]; M]>,
     dct_cost: f32,
 }

@@ -2,11 +2,11 @@
 
 use super::target::{Resources, Target};
 use super::yosys::{Piece, Yosys};
-use crate::circuit::{ADDER, Core, LANES, Options, Part, anchors_stage};
+use crate::circuit::{ADDER, Core, Options, Part, anchors_stage};
 use crate::verilog::{identifier, unified};
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
-use sklt_graph::Direction;
+use sklt_graph::{Direction, Directions};
 use sklt_transform::Set;
 
 /// How often a half that misses the period is pipelined again, more deeply.
@@ -30,10 +30,10 @@ pub struct Figures {
 
 pub struct Measured {
     pub name: String,
-    /// Its folder among the files that are kept.
+    /// The set's folder among the files that are kept.
     pub folder: String,
-    pub cores: [Core; 2],
-    pub figures: [Figures; 2],
+    pub cores: Directions<Core>,
+    pub figures: Directions<Figures>,
 }
 
 pub struct Synthesis {
@@ -181,8 +181,8 @@ impl Flow<'_> {
             Ok(Measured {
                 name: set.name().to_owned(),
                 folder,
-                cores: [forward.0, inverse.0],
-                figures: [forward.1, inverse.1],
+                cores: Directions { forward: forward.0, inverse: inverse.0 },
+                figures: Directions { forward: forward.1, inverse: inverse.1 },
             })
         };
         Ok(Synthesis {
@@ -231,15 +231,16 @@ impl Flow<'_> {
             ])
         })?;
         let [unscaled, rounding, multiplexers] = [0, 1, 2].map(|at| halves[0][at] + halves[1][at]);
-        let bits = core.word_bits();
         let transposer = self.measure(
             format!("{folder}-transposer"),
-            unified::transposer("transposer", "bank", bits),
-            Some(unified::bank("bank", bits)),
+            unified::transposer("transposer", "bank", &core),
+            Some(unified::bank("bank", &core)),
         )?;
         let bank = match self.yosys.target {
             Target::Fpga(_) => None,
-            _ => Some(self.measure(format!("{folder}-bank"), unified::bank("bank", bits), None)?),
+            _ => {
+                Some(self.measure(format!("{folder}-bank"), unified::bank("bank", &core), None)?)
+            }
         };
         let whole = timed[0].resources + timed[1].resources + transposer;
         let parts = [
@@ -258,7 +259,7 @@ impl Flow<'_> {
                 .iter()
                 .any(|half| half.has(Part::Scales))
                 .then_some((unscaled + transposer).logic / gate),
-            total: bank.map(|bank| (whole.logic + bank.logic * LANES as f64) / gate),
+            total: bank.map(|bank| (whole.logic + bank.logic * core.banks() as f64) / gate),
             nanoseconds: whole.nanoseconds,
             blocks: whole.blocks,
         };

@@ -19,7 +19,7 @@ pub enum Target {
 /// What one piece takes.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Resources {
-    /// In the library's unit of area, or in LUTs.
+    /// The area, in the library's unit, or in LUTs.
     pub logic: f64,
     /// The flip-flops' part of `logic`.
     pub registers: f64,

@@ -2,6 +2,9 @@
 
 use std::fmt::Display;
 
+/// A file's name and its text.
+pub type File = (String, String);
+
 /// A signed wire or register.
 #[derive(Clone, Debug)]
 pub struct Signal {
@@ -33,7 +36,7 @@ pub struct Module {
     about: String,
     ports: Vec<String>,
     body: Vec<String>,
-    /// The signals of which some reader takes a part only.
+    /// The signals of which some reader takes only some bits.
     partly_read: Vec<String>,
 }
 
@@ -123,8 +126,7 @@ impl Module {
         self.line(format_args!("{module} {name} (\n{}\n);", wrapped(&connections, 4)));
     }
 
-    /// The file's name and text.
-    pub fn finish(mut self) -> (String, String) {
+    pub fn finish(mut self) -> File {
         if !self.partly_read.is_empty() {
             let names = wrapped(&std::mem::take(&mut self.partly_read), 8);
             self.line(format_args!(
@@ -177,17 +179,4 @@ pub fn identifier(name: &str) -> String {
     } else {
         format!("t_{letters}")
     }
-}
-
-/// A test bench's file. Under Verilator, a driver in C++ gives the clock.
-pub fn bench(name: &str, body: impl FnOnce(&mut Module)) -> (String, String) {
-    let mut module = Module::new(
-        name.to_owned(),
-        "Prints PASS, or FAIL with the first difference from sklt's kernels. In this folder, run\n  iverilog -g2012 -o sim *.v && vvp sim",
-    );
-    module.line("`ifndef VERILATOR\nreg clk = 0;\nalways #1 clk = !clk;\n`endif\ninteger clock = 0;\nwire rst = clock < 2;");
-    body(&mut module);
-    let (file, text) = module.finish();
-    let head = format!("module {name}\n`ifdef VERILATOR\n  (input wire clk)\n`endif\n;");
-    (file, text.replacen(&format!("module {name};"), &head, 1))
 }

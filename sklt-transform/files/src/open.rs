@@ -10,7 +10,7 @@ use std::{
 
 pub enum Content {
     Set(Box<Set>),
-    /// With its integer form, or the reason why it has none.
+    /// A matrix with its name, and with its integer form or the reason why it has none.
     Matrix(String, Matrix, Result<Box<Transform>, Error>),
 }
 
@@ -137,7 +137,7 @@ pub fn open_all(names: &[String]) -> Vec<Result<Opened, Error>> {
     all.map(|((opened, clashes), path)| if clashes { by_path(path) } else { opened }).collect()
 }
 
-/// The same as a set, without the warnings.
+/// Opens a name or a file as a set, and drops the warnings.
 pub fn open_set(name_or_path: &OsStr) -> Result<Set, Error> {
     open(name_or_path)?.into_set()
 }

@@ -4,7 +4,7 @@ use sklt_graph::{frequency, text::excerpt};
 use sklt_transform::{Matrix, SIZES, Set};
 
 pub const OUT_OF_ORDER: &str = "the rows do not go from low to high frequency";
-/// In dB. `swift` is nearer than this and loses 1 to 2% of rate, and `rdct` is farther and loses 7%.
+/// A forward is of no use before HEVC's inverse if it is farther than this, in dB. `swift` is nearer than this and loses 1 to 2% of rate, and `rdct` is farther and loses 7%.
 const FARTHEST_OF_USE: f64 = -6.0;
 
 /// Says so if a standard set's forward does not suit HEVC's inverse.
@@ -25,7 +25,7 @@ pub fn row_order(matrix: &Matrix) -> Option<String> {
     ))
 }
 
-/// The same for each of a set's own transforms.
+/// Gives the warning of `row_order` for each of a set's own transforms.
 pub fn row_orders(set: &Set) -> Vec<String> {
     if set.is_standard() {
         return Vec::new();

@@ -3,7 +3,7 @@
 use crate::families::dct;
 use crate::matrix::Matrix;
 
-/// Of the Markov signal on which the rows' variances are compared.
+/// The correlation of the Markov signal on which the rows' variances are compared.
 const CORRELATION: f64 = 0.9;
 /// Rows whose variances are nearer than this factor cost the same in either order.
 const CLEAR_RATIO: f64 = 1.25;
@@ -56,7 +56,7 @@ pub fn aligned(matrix: &Matrix, reference: &Matrix) -> Matrix {
 /// The error in dB that a residual has after `forward`, whose rows have about unit length, and the
 /// transpose of `reference`.
 pub fn distance(forward: &Matrix, reference: &Matrix) -> f64 {
-    /// Of a prediction's residual, which is lower than a picture's.
+    /// The correlation of a prediction's residual, which is lower than a picture's.
     const CORRELATION: f64 = 0.6;
     let (size, round_trip) = (forward.size(), reference.transpose().times(forward));
     let error = Matrix::from_fn(size, |a, b| round_trip[(a, b)] - f64::from(a == b));

@@ -14,5 +14,7 @@ mod path;
 
 pub use designs::of_design;
 pub use flow::{generator, lifting, narrow, program::*, schedule, text, undo};
-pub use matrix::{Matrix, norm};
-pub use path::{datapath::*, definition::*, fitting::*, table::*, widths::*, wired::*};
+pub use matrix::{Matrix, dot, norm};
+pub use path::{
+    datapath::*, definition::*, direction::*, fitting::*, table::*, widths::*, wired::*,
+};

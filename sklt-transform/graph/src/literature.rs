@@ -53,7 +53,7 @@ pub const APPROXIMATIONS: [Approximation; 8] = [
 ];
 
 impl Approximation {
-    /// At 8, 16 or 32 points. A hyphen keeps the size apart from a year.
+    /// Returns the matrix's name at 8, 16 or 32 points. A hyphen keeps the size apart from a year.
     pub fn name_at(&self, size: usize) -> String {
         let hyphen = if self.name.ends_with(|c: char| c.is_ascii_digit()) { "-" } else { "" };
         format!("{}{hyphen}{size}", self.name)

@@ -32,12 +32,21 @@ impl Matrix {
 
     /// `self` times `right`.
     pub fn times(&self, right: &Self) -> Self {
-        Self::from_fn(self.size, |row, column| {
-            (0..self.size).map(|at| self[(row, at)] * right[(at, column)]).sum()
-        })
+        // Whole rows are added up, which the compiler turns into vector code.
+        let mut entries = vec![0.0; self.entries.len()];
+        for (sums, weights) in entries.chunks_mut(self.size).zip(self.rows()) {
+            for (weight, row) in weights.iter().zip(right.rows()) {
+                sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += weight * entry);
+            }
+        }
+        Self { size: self.size, entries }
     }
 
-    /// The largest entry off the diagonal, in parts of the geometric mean of its two diagonal entries.
+    pub fn diagonal(&self) -> impl Iterator<Item = f64> {
+        self.entries.iter().step_by(self.size + 1).copied()
+    }
+
+    /// The largest entry off the diagonal, as a fraction of the geometric mean of its two diagonal entries.
     pub fn off_diagonal(&self) -> f64 {
         let places = (0..self.size * self.size)
             .map(|at| (at / self.size, at % self.size))
@@ -91,8 +100,12 @@ impl Matrix {
     }
 }
 
+pub fn dot(left: &[f64], right: &[f64]) -> f64 {
+    left.iter().zip(right).map(|(left, right)| left * right).sum()
+}
+
 pub fn norm(vector: &[f64]) -> f64 {
-    vector.iter().map(|entry| entry * entry).sum::<f64>().sqrt()
+    dot(vector, vector).sqrt()
 }
 
 impl Index<(usize, usize)> for Matrix {

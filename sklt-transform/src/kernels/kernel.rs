@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 pub const TOO_NEAR_SINGULAR: &str =
     "the matrix is too near a singular one, so make its rows more nearly orthogonal";
-/// Then no sum of a row's products with 16-bit inputs, plus its rounding, leaves 32 bits.
+/// If a row's magnitudes add up to no more than this, no sum of the row's products with 16-bit inputs, plus its rounding, leaves 32 bits.
 const LARGEST_ROW: i32 = 65_534;
 
 /// One direction of one transform, ready to run on this CPU.
@@ -73,7 +73,13 @@ impl Kernel {
         Ok(())
     }
 
-    /// The function, and what to pass as its first argument for as long as `self` lives.
+    /// Names the routine that runs and its instruction set, as in `compiled signs (avx2)`.
+    #[doc(hidden)]
+    pub fn routine(&self) -> String {
+        format!("{} ({})", self.ready.names.0, self.ready.names.1)
+    }
+
+    /// Returns the function, and what to pass as its first argument for as long as `self` lives.
     #[doc(hidden)]
     pub fn raw(&self) -> (Entry, *const c_void) {
         (self.ready.entry, self.ready.context)

@@ -1,4 +1,6 @@
-//! What a generated flow graph is written over.
+//! The traits over which a compiled flow graph is written, so that one text serves every vector.
+
+#![allow(unsafe_code)]
 
 use std::ops::{Add, Neg, Shl, Shr, Sub};
 
@@ -20,13 +22,19 @@ pub trait Lanes:
 
 /// Where a graph gets its inputs and leaves its outputs. It asks for each as late, and gives each as
 /// early, as it can, so that few values wait in registers.
+///
+/// # Safety
+/// An implementation reads and writes raw memory. So the caller keeps `group` and `at` within the
+/// N points that the ports were made for, and obeys the condition of the `vector` module.
 pub trait Ports<L> {
-    /// Inputs `8 * group` and the seven after it. Of four inputs, the rest are not looked at.
-    fn inputs(&mut self, group: usize) -> [L; 8];
-    fn output(&mut self, at: usize, value: L);
+    /// Returns input `8 * group` and the seven after it. With 4 points, the last four mean nothing.
+    unsafe fn inputs(&mut self, group: usize) -> [L; 8];
+    unsafe fn output(&mut self, at: usize, value: L);
 }
 
 /// A one-dimensional fast algorithm.
 pub trait Network<const N: usize> {
-    fn run<L: Lanes>(ports: &mut impl Ports<L>);
+    /// # Safety
+    /// `ports` were made for N points.
+    unsafe fn run<L: Lanes>(ports: &mut impl Ports<L>);
 }

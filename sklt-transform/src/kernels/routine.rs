@@ -27,6 +27,8 @@ impl Constants for () {
 /// A kernel's code, before it is compiled for a level.
 pub trait Routine {
     type Constants: Constants;
+    /// The name that `transforms show` prints, and docs/architecture.md explains.
+    const NAME: &str;
 
     /// # Safety
     /// As for `Kernel::run_unchecked`, on a CPU that has the routine's vectors.
@@ -42,6 +44,8 @@ pub trait Routine {
 /// A compiled routine with its constants.
 #[derive(Clone)]
 pub struct Ready {
+    /// The routine's name, and the name of the instruction set that it was compiled for.
+    pub names: (&'static str, &'static str),
     pub entry: Entry,
     /// Points into `_constants`.
     pub context: *const c_void,
@@ -54,15 +58,20 @@ unsafe impl Send for Ready {}
 unsafe impl Sync for Ready {}
 
 impl Ready {
-    pub fn new<C: Constants>(entry: TypedEntry<C>, definition: &Definition) -> Self {
+    pub fn new<C: Constants>(
+        names: (&'static str, &'static str),
+        entry: TypedEntry<C>,
+        definition: &Definition,
+    ) -> Self {
         let constants = Arc::new(C::new(definition));
         // SAFETY: a reference is passed as a pointer is.
         let entry = unsafe { std::mem::transmute::<TypedEntry<C>, Entry>(entry) };
-        Self { entry, context: Arc::as_ptr(&constants).cast(), _constants: constants }
+        Self { names, entry, context: Arc::as_ptr(&constants).cast(), _constants: constants }
     }
 }
 
-/// Defines a function that compiles a routine with these attributes, and readies it.
+/// Defines a function, named after an instruction set, that compiles a routine with these
+/// attributes and readies it.
 macro_rules! entry_point {
     ($name:ident $(#[$attribute:meta])*) => {
         pub fn $name<R: $crate::kernels::routine::Routine>(definition: &sklt_graph::Definition) -> $crate::kernels::routine::Ready {
@@ -73,11 +82,11 @@ macro_rules! entry_point {
                 unsafe { R::run(constants, input, output, stride, bit_depth) };
                 0
             }
-            $crate::kernels::routine::Ready::new(entry::<R>, definition)
+            $crate::kernels::routine::Ready::new((R::NAME, stringify!($name)), entry::<R>, definition)
         }
     };
 }
-#[cfg(target_arch = "x86_64")]
+#[cfg(any(target_arch = "x86_64", target_arch = "aarch64"))]
 pub(super) use entry_point;
 
-entry_point!(baseline);
+entry_point!(plain);

@@ -7,7 +7,7 @@ mod packed_graph;
 mod reader;
 mod standard;
 
-use crate::{Error, SIZES, Transform};
+use crate::{Error, SIZES, Transform, names};
 use sklt_graph::literature::APPROXIMATIONS;
 
 /// The transforms of a codec: one for each size, and one for each size of intra luma.
@@ -20,7 +20,16 @@ pub struct Set {
 
 impl Set {
     /// The built-in sets. `hevc` is the standard's own.
-    pub const NAMES: &[&str] = crate::names::SETS;
+    pub const NAMES: &[&str] = names::SETS;
+
+    #[doc(hidden)]
+    pub const ANCHOR: &str = names::ANCHOR;
+
+    /// Whether this is the name of a set, or of one of its matrices, that nobody should choose now.
+    #[doc(hidden)]
+    pub fn is_superseded(name: &str) -> bool {
+        names::SUPERSEDED.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit()))
+    }
 
     /// The built-in set of this name, in any case. `1` to `4` stand for `I` to `IV`, and `+std`
     /// after a name for [`Set::with_standard_inverse`].
@@ -28,10 +37,13 @@ impl Set {
         if let Some(own) = name.to_ascii_lowercase().strip_suffix(Self::STANDARD) {
             return Self::builtin(&name[..own.len()])?.with_standard_inverse();
         }
-        let numbered = name.parse().ok().filter(|number| (1..=4).contains(number));
-        let index = numbered
-            .or_else(|| Self::NAMES.iter().position(|known| known.eq_ignore_ascii_case(name)));
-        let name = Self::NAMES[index.ok_or_else(|| Error::UnknownSet(name.to_owned()))?];
+        let number = name.parse::<usize>().map(|number| number.to_string()).unwrap_or_default();
+        let numbered = names::NUMBERED.into_iter().find(|known| known.0 == number);
+        let named = || Self::NAMES.iter().copied().find(|known| known.eq_ignore_ascii_case(name));
+        let name = numbered
+            .map(|known| known.1)
+            .or_else(named)
+            .ok_or_else(|| Error::UnknownSet(name.to_owned()))?;
         let matrices = match name {
             "I" => ["t4.1", "t8.1", "t16.2", "t32.2"].map(String::from),
             "II" => ["t4.1", "t8.1", "t16.1", "t32.3"].map(String::from),
@@ -46,15 +58,19 @@ impl Set {
             }
         };
         let [a, b, c, d] = matrices.map(|matrix| Transform::builtin(&matrix));
-        Self::new(name, [a?, b?, c?, d?], [None, None, None, None])
+        Self::of_sizes(name, [a?, b?, c?, d?])
     }
 
-    /// Whether a user's set may not have this name. Later built-in names are free, since users'
-    /// files had them first.
+    /// Whether a user's set may not have this name.
     #[doc(hidden)]
     pub fn is_reserved(name: &str) -> bool {
-        ["1", "2", "3", "4"].contains(&name)
-            || Self::NAMES[..10].iter().any(|known| known.eq_ignore_ascii_case(name))
+        names::RESERVED.iter().any(|known| known.eq_ignore_ascii_case(name))
+    }
+
+    /// A set of these transforms for the sizes 4 to 32, which keeps HEVC's DST.
+    #[doc(hidden)]
+    pub fn of_sizes(name: &str, transforms: [Transform; 4]) -> Result<Self, Error> {
+        Self::new(name, transforms, [None, None, None, None])
     }
 
     /// Intra luma that has no transform of its own shares the others, but keeps HEVC's 4×4 DST.
@@ -79,13 +95,13 @@ impl Set {
 
     /// Whether this is the built-in `hevc`.
     pub fn is_anchor(&self) -> bool {
-        self.name == Self::NAMES[0]
+        self.name == names::ANCHOR
     }
 
     /// The transform for blocks of `size`, if that is 4, 8, 16 or 32.
     #[inline(always)]
     pub fn get(&self, size: usize, intra_luma: bool) -> Option<&Transform> {
-        // A table, because every block of a codec comes this way.
+        // This is a table, because every block of a codec comes this way.
         const SLOTS: [u8; 33] = {
             let mut slots = [u8::MAX; 33];
             (slots[4], slots[8], slots[16], slots[32]) = (0, 1, 2, 3);

@@ -6,7 +6,7 @@ use sklt_graph::text::MOST_STEPS;
 use sklt_graph::{Direction, FlowGraph, Scales, Step, Term, Wired};
 
 const NEGATIVE: u16 = 1 << 15;
-/// In the place of a step's second term.
+/// This value stands in the place of a second term that a step lacks.
 const NO_VALUE: usize = 0x7fff;
 
 pub fn pack(wired: &Wired) -> Vec<u8> {

@@ -5,9 +5,10 @@ use super::tables::Usage;
 
 use crate::{Error, SIZES};
 use sklt_graph::literature::APPROXIMATIONS;
-use sklt_graph::{Definition, families, of_design};
+use sklt_graph::{families, of_design};
 
-include!(concat!(env!("OUT_DIR"), "/designs.rs"));
+/// The name and the text of each file in `designs/`.
+const DESIGNS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/designs.rs"));
 
 fn published() -> impl Iterator<Item = (String, impl Fn() -> sklt_graph::Matrix)> {
     APPROXIMATIONS
@@ -37,10 +38,8 @@ impl Transform {
         let mut transform =
             if let Some((_, build)) = families::sign_matrices().find(|(known, _)| *known == name) {
                 Self::from_matrix(&build(), Usage::default())?
-            } else if let Some(text) = design(&name) {
-                let [forward, inverse] =
-                    of_design(text).map_err(Error::Invalid)?.map(Definition::Graph);
-                Self::new(Some(forward), inverse)?
+            } else if let Some((_, text)) = DESIGNS.iter().find(|design| design.0 == name) {
+                Self::from_graphs(of_design(text).map_err(Error::Invalid)?)?
             } else if let Some(size) = size_after("rdct") {
                 Self::from_matrix(&families::rounded_dct(size), Usage::default())?
             } else if let Some(size) = size_after("hevc") {

@@ -3,13 +3,13 @@
 use crate::algebra::Matrix;
 use crate::error::Error;
 use crate::kernels::{Kernel, Level};
-use sklt_graph::{Definition, Direction, Scales, Scaling, UNIT};
+use sklt_graph::{Definition, Direction, Directions, Scales, Scaling, UNIT, Wired};
 
 /// A separable transform of N×N blocks on HM's coefficient scale. Equal ones give equal results.
 #[derive(Clone)]
 pub struct Transform {
     pub(crate) builtin_name: Option<String>,
-    /// Absent in a set that came from a bitstream, which carries only what a decoder needs.
+    /// The forward is absent in a set that came from a bitstream, which carries only what a decoder needs.
     forward: Option<Kernel>,
     inverse: Kernel,
     /// The matrix that the forward was made from, if it was.
@@ -43,6 +43,11 @@ impl Transform {
         Ok(Self { builtin_name: None, forward, inverse: Kernel::new(inverse)?, exact: None })
     }
 
+    #[doc(hidden)]
+    pub fn from_graphs(Directions { forward, inverse }: Directions<Wired>) -> Result<Self, Error> {
+        Self::new(Some(Definition::Graph(forward)), Definition::Graph(inverse))
+    }
+
     /// The same transform on the kernels of `level`, or of the CPU's best level if that is lower.
     pub fn at_level(self, level: Level) -> Self {
         let forward = self.forward.map(|kernel| kernel.at_level(level));
@@ -59,22 +64,26 @@ impl Transform {
         self.inverse.definition.size()
     }
 
-    /// From residual to coefficients. A set read from a bitstream may have no forward.
+    /// The kernel from residual to coefficients. A set read from a bitstream may have no forward.
     #[inline(always)]
     pub fn forward(&self) -> Option<&Kernel> {
         self.forward.as_ref()
     }
 
-    /// From coefficients to residual. Any 16-bit input has a defined result.
+    /// The kernel from coefficients to residual. Any 16-bit input has a defined result.
     #[inline(always)]
     pub fn inverse(&self) -> &Kernel {
         &self.inverse
     }
 
     #[doc(hidden)]
+    pub fn kernel(&self, direction: Direction) -> Option<&Kernel> {
+        if direction == Direction::Forward { self.forward() } else { Some(self.inverse()) }
+    }
+
+    #[doc(hidden)]
     pub fn definition(&self, direction: Direction) -> Option<&Definition> {
-        let kernel = if direction == Direction::Forward { self.forward()? } else { self.inverse() };
-        Some(&kernel.definition)
+        Some(&self.kernel(direction)?.definition)
     }
 
     /// The matrix T that the forward applies, scaled so that an orthogonal one is orthonormal.

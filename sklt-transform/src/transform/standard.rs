@@ -4,7 +4,9 @@ use super::pair::Transform;
 use super::tables::forward_table;
 use crate::Error;
 use crate::error::invalid;
-use sklt_graph::{Definition, Direction, FlowGraph, Scaling, Wired, Word, frequency};
+use sklt_graph::{
+    Definition, Direction, Directions, FlowGraph, Scaling, WireFormat, Wired, frequency,
+};
 
 impl Transform {
     /// Whether the inverse gives the results of `other`'s.
@@ -33,11 +35,15 @@ impl Transform {
                     outputs: rows.into_iter().map(output).collect(),
                     ..wired.program.clone()
                 };
-                let word = Word { width: wired.width, nearest: wired.nearest, ..Word::WIDE };
+                let format =
+                    WireFormat { width: wired.width, nearest: wired.nearest, ..WireFormat::WIDE };
                 let fit = |bits| {
                     Wired::forward(
                         program.clone(),
-                        Word { fraction_bits: [bits, None], ..word },
+                        WireFormat {
+                            fraction_bits: Directions { forward: bits, inverse: None },
+                            ..format
+                        },
                         None,
                     )
                 };
@@ -65,7 +71,7 @@ impl Transform {
         ))
     }
 
-    /// The same before HEVC's DCT.
+    /// The error in dB that this forward leaves before the inverse of HEVC's DCT.
     #[doc(hidden)]
     pub fn distance_from_hevc(&self) -> Option<f64> {
         let name = self

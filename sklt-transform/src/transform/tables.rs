@@ -48,7 +48,7 @@ impl Transform {
     }
 }
 
-/// Of a matrix with unit rows.
+/// Returns the forward's table for a matrix with unit rows.
 pub(super) fn forward_table(matrix: &Matrix) -> Result<Definition, Error> {
     let unit = f64::from(UNIT) * (matrix.size() as f64).sqrt();
     Ok(Definition::Table(Table::new(Direction::Forward, table(&matrix.map(|entry| entry * unit))?)))

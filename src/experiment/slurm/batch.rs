@@ -111,7 +111,7 @@ impl Batch {
         self.next() >= self.ids.len()
     }
 
-    /// Its tasks that wait or run.
+    /// The batch's tasks that wait or run.
     pub fn queue(&self) -> Result<Vec<Status>> {
         let mut queue =
             commands::queue(&self.submitted.clusters, &[&format!("--name={}", self.name())])?;

@@ -3,7 +3,7 @@
 use super::order::SynthOrder;
 use crate::transforms::Document;
 use serde_json::{Value, json};
-use sklt_hardware::Logic;
+use sklt_hardware::Shares;
 use sklt_hardware::synth::{Figures, Measured, Synthesis, Yosys};
 use sklt_pages::Table;
 
@@ -37,7 +37,7 @@ impl SynthOrder<'_> {
             for (core, figures) in set
                 .cores
                 .iter()
-                .zip(&set.figures)
+                .zip(set.figures.iter())
                 .filter(|(_, own)| meets(own, synthesis) == Some(false))
             {
                 notes.push(format!("! The {} of {} misses the period, with {:.2} ns; give a longer --period to compare it fairly.", core.direction.name(), set.name, figures.nanoseconds.unwrap_or_default()));
@@ -47,11 +47,11 @@ impl SynthOrder<'_> {
     }
 
     fn json(&self, synthesis: &Synthesis, notes: &[String]) -> Value {
-        let sides = |[forward, inverse, both]: [f64; 3]| json!({"forward": forward, "inverse": inverse, "both": both});
+        let sides = |Shares { forward, inverse, both }| json!({"forward": forward, "inverse": inverse, "both": both});
         let result = |set: &Measured| {
-            let Shares { logic, lower_bound, total } = Shares::of(set, &synthesis.sets[0]);
+            let AllShares { logic, lower_bound, total } = AllShares::of(set, &synthesis.sets[0]);
             let mut result = json!({"transform": set.name});
-            for (core, figures) in set.cores.iter().zip(&set.figures) {
+            for (core, figures) in set.cores.iter().zip(set.figures.iter()) {
                 let own = &mut result[core.direction.name()];
                 *own = json!({
                     "logic": figures.logic, "total": figures.total, "parts": figures.parts.into_iter().collect::<Value>(), "logic_without_scales": figures.without_scales,
@@ -89,23 +89,25 @@ impl SynthOrder<'_> {
         };
         let (mut shares, mut cores, mut flat) = (Vec::new(), Vec::new(), Vec::new());
         for set in &synthesis.sets {
-            let own = Shares::of(set, &synthesis.sets[0]);
-            let of_set =
-                [Some(own.logic[2]), own.lower_bound.map(|bound| bound[2]), own.total].map(percent);
+            let own = AllShares::of(set, &synthesis.sets[0]);
+            let of_set = [Some(own.logic.both), own.lower_bound.map(|bound| bound.both), own.total]
+                .map(percent);
             let is_late = |figures: &Figures| meets(figures, synthesis) == Some(false);
             let name = |is_late: bool| format!("{}{}", set.name, if is_late { " !" } else { "" });
             shares.push(
                 [
                     &[
                         name(set.figures.iter().any(is_late)),
-                        percent(Some(own.logic[0])),
-                        percent(Some(own.logic[1])),
+                        percent(Some(own.logic.forward)),
+                        percent(Some(own.logic.inverse)),
                     ],
                     &of_set[..],
                 ]
                 .concat(),
             );
-            for ((core, figures), share) in set.cores.iter().zip(&set.figures).zip(own.logic) {
+            for ((core, figures), share) in
+                set.cores.iter().zip(set.figures.iter()).zip([own.logic.forward, own.logic.inverse])
+            {
                 let mut row = vec![name(is_late(figures)), core.direction.name().to_owned()];
                 row.extend(
                     [figures.logic]
@@ -173,24 +175,24 @@ fn meets(figures: &Figures, synthesis: &Synthesis) -> Option<bool> {
     Some(figures.nanoseconds? <= synthesis.period?)
 }
 
-struct Shares {
-    logic: [f64; 3],
-    lower_bound: Option<[f64; 3]>,
+struct AllShares {
+    logic: Shares,
+    lower_bound: Option<Shares>,
     total: Option<f64>,
 }
 
-impl Shares {
+impl AllShares {
     fn of(set: &Measured, anchor: &Measured) -> Self {
-        let logic = |set: &Measured| Logic(set.figures.each_ref().map(|own| own.logic));
+        let logic = |set: &Measured| set.figures.map(|own| own.logic);
         let total = |set: &Measured| set.figures.iter().map(|own| own.total).sum::<Option<f64>>();
-        let bare = Logic(set.figures.each_ref().map(|own| own.without_scales.unwrap_or(own.logic)));
+        let bare = set.figures.map(|own| own.without_scales.unwrap_or(own.logic));
         Self {
-            logic: logic(set).shares_of(logic(anchor)),
+            logic: Shares::of(logic(set), logic(anchor)),
             lower_bound: set
                 .figures
                 .iter()
                 .any(|own| own.without_scales.is_some())
-                .then(|| bare.shares_of(logic(anchor))),
+                .then(|| Shares::of(bare, logic(anchor))),
             total: total(set).zip(total(anchor)).map(|(own, anchor)| own / anchor),
         }
     }

@@ -93,7 +93,7 @@ impl SynthOrder<'_> {
         let mut files = yosys.files();
         for Measured { name, folder, cores, .. } in synthesis.iter().flat_map(|done| &done.sets) {
             let mut own = unified::write(name, cores, self.bit_depth)?;
-            for core in cores {
+            for core in cores.iter() {
                 let top = format!("{}_{}", identifier(name), core.direction.name());
                 let modules =
                     ["", "_first", "_transposer", "_second"].map(|part| format!("{top}{part}.v"));

@@ -5,7 +5,7 @@ use super::{Plot, Point, drawable};
 /// A letter's width over its height. Lengths in this file count letters' heights.
 const ASPECT: f64 = 0.5;
 const MARKER: f64 = 0.35;
-/// From a point to its text. Beyond the first, a line leads there.
+/// The distances at which a point's text may stand. Beyond the first, a line leads to the text.
 const GAPS: [f64; 6] = [0.5, 1.2, 2.0, 3.0, 4.2, 5.5];
 const DIRECTIONS: u32 = 16;
 

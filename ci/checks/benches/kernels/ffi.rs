@@ -1,7 +1,7 @@
 //! The three contestants, each called as a codec calls it.
 //!
 //! # Safety
-//! Every buffer is a `Block`, which is aligned for x265 and holds the largest size.
+//! Every buffer is a `Aligned`, which is aligned for x265 and holds the largest size.
 
 #![allow(unsafe_code)]
 
@@ -11,7 +11,7 @@ use std::hint::black_box;
 
 #[derive(Clone, Copy)]
 #[repr(C, align(64))]
-pub struct Block<T>(pub [T; 1024]);
+pub struct Aligned<T>(pub [T; 1024]);
 
 /// Our kernel from the table that an encoder fills once.
 pub fn ours(
@@ -19,7 +19,7 @@ pub fn ours(
     size: usize,
     forward: bool,
     depth: u32,
-) -> impl Fn(&mut Block<i16>, &mut Block<i16>) {
+) -> impl Fn(&mut Aligned<i16>, &mut Aligned<i16>) {
     let mut kernel = RawKernel::NONE;
     let hand_out =
         if forward { sklt_ffi::sklt_forward_kernel } else { sklt_ffi::sklt_inverse_kernel };
@@ -57,7 +57,7 @@ unsafe extern "C" {
     );
 }
 
-pub fn hm(size: usize, forward: bool, depth: u32) -> impl Fn(&mut Block<i32>, &mut Block<i32>) {
+pub fn hm(size: usize, forward: bool, depth: u32) -> impl Fn(&mut Aligned<i32>, &mut Aligned<i32>) {
     use sklt_hm as _;
     // SAFETY: it fills tables, and there is one thread.
     unsafe { hm_init_tables() };
@@ -107,13 +107,13 @@ pub fn x265(
     size: usize,
     forward: bool,
     depth: u32,
-) -> Option<impl Fn(&mut Block<i16>, &mut Block<i16>)> {
+) -> Option<impl Fn(&mut Aligned<i16>, &mut Aligned<i16>)> {
     Level::supported().find(|&supported| supported == level)?;
     let entry =
         ASSEMBLY.iter().find(|entry| (entry.0, entry.1, entry.2) == (size, level, depth))?;
     let function = if forward { entry.3 } else { entry.4 };
     // SAFETY: see the module's condition; the level was checked.
-    Some(move |input: &mut Block<i16>, output: &mut Block<i16>| unsafe {
+    Some(move |input: &mut Aligned<i16>, output: &mut Aligned<i16>| unsafe {
         function(input.0.as_ptr(), output.0.as_mut_ptr(), size as isize)
     })
 }

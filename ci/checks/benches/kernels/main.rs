@@ -7,7 +7,7 @@ mod ffi;
 mod sets;
 
 use criterion::Criterion;
-use ffi::Block;
+use ffi::Aligned;
 use sets::{USERS_GRAPH, USERS_MATRIX};
 use sklt_transform::{Level, SIZES, Set};
 use std::hint::black_box;
@@ -18,8 +18,7 @@ const BLOCKS: usize = 7;
 /// Batches of about 100 microseconds.
 const SAMPLES_A_BATCH: usize = 1 << 19;
 const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
-const OTHER_SETS: [&str; 9] =
-    ["hevc", "rdct", "lean", "fine", "swift", "sharp", "slim", USERS_GRAPH, USERS_MATRIX];
+const OTHER_SETS: [&str; 9] = ["hevc", "rdct", "slim", USERS_GRAPH, USERS_MATRIX];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Case {
@@ -55,13 +54,13 @@ impl Measurement {
 }
 
 fn nanoseconds<T: Copy + Default>(
-    blocks: &mut [Block<T>],
+    blocks: &mut [Aligned<T>],
     passes: usize,
-    run: impl Fn(&mut Block<T>, &mut Block<T>),
+    run: impl Fn(&mut Aligned<T>, &mut Aligned<T>),
 ) -> f64 {
     // A kernel stalls if its tables and its output share the low bits of their addresses. So the
     // output moves from batch to batch, and the median leaves such batches out.
-    let mut outputs = [(Block([T::default(); 1024]), [0u8; 320]); 13];
+    let mut outputs = [(Aligned([T::default(); 1024]), [0u8; 320]); 13];
     let output = &mut outputs[fastrand::usize(..13)].0;
     blocks.iter_mut().for_each(|block| run(block, output));
     let start = Instant::now();
@@ -72,10 +71,11 @@ fn nanoseconds<T: Copy + Default>(
     start.elapsed().as_secs_f64() * 1e9 / (passes * BLOCKS) as f64
 }
 
-fn blocks(case: Case, size: usize, depth: u32, anchor: &Set) -> Vec<Block<i16>> {
+fn blocks(case: Case, size: usize, depth: u32, anchor: &Set) -> Vec<Aligned<i16>> {
     let mut random = fastrand::Rng::with_seed(1);
     let block = |_| {
-        let mut residual = Block(std::array::from_fn(|_| random.i16(1 - (1 << depth)..1 << depth)));
+        let mut residual =
+            Aligned(std::array::from_fn(|_| random.i16(1 - (1 << depth)..1 << depth)));
         let mut block = residual;
         if case != Case::Forward {
             ffi::ours(anchor, size, true, depth)(&mut residual, &mut block);
@@ -98,10 +98,10 @@ fn measure(
     let Measurement { case, depth, size, set: name, level, .. } = *measurement;
     let (set, forward) = (sets::open(name)?.at_level(level), case == Case::Forward);
     let mut blocks = blocks(case, size, depth, anchor);
-    let mut wide: Vec<_> = blocks.iter().map(|block| Block(block.0.map(i32::from))).collect();
+    let mut wide: Vec<_> = blocks.iter().map(|block| Aligned(block.0.map(i32::from))).collect();
     let x265 = [Level::Avx2, Level::Avx512].map(|level| ffi::x265(level, size, forward, depth));
     for x265 in x265.iter().flatten() {
-        let (mut theirs, mut ours) = (Block([0; 1024]), Block([0; 1024]));
+        let (mut theirs, mut ours) = (Aligned([0; 1024]), Aligned([0; 1024]));
         x265(&mut blocks[0], &mut theirs);
         ffi::ours(anchor, size, forward, depth)(&mut blocks[0], &mut ours);
         assert!(theirs.0 == ours.0, "x265 does not compute HEVC's DCT as it is called here");

@@ -1,147 +1,21 @@
-//! A half as a module, with one line for each operation.
+//! A half of a unified core as a module, through which lines of any size stream.
 
-use super::stream::{self, MODE};
-use crate::circuit::{Half, Modes, Node, Operation, Part, Pipeline};
-use crate::verilog::formula;
-use crate::verilog::module::{Module, Signal};
-use sklt_graph::Term;
+use super::stream::{self, Lines, MODE};
+use crate::circuit::{Half, Operation, Part, Pipeline};
+use crate::verilog::module::{File, Module, Signal};
+use crate::verilog::writer::{Writer, signal};
 
-struct Writer<'a> {
-    module: Module,
-    half: &'a Half,
-    stages: &'a [usize],
-    /// Each node's signal, and then its copies in later stages.
-    copies: Vec<Vec<Signal>>,
-    formulas: Vec<String>,
-    transfers: Vec<String>,
-}
-
-fn signal(index: usize, node: &Node) -> Signal {
-    let stem = match node.operation {
-        Operation::Input(_) => "x",
-        Operation::Sum { .. } => "v",
-        Operation::Offset(..) => "rounded",
-        Operation::Clip(_) => "clipped",
-        Operation::Select(_) => "chosen",
-        Operation::Product(..) => "scaled",
-    };
-    Signal::new(format!("{stem}{index}"), node.bits)
-}
-
-fn is_in(modes: Modes, stage: usize) -> String {
-    format!("|(8'd1 << mode{stage} & 8'b{modes:08b})")
-}
-
-impl<'a> Writer<'a> {
-    fn new(module: Module, half: &'a Half, stages: &'a [usize]) -> Self {
-        let copies =
-            half.nodes.iter().enumerate().map(|(index, node)| vec![signal(index, node)]).collect();
-        Self { module, half, stages, copies, formulas: Vec::new(), transfers: Vec::new() }
-    }
-
-    fn register(&mut self, register: &Signal, value: &str) {
-        self.module.line(format_args!("reg {};", register.declared()));
-        self.transfers.push(format!("{} <= {value};", register.name));
-    }
-
-    fn at(&mut self, node: usize, stage: usize) -> Signal {
-        while self.stages[node] + self.copies[node].len() <= stage {
-            let copies = &self.copies[node];
-            let register =
-                Signal::new(format!("{}_r{}", copies[0].name, copies.len()), copies[0].bits);
-            self.register(&register, &copies[copies.len() - 1].name.clone());
-            self.copies[node].push(register);
-        }
-        self.copies[node][stage - self.stages[node]].clone()
-    }
-
-    fn sized(&mut self, term: Term, stage: usize, bits: u32) -> String {
-        let signal = self.at(term.value, stage);
-        self.module.sized(&signal, term.shift, bits)
-    }
-
-    /// The factor of this mode and line, as a signed number.
-    fn factor(&mut self, factor: &Signal, tables: &[(Modes, Vec<i32>)], stage: usize) {
-        let Signal { name, bits } = factor;
-        self.module.line(format_args!("reg {};", factor.declared()));
-        for (index, (modes, factors)) in tables.iter().enumerate() {
-            let otherwise = if index > 0 { "else " } else { "" };
-            let test = if index + 1 < tables.len() {
-                format!("if ({}) ", is_in(*modes, stage))
-            } else {
-                String::new()
-            };
-            self.formulas.push(format!(
-                "{otherwise}{test}case (line{stage}[{}:0])",
-                factors.len().ilog2() - 1
-            ));
-            let cases = factors
-                .iter()
-                .enumerate()
-                .map(|(line, value)| format!("  {line}: {name} = {bits}'d{value};"));
-            self.formulas.extend(cases.chain(["endcase".into()]));
-        }
-    }
-
-    fn node(&mut self, index: usize) {
-        let (Node { operation, bits, .. }, stage) = (&self.half.nodes[index], self.stages[index]);
-        let (result, bits) = (self.copies[index][0].clone(), *bits);
-        let formula = match *operation {
-            Operation::Input(lane) => {
-                let low = lane as u32 * self.half.input_bits;
-                self.module.ignore("in_line");
-                format!("in_line[{}:{low}]", low + bits - 1)
-            }
-            Operation::Sum { step, nearest } => {
-                let terms: Vec<_> =
-                    step.terms().map(|term| (term, self.at(term.value, stage))).collect();
-                formula::sum(&mut self.module, &terms, nearest, bits)
-            }
-            Operation::Offset(term, offset) => {
-                format!("{} + {bits}'d{offset}", self.sized(term, stage, bits))
-            }
-            Operation::Clip(term) => {
-                let signal = self.at(term.value, stage);
-                formula::clipped(&mut self.module, &signal, term.shift)
-            }
-            Operation::Select(ref choices) => {
-                let mut text = String::new();
-                for (at, &(modes, term)) in choices.iter().enumerate() {
-                    let value =
-                        term.map_or(format!("{bits}'d0"), |term| self.sized(term, stage, bits));
-                    text += &if at + 1 < choices.len() {
-                        format!("{} ? {value} : ", is_in(modes, stage))
-                    } else {
-                        value
-                    };
-                }
-                text
-            }
-            Operation::Product(term, ref tables) => {
-                let factor = Signal::new(format!("factor{index}"), operation.factor_bits() + 1);
-                self.factor(&factor, tables, stage);
-                let own = self.half.nodes[term.value]
-                    .bits
-                    .saturating_add_signed(term.shift)
-                    .clamp(1, bits);
-                format!("$signed({}) * {}", self.sized(term, stage, own), factor.name)
-            }
-        };
-        self.module.line(format_args!("reg {};", result.declared()));
-        self.formulas.push(format!("{} = {formula};", result.name));
-    }
-}
-
-/// Its words on the way out have `output_bits`.
-pub fn half(
-    name: String,
-    about: &str,
-    half: &Half,
-    pipeline: &Pipeline,
-    output_bits: u32,
-) -> (String, String) {
+/// Writes the module of a half, each of whose results has `output_bits`.
+pub fn half(name: String, about: &str, half: &Half, pipeline: &Pipeline, output_bits: u32) -> File {
     let (mut module, latency) = (Module::new(name, about), pipeline.latency);
-    stream::ports(&mut module, &MODE, [half.input_bits, output_bits]);
+    stream::ports(
+        &mut module,
+        &MODE,
+        Lines {
+            given: half.input_lanes() as u32 * half.input_bits,
+            made: half.outputs.len() as u32 * output_bits,
+        },
+    );
     module.line("wire valid0 = in_valid;\nwire [2:0] mode0 = in_mode;");
     let mut writer = Writer::new(module, half, &pipeline.stages);
     let mut control = Vec::new();
@@ -163,14 +37,20 @@ pub fn half(
             stream::last_line(&format!("mode{stage}"))
         ));
     }
-    (0..half.nodes.len()).for_each(|index| writer.node(index));
-    let mut words = Vec::new();
-    for (lane, &(term, bits)) in half.outputs.iter().enumerate() {
-        let (register, value) =
-            (Signal::new(format!("y{lane}"), bits), writer.sized(term, latency - 1, bits));
-        writer.register(&register, &value);
-        words.insert(0, writer.module.sized(&register, 0, output_bits));
+    for (index, node) in half.nodes.iter().enumerate() {
+        if let Operation::Input(lane) = node.operation {
+            let low = lane as u32 * half.input_bits;
+            writer.module.wire(
+                signal(index, node).name,
+                node.bits,
+                format_args!("in_line[{}:{low}]", low + node.bits - 1),
+            );
+        }
+        writer.node(index);
     }
+    writer.module.ignore("in_line");
+    let mut words = writer.outputs(latency - 1, true, output_bits);
+    words.reverse();
     let Writer { mut module, formulas, transfers, .. } = writer;
     module.always("@*", &formulas);
     module.always("@(posedge clk)", &control);
@@ -182,8 +62,8 @@ pub fn half(
     module.finish()
 }
 
-/// The rounding or the multiplexers of a half by themselves, so that their area can be told apart.
-pub fn part(name: String, half: &Half, part: Part) -> (String, String) {
+/// Writes the rounding or the multiplexers of a half by themselves, so that their area can be told apart.
+pub fn part(name: String, half: &Half, part: Part) -> File {
     let stages = vec![0; half.nodes.len()];
     let mut writer =
         Writer::new(Module::new(name, "One part of a half, for its area alone."), half, &stages);

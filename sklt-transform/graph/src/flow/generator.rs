@@ -115,7 +115,7 @@ pub fn signed_digits(input: Term, mut weight: i32) -> Vec<Term> {
 /// How often each pattern of two terms stands in the sums.
 struct Census {
     counts: HashMap<[Term; 2], i32>,
-    /// By count, then the shallowest, then by lot. An entry may be out of date.
+    /// The patterns, ranked by count, then by least depth, then by lot. An entry may be out of date.
     ranking: BinaryHeap<(i32, Reverse<usize>, u32, [Term; 2])>,
     depths: Vec<usize>,
     random: fastrand::Rng,

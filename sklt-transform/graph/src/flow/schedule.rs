@@ -1,4 +1,9 @@
-//! An order of a graph's steps that suits a CPU with 16 vector registers.
+//! Orders a graph's steps for a CPU with 16 vector registers.
+//!
+//! A 32-point graph has far more values than the CPU has registers, and the compiler keeps roughly
+//! the order that it is given. So `greedy` builds many orders by list scheduling, each with its own
+//! seeded weights for freeing registers and for hiding latency. `cycles` then runs each order on a
+//! small model of an out-of-order core that spills to the stack, and the fastest order is taken.
 
 use super::program::FlowGraph;
 
@@ -7,20 +12,22 @@ const REGISTERS: usize = 15;
 /// A transposing load gives this many inputs at once.
 pub const GROUP: usize = 8;
 const TRIES: u64 = 120;
-/// A model of a current x86 core: the vector instructions that start in a cycle, and those that may wait.
+/// The model's core starts this many vector instructions in a cycle.
 const PIPES: f64 = 3.0;
+/// At most this many instructions wait for their operands at once.
 const WINDOW: usize = 48;
-/// In cycles. A right shift that rounds is a product.
+/// A right shift that rounds is a multiplication, which takes this many cycles.
 const SHIFT_LATENCY: f64 = 3.0;
+/// A load from the first-level cache takes this many cycles.
 const LOAD_LATENCY: f64 = 8.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
-    /// The inputs from `GROUP` times this on.
+    /// Loads the group of inputs with this number.
     Load(usize),
-    /// The step that makes this value.
+    /// Computes the value with this number.
     Compute(usize),
-    /// This output, which then needs no register.
+    /// Stores the output with this number, which then needs no register.
     Store(usize),
 }
 
@@ -50,7 +57,7 @@ fn writes(program: &FlowGraph, action: Action) -> std::ops::Range<usize> {
     }
 }
 
-/// Its instructions, and the cycles until its result is there.
+/// Returns the number of an action's instructions, and the cycles until its result is there.
 fn work(program: &FlowGraph, action: Action) -> (usize, f64) {
     match action {
         Action::Load(_) => (4 * GROUP, LOAD_LATENCY),
@@ -116,7 +123,8 @@ fn greedy(program: &FlowGraph, seed: u64) -> Vec<Action> {
     }
 }
 
-/// Of the model, if the value that is needed last leaves its register for the stack.
+/// Counts the cycles that the model takes. When it runs out of registers, it spills the value that
+/// is needed last.
 fn cycles(program: &FlowGraph, actions: &[Action]) -> f64 {
     let mut uses = vec![Vec::new(); program.size + program.steps.len()];
     for (time, &action) in actions.iter().enumerate().rev() {

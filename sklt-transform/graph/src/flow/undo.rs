@@ -4,7 +4,7 @@ use super::program::{FlowGraph, Step, Term};
 use crate::matrix::norm;
 
 /// Steps that use up as many values as they make, so that they can be solved for those.
-enum Block {
+enum Solvable {
     /// `result = own + other`, where nothing reads `own` afterwards.
     Lift { result: usize, own: Term, other: Term },
     /// Two sums of the same two values: `rows[result][operand]`.
@@ -52,7 +52,7 @@ fn hold(
 }
 
 /// Orders the steps into blocks. Each waits until all other readers of what it uses up have run.
-fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Block>> {
+fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Solvable>> {
     let size = program.size;
     let mut readers = vec![0; size + program.steps.len()];
     let mut is_made: Vec<bool> = (0..readers.len()).map(|value| value < size).collect();
@@ -65,7 +65,7 @@ fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Block>> {
     while !open.is_empty() {
         let block_at = |&(result, Step(first, second)): &(usize, Step)| {
             let lift = |own: Term, other| {
-                (readers[own.value] == 1).then_some(Block::Lift { result, own, other })
+                (readers[own.value] == 1).then_some(Solvable::Lift { result, own, other })
             };
             let second = second?;
             let pair = || {
@@ -73,7 +73,7 @@ fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Block>> {
                     let row = [[a, b?], [b?, a]]
                         .into_iter()
                         .find(|row| [row[0].value, row[1].value] == [first.value, second.value])?;
-                    (other != result).then_some(Block::Pair {
+                    (other != result).then_some(Solvable::Pair {
                         results: [result, other],
                         rows: [[first, second], row],
                     })
@@ -87,8 +87,8 @@ fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Block>> {
             open.iter().filter(|(_, step)| step.terms().all(|term| is_made[roots[term.value]]));
         let block = ready.find_map(block_at)?;
         let made = match &block {
-            Block::Lift { result, .. } => std::slice::from_ref(result),
-            Block::Pair { results, .. } => results,
+            Solvable::Lift { result, .. } => std::slice::from_ref(result),
+            Solvable::Pair { results, .. } => results,
         };
         for (result, step) in open.extract_if(.., |(result, _)| made.contains(result)) {
             is_made[result] = true;
@@ -113,10 +113,10 @@ pub fn backwards(program: &FlowGraph) -> Option<FlowGraph> {
     let mut divisors = vec![1.0; program.size + program.steps.len()];
     for block in &blocks {
         match *block {
-            Block::Lift { result, own, .. } => {
+            Solvable::Lift { result, own, .. } => {
                 divisors[result] = divisors[own.value] * own.factor().abs()
             }
-            Block::Pair { results, rows } => {
+            Solvable::Pair { results, rows } => {
                 let divisor = divisors[rows[0][0].value].max(divisors[rows[0][1].value])
                     * determinant(rows).abs();
                 results.iter().for_each(|&result| divisors[result] = divisor);
@@ -130,14 +130,14 @@ pub fn backwards(program: &FlowGraph) -> Option<FlowGraph> {
     }
     for block in blocks.iter().rev() {
         match *block {
-            Block::Lift { result, own, other } => {
+            Solvable::Lift { result, own, other } => {
                 let shift =
                     other.shift + shift_between(divisors[roots[other.value]], divisors[result])?;
                 let taken = hold(other.value, program, &roots, &mut inverse, &mut held)?;
                 let value = inverse.add(held[result]?, taken.scaled(shift, !other.negative));
                 held[own.value] = Some(value.scaled(0, own.negative));
             }
-            Block::Pair { results, rows: rows @ [[p, q], [r, s]] } => {
+            Solvable::Pair { results, rows: rows @ [[p, q], [r, s]] } => {
                 let (determinant, first, second) =
                     (determinant(rows), held[results[0]]?, held[results[1]]?);
                 for (operand, by_first, by_second) in

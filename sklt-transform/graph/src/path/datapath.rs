@@ -1,20 +1,7 @@
 //! One direction of a transform at one bit depth, stage by stage. This defines every result.
 
+use super::direction::Direction;
 use crate::flow::program::{FlowGraph, Wires, wrap};
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Direction {
-    Forward,
-    Inverse,
-}
-
-impl Direction {
-    pub const BOTH: [Self; 2] = [Self::Forward, Self::Inverse];
-
-    pub fn name(self) -> &'static str {
-        ["forward", "inverse"][self as usize]
-    }
-}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
@@ -29,17 +16,17 @@ pub enum Stage {
     /// Multiplies by one number for each place, in row order.
     Scale(Vec<i32>),
     Add(i64),
-    /// To the left; a negative shift goes right and rounds down.
+    /// Shifts to the left. A negative shift goes right and rounds down.
     Shift(i32),
     Wrap(u32),
-    /// To 16 bits.
+    /// Saturates to 16 bits.
     Clip,
 }
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Datapath {
     pub size: usize,
-    /// Of a valid input, with its sign.
+    /// The bits of a valid input, with its sign.
     pub input_bits: u32,
     pub stages: Vec<Stage>,
 }
@@ -58,12 +45,12 @@ impl Datapath {
         self
     }
 
-    /// A right shift that rounds halves up, or a left shift if `bits` is negative.
+    /// Appends a right shift that rounds halves up, or a left shift if `bits` is negative.
     pub fn round(self, bits: i32) -> Self {
         self.then(Stage::Add(half(bits))).then(Stage::Shift(-bits))
     }
 
-    /// The same in a 32-bit register.
+    /// Appends the rounding as a 32-bit register does it, which wraps.
     pub fn round_in_32(self, bits: i32) -> Self {
         match bits {
             ..=0 => self.round(bits).then(Stage::Wrap(32)),
@@ -95,7 +82,7 @@ impl Datapath {
     }
 }
 
-/// What rounds a right shift by `bits`.
+/// Returns the offset that makes a right shift by `bits` round halves up.
 pub fn half(bits: i32) -> i64 {
     if bits > 0 { 1 << (bits - 1) } else { 0 }
 }

@@ -1,8 +1,8 @@
 //! What one direction of a transform is. Kernels, costs, Verilog and the stream are all made from it.
 
-use super::datapath::{Datapath, Direction};
 use super::table::{TableGraph, UNIT};
 use super::wired::Wired;
+use super::{datapath::Datapath, direction::Direction};
 use crate::flow::generator::{self, Row};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,7 +15,7 @@ pub enum Definition {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table {
     pub direction: Direction,
-    /// At `[output * N + input]`.
+    /// Each entry stands at `[output * N + input]`.
     pub entries: Vec<i16>,
     /// Whether a circuit may take a factor out of each basis function.
     pub may_scale: bool,
@@ -49,34 +49,6 @@ impl Definition {
         Some(match self {
             Self::Table(table) => table.graph()?.datapath(bit_depth),
             Self::Graph(wired) => wired.datapath(bit_depth),
-        })
-    }
-
-    /// A digest of all that compiled code depends on, by which a kernel finds that code.
-    pub fn fingerprint(&self) -> u64 {
-        let text = match self {
-            Self::Table(table) => format!("{:?} {:?}", table.direction, table.entries),
-            Self::Graph(wired) => {
-                let Wired {
-                    direction,
-                    program,
-                    width,
-                    nearest,
-                    scale_shift,
-                    middle_shift,
-                    fraction_bits,
-                    ..
-                } = wired;
-                let shifts = [scale_shift, middle_shift, fraction_bits];
-                format!(
-                    "{direction:?} {width} {nearest} {shifts:?} {:?} {program}",
-                    wired.scaling()
-                )
-            }
-        };
-        // FNV-1a, since the build script and the library must agree on every machine.
-        text.bytes().fold(0xcbf2_9ce4_8422_2325, |hash, byte| {
-            (hash ^ u64::from(byte)).wrapping_mul(0x100_0000_01b3)
         })
     }
 }
@@ -124,7 +96,7 @@ impl Table {
         TableGraph::exact(&self.bases(), self.direction, self.may_scale)
     }
 
-    /// Its additions, shifts and products with multipliers: butterflies as far as the symmetry goes,
+    /// Counts the additions, shifts and products of a circuit with multipliers: butterflies as far as the symmetry goes,
     /// then one product for each entry that is left.
     pub fn with_multipliers(&self) -> [usize; 3] {
         fn count(counts: &mut [usize; 3], rows: &[Row]) {

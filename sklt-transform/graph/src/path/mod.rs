@@ -2,6 +2,7 @@
 
 pub mod datapath;
 pub mod definition;
+pub mod direction;
 pub mod fitting;
 pub mod table;
 pub mod widths;

@@ -1,6 +1,7 @@
 //! A direction that is defined by a table of integers, as a multiplierless datapath.
 
-use super::datapath::{Axis, Datapath, Direction, Stage};
+use super::datapath::{Axis, Datapath, Stage};
+use super::direction::Direction;
 use super::widths::Range;
 use crate::flow::generator::generate;
 use crate::flow::program::{FlowGraph, Wires};

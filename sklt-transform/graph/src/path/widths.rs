@@ -12,7 +12,7 @@ impl Range {
         Self(-1 << (bits - 1), (1 << (bits - 1)) - 1)
     }
 
-    /// In two's complement.
+    /// Returns the bits that hold the range in two's complement.
     pub fn bits(self) -> u32 {
         65 - (self.0 ^ self.0 >> 63).max(self.1 ^ self.1 >> 63).leading_zeros()
     }
@@ -103,7 +103,7 @@ impl Datapath {
         ranges
     }
 
-    /// Over both passes. Rounding, clipping and scales are left out.
+    /// Sums the adders' widths over both passes. Rounding, clipping and scales are left out.
     pub fn adder_bits(&self) -> usize {
         let bits = |(stage, input): (&Stage, Range)| match stage {
             Stage::Pass(_, program, wires) => program.adder_bits(&program.ranges(input, *wires)),

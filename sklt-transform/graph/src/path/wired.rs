@@ -1,6 +1,7 @@
 //! A direction that is defined by a flow graph on wires of a fixed width.
 
-use super::datapath::{Axis, Datapath, Direction, Stage, half};
+use super::datapath::{Axis, Datapath, Stage, half};
+use super::direction::Direction;
 use super::widths::Range;
 use crate::flow::program::{FlowGraph, Wires};
 use crate::flow::text::{LONGEST_SHIFT, MOST_STEPS};
@@ -175,7 +176,8 @@ impl Wired {
             && (self.direction == Direction::Inverse || self.forward_stays_in_16_bits())
     }
 
-    /// Also with its offset between the passes, and times the whole part of each scale.
+    /// Whether the forward's values fit 16 bits, even with the offset between the passes added, and
+    /// even when multiplied by the integer part of their scales.
     fn forward_stays_in_16_bits(&self) -> bool {
         let pass = |input| self.program.ranges(input, self.wires()).outputs;
         let (input, scales) = (Range::of_bits(9 + self.fraction_bits as u32), self.scale_table());

@@ -6,8 +6,29 @@
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn)]
 #![allow(clippy::needless_range_loop, reason = "as in the vector module")]
 
-mod ints;
+mod pairs;
 mod shorts;
 
-pub use ints::I4;
-pub use shorts::{S4, S8};
+use super::choice::Strategy;
+use super::routine::{Ready, Routine, entry_point};
+use shorts::{I16x4, I16x8};
+use sklt_graph::Definition;
+
+entry_point!(neon);
+
+pub struct Neon;
+
+macro_rules! strategies {
+    ($($size:literal: $shorts:ty),*) => {$(
+        impl Strategy<$size> for Neon {
+            type Shorts = $shorts;
+            type Pairs = pairs::NeonPairs;
+
+            fn compile<R: Routine>(definition: &Definition) -> Ready {
+                neon::<R>(definition)
+            }
+        }
+    )*};
+}
+
+strategies!(4: I16x4, 8: I16x8, 16: I16x8, 32: I16x8);

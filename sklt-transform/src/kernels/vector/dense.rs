@@ -2,7 +2,7 @@
 //! table, and a pass over rows broadcasts the data.
 
 use super::weights::{Weights, inputs_of};
-use super::{scratch::Scratch, traits::Words};
+use super::{scratch::Scratch, traits::Pairs};
 use crate::kernels::routine::Routine;
 use sklt_graph::Direction;
 use sklt_graph::{forward_shifts, inverse_shifts};
@@ -15,7 +15,7 @@ pub struct Rounding<V> {
     shift: V,
 }
 
-impl<V: Words> Rounding<V> {
+impl<V: Pairs> Rounding<V> {
     #[inline(always)]
     pub unsafe fn new(shift: u32) -> Self {
         // A broadcast from memory is a plain load; from a register it costs vector operations.
@@ -36,7 +36,7 @@ impl<V: Words> Rounding<V> {
         first.shift_right(self.shift).pack(second.shift_right(self.shift))
     }
 
-    /// Two dot products of the first `count` of `vectors`: with the words at `first` and `second`.
+    /// Returns two dot products of the first `count` of `vectors`: with the pairs at `first` and `second`.
     #[inline(always)]
     unsafe fn two_sums(
         self,
@@ -53,7 +53,7 @@ impl<V: Words> Rounding<V> {
         self.pack(a, b)
     }
 
-    /// `two_sums` where the second words are the first ones with the odd pairs negated.
+    /// Does what `two_sums` does, where the second weights are the first with the odd pairs negated.
     #[inline(always)]
     unsafe fn mirrored_sums(self, vectors: &[V; 16], count: usize, words: impl Source) -> V {
         let mut even = self.offset.dot(vectors[0], words.vector(0));
@@ -67,12 +67,12 @@ impl<V: Words> Rounding<V> {
 }
 
 trait Source: Copy {
-    unsafe fn vector<V: Words>(self, pair: usize) -> V;
+    unsafe fn vector<V: Pairs>(self, pair: usize) -> V;
 }
 
 impl Source for *const i32 {
     #[inline(always)]
-    unsafe fn vector<V: Words>(self, pair: usize) -> V {
+    unsafe fn vector<V: Pairs>(self, pair: usize) -> V {
         V::splat(self.add(pair).read_unaligned())
     }
 }
@@ -83,7 +83,7 @@ struct Broadcast<'a>(&'a Weights, usize);
 
 impl Source for Broadcast<'_> {
     #[inline(always)]
-    unsafe fn vector<V: Words>(self, pair: usize) -> V {
+    unsafe fn vector<V: Pairs>(self, pair: usize) -> V {
         // AVX-512 broadcasts for free.
         if V::LANES > 8 {
             V::splat(*self.0.by_output.get_unchecked(self.1 + pair))
@@ -93,19 +93,19 @@ impl Source for Broadcast<'_> {
     }
 }
 
-/// One of the two rows that `Words::pack` leaves in alternating groups of two words.
+/// One of the two rows that `Pairs::pack` leaves in alternating groups of two words.
 #[derive(Clone, Copy)]
 struct PackedRow(*const i32);
 
 impl Source for PackedRow {
     #[inline(always)]
-    unsafe fn vector<V: Words>(self, pair: usize) -> V {
+    unsafe fn vector<V: Pairs>(self, pair: usize) -> V {
         V::splat(self.0.add(pair / 2 * 4 + pair % 2).read())
     }
 }
 
 #[inline(always)]
-unsafe fn load_strip<V: Words>(from: *const i32, stride: usize, count: usize) -> [V; 16] {
+unsafe fn load_strip<V: Pairs>(from: *const i32, stride: usize, count: usize) -> [V; 16] {
     let mut vectors = [V::splat(0); 16];
     for pair in 0..count {
         vectors[pair] = V::load(from.add(pair * stride));
@@ -113,10 +113,11 @@ unsafe fn load_strip<V: Words>(from: *const i32, stride: usize, count: usize) ->
     vectors
 }
 
-pub struct Forward<V, const N: usize>(PhantomData<V>);
+pub struct DenseForward<V, const N: usize>(PhantomData<V>);
 
-impl<V: Words, const N: usize> Routine for Forward<V, N> {
+impl<V: Pairs, const N: usize> Routine for DenseForward<V, N> {
     type Constants = Weights;
+    const NAME: &str = "multiply-add";
 
     #[inline(always)]
     unsafe fn run(
@@ -160,12 +161,13 @@ impl<V: Words, const N: usize> Routine for Forward<V, N> {
 }
 
 /// `V` serves the pass over columns and `H` the pass over rows.
-pub struct Inverse<V, H, const N: usize, const SYMMETRIC: bool>(PhantomData<(V, H)>);
+pub struct DenseInverse<V, H, const N: usize, const SYMMETRIC: bool>(PhantomData<(V, H)>);
 
-impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Routine
-    for Inverse<V, H, N, SYMMETRIC>
+impl<V: Pairs, H: Pairs, const N: usize, const SYMMETRIC: bool> Routine
+    for DenseInverse<V, H, N, SYMMETRIC>
 {
     type Constants = Weights;
+    const NAME: &str = "multiply-add";
 
     #[inline(always)]
     unsafe fn run(
@@ -180,8 +182,8 @@ impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Routine
     }
 }
 
-impl<V: Words, H: Words, const N: usize, const SYMMETRIC: bool> Inverse<V, H, N, SYMMETRIC> {
-    /// For a block of which `extent` has given the rows and columns.
+impl<V: Pairs, H: Pairs, const N: usize, const SYMMETRIC: bool> DenseInverse<V, H, N, SYMMETRIC> {
+    /// Transforms a block whose coefficients are zero outside the rows and columns that `extent` gave.
     #[inline(always)]
     pub unsafe fn run_within(
         (rows, columns): (usize, usize),
@@ -284,7 +286,7 @@ pub unsafe fn extent<const N: usize>(coefficients: *const i16) -> (usize, usize)
     if coefficients.add(N * N - 4).cast::<u64>().read_unaligned() != 0 {
         return (N, N);
     }
-    // The union of each quarter of the rows, in words of four columns.
+    // Each quarter of the rows is joined by a bitwise OR, four columns at a time.
     let mut unions = [[0u64; 8]; 4];
     for row in 0..N {
         for word in 0..N / 4 {

@@ -14,11 +14,11 @@ const SLOTS_A_POINT: usize = 4;
 /// `to = first · factors[0] + (second >> right) · factors[1]`, between slots. The second factor is a sign.
 #[derive(Clone, Copy)]
 struct Operation {
-    /// Offsets in samples.
+    /// The slots of the result and of the operands, as offsets in samples.
     to: u16,
     from: [u16; 2],
     right: u16,
-    /// Each is there twice, since a load can spread 32 bits over a vector but not 16.
+    /// Each factor is there twice, since a load can spread 32 bits over a vector but not 16.
     factors: [[i16; 2]; 2],
     unit: [i16; 2],
     /// `factors[1]` for vectors that shift by a product with `unit`.
@@ -67,6 +67,7 @@ pub struct Interpreted<const NEAREST: bool>;
 
 impl<const N: usize, const NEAREST: bool> Graph<N> for Interpreted<NEAREST> {
     type Code = Code;
+    const NAME: &str = "16-bit interpreter";
 
     #[inline(always)]
     fn shape(code: &Code) -> Shape {

@@ -20,6 +20,5 @@ pub mod signs;
 pub mod stages;
 pub mod traits;
 pub mod weights;
-pub mod wide;
 
-pub use portable::{Portable, PortableShorts};
+pub use portable::{PortablePairs, PortableShorts};

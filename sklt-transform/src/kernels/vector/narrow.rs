@@ -3,11 +3,11 @@
 use super::{scratch::Scratch, traits::Shorts};
 use crate::kernels::lanes::{Network, Ports};
 use crate::kernels::routine::{Constants, Routine};
-use sklt_graph::{Definition, NARROW_SCALE_BITS, Scaling};
+use sklt_graph::{Definition, NARROW_SCALE_BITS, Scaling, Step, Term};
 use std::marker::PhantomData;
 
 /// What surrounds a graph. For a compiled one these are constants, so the branches on them vanish.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, PartialEq)]
 pub struct Shape {
     pub fraction_bits: usize,
     pub middle_shift: usize,
@@ -15,7 +15,7 @@ pub struct Shape {
 }
 
 impl Shape {
-    /// For a graph that is not compiled.
+    /// Returns the shape of a graph that is not compiled, which assumes nothing of its scales.
     pub fn of(definition: &Definition) -> Self {
         let bits = definition.graph().map(|wired| (wired.fraction_bits, wired.middle_shift));
         let (fraction_bits, middle_shift) = bits.unwrap_or_default();
@@ -30,6 +30,7 @@ impl Shape {
 /// A graph that is compiled or interpreted.
 pub trait Graph<const N: usize> {
     type Code: Constants;
+    const NAME: &str;
     /// An interpreter names its scaling here again, so that the compiler sees a constant.
     fn shape(code: &Self::Code) -> Shape;
     /// `from` and `to` are blocks with their strides.
@@ -52,7 +53,7 @@ pub struct SplitScales<const N: usize, Code> {
 impl<const N: usize, Code: Constants> Constants for SplitScales<N, Code> {
     fn new(definition: &Definition) -> Self {
         let scales = definition.graph().map(|wired| wired.scale_table()).unwrap_or_default();
-        let part = |of: fn(i32) -> i32| {
+        let table = |of: fn(i32) -> i32| {
             std::array::from_fn(|row| {
                 std::array::from_fn(|at| {
                     scales.get(row * N + at).map_or(0, |&scale| of(scale) as i16)
@@ -60,8 +61,8 @@ impl<const N: usize, Code: Constants> Constants for SplitScales<N, Code> {
             })
         };
         Self {
-            wholes: part(|scale| scale >> NARROW_SCALE_BITS),
-            fractions: part(|scale| scale & ((1 << NARROW_SCALE_BITS) - 1)),
+            wholes: table(|scale| scale >> NARROW_SCALE_BITS),
+            fractions: table(|scale| scale & ((1 << NARROW_SCALE_BITS) - 1)),
             code: Code::new(definition),
         }
     }
@@ -85,34 +86,31 @@ struct Strip<E, const N: usize> {
 
 impl<V: Shorts, E: Ends<V>, const N: usize> Ports<V> for Strip<E, N> {
     #[inline(always)]
-    fn inputs(&mut self, group: usize) -> [V; 8] {
-        // SAFETY: see this folder's condition.
-        unsafe {
-            let mut columns =
-                V::load_columns(self.from.0.add(self.lane * self.from.1 + 8 * group), self.from.1);
-            for at in 0..N.min(8) {
-                columns[at] = self.ends.enter(columns[at], 8 * group + at, self.lane);
-            }
-            columns
+    unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
+        let mut columns =
+            V::load_columns(self.from.0.add(self.lane * self.from.1 + 8 * group), self.from.1);
+        for at in 0..N.min(8) {
+            columns[at] = self.ends.enter(columns[at], 8 * group + at, self.lane);
         }
+        columns
     }
 
     #[inline(always)]
-    fn output(&mut self, at: usize, value: V) {
-        // SAFETY: see this folder's condition.
-        unsafe {
-            self.ends.leave(value, at, self.lane).store(self.to.0.add(at * self.to.1 + self.lane))
-        }
+    unsafe fn output(&mut self, at: usize, value: V) {
+        self.ends.leave(value, at, self.lane).store(self.to.0.add(at * self.to.1 + self.lane))
     }
 }
 
-/// A graph that the build script wrote out.
-pub trait Compiled {
+/// A graph that the build script wrote out, with all that its code depends on.
+pub trait CompiledGraph {
     const SHAPE: Shape;
+    const STEPS: &[Step];
+    const OUTPUTS: &[Term];
 }
 
-impl<P: Network<N> + Compiled, const N: usize> Graph<N> for P {
+impl<P: Network<N> + CompiledGraph, const N: usize> Graph<N> for P {
     type Code = ();
+    const NAME: &str = "compiled graph";
 
     #[inline(always)]
     fn shape(_: &()) -> Shape {
@@ -163,7 +161,7 @@ impl<const N: usize> Scales<N> {
     }
 }
 
-pub struct Forward<V, const N: usize, G>(PhantomData<(G, V)>);
+pub struct GraphForward<V, const N: usize, G>(PhantomData<(G, V)>);
 
 #[derive(Clone, Copy)]
 struct FromResidual<V> {
@@ -203,8 +201,9 @@ impl<V: Shorts, const N: usize> Ends<V> for ToCoefficients<N> {
     }
 }
 
-impl<G: Graph<N>, V: Shorts, const N: usize> Routine for Forward<V, N, G> {
+impl<G: Graph<N>, V: Shorts, const N: usize> Routine for GraphForward<V, N, G> {
     type Constants = SplitScales<N, G::Code>;
+    const NAME: &str = G::NAME;
 
     #[inline(always)]
     unsafe fn run(
@@ -229,7 +228,7 @@ impl<G: Graph<N>, V: Shorts, const N: usize> Routine for Forward<V, N, G> {
     }
 }
 
-pub struct Inverse<V, const N: usize, G>(PhantomData<(G, V)>);
+pub struct GraphInverse<V, const N: usize, G>(PhantomData<(G, V)>);
 
 #[derive(Clone, Copy)]
 struct FromCoefficients<const N: usize> {
@@ -271,8 +270,9 @@ impl<V: Shorts> Ends<V> for ToResidual<V> {
     }
 }
 
-impl<G: Graph<N>, V: Shorts, const N: usize> Routine for Inverse<V, N, G> {
+impl<G: Graph<N>, V: Shorts, const N: usize> Routine for GraphInverse<V, N, G> {
     type Constants = SplitScales<N, G::Code>;
+    const NAME: &str = G::NAME;
 
     #[inline(always)]
     unsafe fn run(

@@ -1,15 +1,15 @@
 //! The vectors that a CPU has without any extension, for the plain level.
 
-use super::traits::{Ints, Shorts, Words};
+use super::traits::{Pairs, Shorts};
 use crate::kernels::lanes::Lanes;
 use bytemuck::cast;
 use std::array::from_fn;
 use wide::{i16x8, i32x4, i32x8, u16x8};
 
 #[derive(Clone, Copy)]
-pub struct Portable(i32x4);
+pub struct PortablePairs(i32x4);
 
-impl Portable {
+impl PortablePairs {
     #[inline(always)]
     fn pick(samples: [i16; 8], [a, b, c, d, e, f, g, h]: [usize; 8]) -> Self {
         let s = samples;
@@ -17,12 +17,12 @@ impl Portable {
     }
 }
 
-impl Words for Portable {
+impl Pairs for PortablePairs {
     const LANES: usize = 4;
 
     #[inline(always)]
-    unsafe fn splat(word: i32) -> Self {
-        Self(i32x4::splat(word))
+    unsafe fn splat(pair: i32) -> Self {
+        Self(i32x4::splat(pair))
     }
 
     #[inline(always)]
@@ -84,25 +84,9 @@ impl Words for Portable {
 #[derive(Clone, Copy)]
 pub struct PortableShorts<const N: usize>(i16x8);
 
-macro_rules! lanes {
-    ([$($generics:tt)*] $name:ty) => {
-        lanes!([$($generics)*] $name, Add add Self, |other| other.0);
-        lanes!([$($generics)*] $name, Sub sub Self, |other| other.0);
-        lanes!([$($generics)*] $name, Shl shl usize, |bits| bits as u32);
-        lanes!([$($generics)*] $name, Shr shr usize, |bits| bits as u32);
-
-        impl<$($generics)*> std::ops::Neg for $name {
-            type Output = Self;
-            #[inline(always)]
-            fn neg(self) -> Self {
-                Self(-self.0)
-            }
-        }
-
-        impl<$($generics)*> Lanes for $name {}
-    };
-    ([$($generics:tt)*] $name:ty, $operator:ident $method:ident $other:ty, |$b:ident| $right:expr) => {
-        impl<$($generics)*> std::ops::$operator<$other> for $name {
+macro_rules! operator {
+    ($operator:ident $method:ident $other:ty, |$b:ident| $right:expr) => {
+        impl<const N: usize> std::ops::$operator<$other> for PortableShorts<N> {
             type Output = Self;
             #[inline(always)]
             fn $method(self, $b: $other) -> Self {
@@ -112,17 +96,20 @@ macro_rules! lanes {
     };
 }
 
-lanes!([] Portable);
-lanes!([const N: usize] PortableShorts<N>);
+operator!(Add add Self, |other| other.0);
+operator!(Sub sub Self, |other| other.0);
+operator!(Shl shl usize, |bits| bits as u32);
+operator!(Shr shr usize, |bits| bits as u32);
 
-impl Ints for Portable {
-    const LANES: usize = 4;
-
+impl<const N: usize> std::ops::Neg for PortableShorts<N> {
+    type Output = Self;
     #[inline(always)]
-    unsafe fn load_columns(from: *const i32, stride: usize) -> [Self; 4] {
-        i32x4::transpose(from_fn(|row| Self::load(from.add(row * stride)).0)).map(Self)
+    fn neg(self) -> Self {
+        Self(-self.0)
     }
 }
+
+impl<const N: usize> Lanes for PortableShorts<N> {}
 
 impl<const N: usize> Shorts for PortableShorts<N> {
     const LANES: usize = if N == 4 { 4 } else { 8 };

@@ -1,4 +1,9 @@
 //! The forward transform of a ±1 matrix, in 16-bit lanes throughout.
+//!
+//! The definition adds in 32 bits and then shifts right. A sum of N inputs may pass 16 bits, but on
+//! video it seldom does. So a pass adds in 16 bits, and also adds up its inputs' magnitudes, which
+//! bound every sum. Only if that bound passes 16 bits does `Mending` run the graph a second time,
+//! to recover the high bits. The results are then the definition's for any valid residual.
 
 use super::{scratch::Scratch, traits::Shorts};
 use crate::kernels::lanes::{Network, Ports};
@@ -7,8 +12,9 @@ use sklt_graph::forward_shifts;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
-/// `forward_shifts` for entries of ±1 and not ±1024. Where the first pass would shift left, which
-/// loses nothing, the second takes that over; a negative second shift is a left shift.
+/// Returns `forward_shifts` for entries of ±1, which are 2^10 times smaller than the table's. If
+/// the first pass would then shift left, which loses nothing, the second takes that over. A
+/// negative second shift is a left shift.
 #[inline(always)]
 const fn sign_shifts(size: usize, bit_depth: u32) -> (u32, i32) {
     let [first, second] = forward_shifts(size, bit_depth);
@@ -16,13 +22,14 @@ const fn sign_shifts(size: usize, bit_depth: u32) -> (u32, i32) {
     (rounded, (first + second - rounded) as i32 - 20)
 }
 
-pub struct Forward<V, const N: usize, P>(PhantomData<(P, V)>);
+pub struct SignsForward<V, const N: usize, P>(PhantomData<(P, V)>);
 
-/// What a run of the graph does at its two ends.
+/// A pass of this kind stores its sums as they are.
 const EXACT: u8 = 0;
+/// A pass of this kind shifts its sums left.
 const RAISED: u8 = 1;
-/// Rounds, and adds up the inputs' magnitudes, which show whether a sum can have overflowed.
-const HOPEFUL: u8 = 2;
+/// A pass of this kind rounds its sums, and checks whether one can have overflowed.
+const CHECKED: u8 = 2;
 
 /// `LANES` rows, which the graph reads as columns and writes as columns.
 struct Strip<V, const N: usize, const KIND: u8> {
@@ -31,35 +38,29 @@ struct Strip<V, const N: usize, const KIND: u8> {
     to: *mut i16,
     shift: usize,
     magnitudes: V,
-    /// The inputs as columns, for `Mending`.
+    /// A checked pass keeps its transposed inputs here, in case `Mending` needs them.
     kept: *mut V,
 }
 
 impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
     #[inline(always)]
-    fn inputs(&mut self, group: usize) -> [V; 8] {
-        // SAFETY: see this folder's condition.
-        unsafe {
-            let columns = V::load_columns(self.from.add(8 * group), self.stride);
-            for column in 0..if KIND == HOPEFUL { N.min(8) } else { 0 } {
-                self.magnitudes = self.magnitudes.add_magnitude(columns[column]);
-                self.kept.add(8 * group + column).write(columns[column]);
-            }
-            columns
+    unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
+        let columns = V::load_columns(self.from.add(8 * group), self.stride);
+        for column in 0..if KIND == CHECKED { N.min(8) } else { 0 } {
+            self.magnitudes = self.magnitudes.add_magnitude(columns[column]);
+            self.kept.add(8 * group + column).write(columns[column]);
         }
+        columns
     }
 
     #[inline(always)]
-    fn output(&mut self, at: usize, sum: V) {
-        // SAFETY: see this folder's condition.
-        unsafe {
-            match KIND {
-                EXACT => sum,
-                RAISED => sum.times(V::splat(1 << self.shift)),
-                _ => sum.times_fraction(V::splat((1i32 << (15 - self.shift)) as i16)),
-            }
-            .store(self.to.add(at * N));
+    unsafe fn output(&mut self, at: usize, sum: V) {
+        match KIND {
+            EXACT => sum,
+            RAISED => sum.times(V::splat(1 << self.shift)),
+            _ => sum.times_fraction(V::splat((1i32 << (15 - self.shift)) as i16)),
         }
+        .store(self.to.add(at * N));
     }
 }
 
@@ -73,30 +74,24 @@ struct Mending<V, const N: usize> {
 
 impl<V: Shorts, const N: usize> Ports<V> for Mending<V, N> {
     #[inline(always)]
-    fn inputs(&mut self, group: usize) -> [V; 8] {
-        // SAFETY: see this folder's condition.
-        unsafe {
-            let mut inputs = [V::splat(0); 8];
-            for at in 0..N.min(8) {
-                inputs[at] = self.kept.add(8 * group + at).read() >> self.shift;
-            }
-            inputs
+    unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
+        let mut inputs = [V::splat(0); 8];
+        for at in 0..N.min(8) {
+            inputs[at] = self.kept.add(8 * group + at).read() >> self.shift;
         }
+        inputs
     }
 
     #[inline(always)]
-    fn output(&mut self, at: usize, rough: V) {
-        // SAFETY: see this folder's condition.
-        unsafe {
-            let to = self.to.add(at * N);
-            (rough + ((V::load(to) - rough).times(V::splat(1 << self.shift)) >> self.shift))
-                .store(to)
-        }
+    unsafe fn output(&mut self, at: usize, rough: V) {
+        let to = self.to.add(at * N);
+        (rough + ((V::load(to) - rough).times(V::splat(1 << self.shift)) >> self.shift)).store(to)
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
+impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P> {
     type Constants = ();
+    const NAME: &str = "compiled signs";
 
     #[inline(always)]
     unsafe fn run(
@@ -112,12 +107,13 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
         if N < 16 {
             Self::pass::<EXACT>(residual, stride, half_done, 0);
             return match second {
-                1.. => Self::pass::<HOPEFUL>(half_done, N, coefficients, second as usize),
+                1.. => Self::pass::<CHECKED>(half_done, N, coefficients, second as usize),
                 _ => Self::pass::<RAISED>(half_done, N, coefficients, -second as usize),
             };
         }
-        // Past 10 bits the first pass rounds too. It then runs the second's code, on a copy. So it does
-        // with AVX2 at 32 points, where two passes' code outgrows the cache of decoded instructions.
+        // Past 10 bits the first pass must round too, so it runs the second pass's code on a copy of
+        // the residual. AVX2 always shares that code at 32 points, because the code of two passes
+        // outgrows the CPU's cache of decoded instructions.
         let always_shares = V::PRODUCT_WRAPS && N == 32 && V::LANES == 16;
         let mut copy = Scratch::<N>::EMPTY;
         let mut next = (half_done, coefficients, second as usize);
@@ -125,7 +121,7 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
             Self::pass::<EXACT>(residual, stride, half_done, 0);
         } else {
             next = (copy.start(), half_done, first as usize);
-            // The product that stands for a shift of 0 negates.
+            // A shift of 0 is a product with −2^15, which negates, so the copy is negated first.
             let sign = V::splat(if first == 0 { -1 } else { 1 });
             for row in 0..N {
                 for strip in 0..N / V::LANES {
@@ -135,8 +131,8 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
             }
         }
         loop {
-            // Hidden from the compiler, which would turn this pass's loads into slower shuffles.
-            Self::pass::<HOPEFUL>(std::hint::black_box(next.0), N, next.1, next.2);
+            // The address is hidden from the compiler, which would turn this pass's loads into slower shuffles.
+            Self::pass::<CHECKED>(std::hint::black_box(next.0), N, next.1, next.2);
             if next.1 == coefficients {
                 return;
             }
@@ -145,7 +141,7 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for Forward<V, N, P> {
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize> Forward<V, N, P> {
+impl<P: Network<N>, V: Shorts, const N: usize> SignsForward<V, N, P> {
     /// Transforms each row, and stores it as a column.
     #[inline(always)]
     unsafe fn pass<const KIND: u8>(from: *const i16, stride: usize, to: *mut i16, shift: usize) {
@@ -156,7 +152,7 @@ impl<P: Network<N>, V: Shorts, const N: usize> Forward<V, N, P> {
             let mut ports =
                 Strip::<V, N, KIND> { from, stride, to, shift, magnitudes: V::splat(0), kept };
             P::run(&mut ports);
-            if KIND == HOPEFUL && ports.magnitudes.any_negative() {
+            if KIND == CHECKED && ports.magnitudes.any_negative() {
                 P::run(&mut Mending::<V, N> { kept: std::hint::black_box(kept), to, shift });
             }
         }

@@ -8,23 +8,23 @@ pub trait Shorts: Lanes {
     /// Whether `times_fraction` also takes −2^15, and then negates without saturating.
     const PRODUCT_WRAPS: bool = false;
     unsafe fn splat(value: i16) -> Self;
-    /// Both are equal.
+    /// Fills the lanes with a value that `pair` holds twice.
     #[inline(always)]
     unsafe fn splat_pair(pair: &[i16; 2]) -> Self {
         Self::splat(pair[0])
     }
     unsafe fn load(from: *const i16) -> Self;
     unsafe fn store(self, to: *mut i16);
-    /// Eight columns of `LANES` rows; four, and then any, if there are four lanes.
+    /// Loads eight columns of `LANES` rows. With four lanes, only the first four mean anything.
     unsafe fn load_columns(from: *const i16, stride: usize) -> [Self; 8];
-    /// The low 16 bits of the product.
+    /// Returns the low 16 bits of the product.
     unsafe fn times(self, other: Self) -> Self;
-    /// The same for a factor of −1, 0 or 1.
+    /// Multiplies by a factor of −1, 0 or 1.
     #[inline(always)]
     unsafe fn times_sign(self, sign: Self) -> Self {
         self.times(sign)
     }
-    /// The product over 2^15, with halves rounded up. `other` is not negative.
+    /// Returns the product over 2^15, with halves rounded up. `other` is not negative.
     unsafe fn times_fraction(self, other: Self) -> Self;
     unsafe fn saturating_add(self, other: Self) -> Self;
     /// Adds the magnitude of `other`, as unsigned numbers that saturate.
@@ -32,38 +32,17 @@ pub trait Shorts: Lanes {
     unsafe fn any_negative(self) -> bool;
 }
 
-/// 32-bit lanes, for flow graphs.
-pub trait Ints: Lanes {
+/// 32-bit lanes, for the multiply-add routines. A lane holds a sum, or a pair of 16-bit inputs.
+pub trait Pairs: Copy {
     const LANES: usize;
-    /// Four columns of `LANES` rows.
-    unsafe fn load_columns(from: *const i32, stride: usize) -> [Self; 4];
-}
-
-/// 32-bit lanes between blocks of 16-bit values.
-pub trait Widened: Ints {
-    unsafe fn splat(value: i32) -> Self;
-    /// Eight columns of `LANES` rows of 16-bit values.
-    unsafe fn load_short_columns(from: *const i16, stride: usize) -> [Self; 8];
-    unsafe fn load_shorts(from: *const i16) -> Self;
-    /// Saturates to 16 bits.
-    unsafe fn store_shorts(self, to: *mut i16);
-    /// Stores each vector as a column of `LANES` rows, saturated to 16 bits.
-    unsafe fn store_short_columns(columns: [Self; 8], to: *mut i16, stride: usize);
-    /// The low 32 bits of the product.
-    unsafe fn times(self, other: Self) -> Self;
-}
-
-/// 32-bit lanes for the dense kernels. A lane holds a sum, or a pair of 16-bit inputs.
-pub trait Words: Copy {
-    const LANES: usize;
-    unsafe fn splat(word: i32) -> Self;
+    unsafe fn splat(pair: i32) -> Self;
     unsafe fn load(from: *const i32) -> Self;
     unsafe fn store(self, to: *mut i32);
     unsafe fn add(self, other: Self) -> Self;
     unsafe fn sub(self, other: Self) -> Self;
-    /// By the count that every lane of `counts` holds.
+    /// Shifts by the count that every lane of `counts` holds.
     unsafe fn shift_right(self, counts: Self) -> Self;
-    /// The sum of the two products of each lane's pairs.
+    /// Returns the sum of the two products of each lane's pairs.
     unsafe fn products(a: Self, b: Self) -> Self;
     #[inline(always)]
     unsafe fn dot(self, a: Self, b: Self) -> Self {

@@ -14,7 +14,7 @@ pub const fn inputs_of(direction: Direction, pair: usize) -> [usize; 2] {
 }
 
 /// The word for one output and one pair of inputs; 0 outside the table.
-pub fn word(definition: &Definition, output: usize, pair: usize) -> i32 {
+pub fn entry_pair(definition: &Definition, output: usize, pair: usize) -> i32 {
     let size = definition.size();
     let row = definition.table().and_then(|table| table.entries.chunks(size).nth(output));
     row.filter(|_| pair < size / 2).map_or(0, |row| {
@@ -37,8 +37,8 @@ pub struct Weights {
 impl Constants for Weights {
     fn new(definition: &Definition) -> Self {
         let size = definition.size();
-        let by_output = from_fn(|at| word(definition, at / (size / 2), at % (size / 2)));
-        let by_pair = from_fn(|at| word(definition, at % size, at / size));
+        let by_output = from_fn(|at| entry_pair(definition, at / (size / 2), at % (size / 2)));
+        let by_pair = from_fn(|at| entry_pair(definition, at % size, at / size));
         Self { by_output, filled: by_output.map(|word| [word; 8]), by_pair }
     }
 }

@@ -1,11 +1,11 @@
 //! The symmetric 8×8 inverse, which is small enough to stay in registers from end to end.
 
+use super::pairs::{Ymm, Zmm, vector};
 use super::unroll::unroll;
-use super::words::{Ymm, Zmm, vector};
 use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::Rounding;
-use crate::kernels::vector::traits::Words;
-use crate::kernels::vector::weights::{inputs_of, word};
+use crate::kernels::vector::traits::Pairs;
+use crate::kernels::vector::weights::{entry_pair, inputs_of};
 use sklt_graph::Definition;
 use sklt_graph::Direction;
 use sklt_graph::inverse_shifts;
@@ -23,15 +23,15 @@ pub struct Spread {
 impl Constants for Spread {
     fn new(definition: &Definition) -> Self {
         Self {
-            spread: from_fn(|at| word(definition, at / 4 % 4, at / 16)),
-            by_pair: from_fn(|at| word(definition, at % 8, at / 8)),
+            spread: from_fn(|at| entry_pair(definition, at / 4 % 4, at / 16)),
+            by_pair: from_fn(|at| entry_pair(definition, at % 8, at / 8)),
         }
     }
 }
 
 /// Rows r and 7-r from the four pairs of inputs and their weights.
 #[inline(always)]
-unsafe fn butterfly<V: Words>(offset: V, data: [V; 4], weights: [V; 4]) -> [V; 2] {
+unsafe fn butterfly<V: Pairs>(offset: V, data: [V; 4], weights: [V; 4]) -> [V; 2] {
     let even = offset.dot(data[0], weights[0]).dot(data[2], weights[2]);
     let odd = V::products(data[1], weights[1]).dot(data[3], weights[3]);
     [even.add(odd), even.sub(odd)]
@@ -57,10 +57,11 @@ unsafe fn twice(from: *const i16) -> __m256i {
     pinned(_mm256_broadcastsi128_si256(_mm_loadu_si128(from.cast())))
 }
 
-pub struct Avx2;
+pub struct Inverse8;
 
-impl Routine for Avx2 {
+impl Routine for Inverse8 {
     type Constants = Spread;
+    const NAME: &str = "multiply-add in registers";
 
     #[inline(always)]
     unsafe fn run(
@@ -121,7 +122,7 @@ impl Routine for Avx2 {
 }
 
 /// Two vectors hold the block. Each pass gathers its inputs from both, which also transposes.
-pub struct Avx512;
+pub struct GatheredInverse8;
 
 /// Where a pass leaves `output` of `line`, as an index into the two vectors.
 const fn place(line: usize, output: usize) -> i16 {
@@ -151,8 +152,9 @@ const ROW_ORDER: [[i16; 32]; 2] = {
     order
 };
 
-impl Routine for Avx512 {
+impl Routine for GatheredInverse8 {
     type Constants = Spread;
+    const NAME: &str = "multiply-add in registers";
 
     #[inline(always)]
     unsafe fn run(

@@ -1,11 +1,11 @@
 //! The forward of a symmetric table at 16 and 32 points on AVX2. Both passes first add and subtract
 //! their mirrored inputs, which halves the products.
 
-use super::words::{Ymm, byte_order, hidden, shuffle_bytes, vector};
+use super::pairs::{Ymm, byte_order, hidden, shuffle_bytes, vector};
 use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::{self, Rounding};
-use crate::kernels::vector::traits::Words;
-use crate::kernels::vector::weights::{Weights, word};
+use crate::kernels::vector::traits::Pairs;
+use crate::kernels::vector::weights::{Weights, entry_pair};
 use sklt_graph::{Definition, forward_shifts};
 use std::arch::x86_64::*;
 use std::array::from_fn;
@@ -23,16 +23,17 @@ pub struct Halves {
 impl Constants for Halves {
     fn new(definition: &Definition) -> Self {
         let words = |at: usize| {
-            from_fn(|lane| word(definition, at % 4 * 8 + lane % 4 * 2 + lane / 4, at / 4))
+            from_fn(|lane| entry_pair(definition, at % 4 * 8 + lane % 4 * 2 + lane / 4, at / 4))
         };
         Self { general: Weights::new(definition), across: from_fn(words) }
     }
 }
 
-pub struct Forward<const N: usize>;
+pub struct FoldedForward<const N: usize>;
 
-impl<const N: usize> Routine for Forward<N> {
+impl<const N: usize> Routine for FoldedForward<N> {
     type Constants = Halves;
+    const NAME: &str = "folded multiply-add";
 
     #[inline(always)]
     unsafe fn run(
@@ -70,7 +71,7 @@ impl<const N: usize> Routine for Forward<N> {
         }
         // Only a residual of more than half its range can take a sum past 16 bits.
         if _mm256_testz_si256(magnitudes, _mm256_set1_epi16(i16::MIN)) == 0 {
-            return dense::Forward::<V, N>::run(
+            return dense::DenseForward::<V, N>::run(
                 &constants.general,
                 residual,
                 coefficients,
@@ -101,7 +102,7 @@ impl<const N: usize> Routine for Forward<N> {
     }
 }
 
-impl<const N: usize> Forward<N> {
+impl<const N: usize> FoldedForward<N> {
     /// The first pass over two rows. Each word has one frequency of both.
     #[inline(always)]
     unsafe fn two_rows(

@@ -1,10 +1,10 @@
 //! 4×4 blocks, which fit one vector.
 
-use super::words::{Ymm, byte_order, vector};
+use super::pairs::{Ymm, byte_order, vector};
 use crate::kernels::routine::{Constants, Routine};
 use crate::kernels::vector::dense::Rounding;
-use crate::kernels::vector::traits::Words;
-use crate::kernels::vector::weights::word;
+use crate::kernels::vector::traits::Pairs;
+use crate::kernels::vector::weights::entry_pair;
 use sklt_graph::Definition;
 use sklt_graph::Direction;
 use sklt_graph::{forward_shifts, inverse_shifts};
@@ -27,7 +27,9 @@ impl Constants for Vectors {
                 Direction::Inverse => near,
             }
         };
-        Self(from_fn(|vector| from_fn(|lane| word(definition, output(vector, lane), vector % 2))))
+        Self(from_fn(|vector| {
+            from_fn(|lane| entry_pair(definition, output(vector, lane), vector % 2))
+        }))
     }
 }
 
@@ -48,10 +50,11 @@ unsafe fn row(residual: *const i16, stride: usize, index: usize) -> __m256i {
 }
 
 /// The 4-point Walsh–Hadamard matrix, which is every matrix of signs of this size.
-pub struct Signs;
+pub struct Signs4;
 
-impl Routine for Signs {
+impl Routine for Signs4 {
     type Constants = Vectors;
+    const NAME: &str = "signs in registers";
 
     #[inline(always)]
     unsafe fn run(
@@ -63,7 +66,7 @@ impl Routine for Signs {
     ) {
         // At 12 bits the sums leave 16 bits.
         if bit_depth > 11 {
-            return Forward::run(constants, residual, coefficients, stride, bit_depth);
+            return Forward4::run(constants, residual, coefficients, stride, bit_depth);
         }
         const DOWN: [[i16; 16]; 2] = {
             let (mut signs, mut at) = ([[0; 16]; 2], 0);
@@ -125,10 +128,11 @@ unsafe fn four_lines(constants: &Vectors, pairs: [V; 2], shift: u32) -> V {
     rounding.pack(first, second)
 }
 
-pub struct Forward;
+pub struct Forward4;
 
-impl Routine for Forward {
+impl Routine for Forward4 {
     type Constants = Vectors;
+    const NAME: &str = "multiply-add in registers";
 
     #[inline(always)]
     unsafe fn run(
@@ -160,10 +164,11 @@ impl Routine for Forward {
     }
 }
 
-pub struct Inverse<const SYMMETRIC: bool>;
+pub struct Inverse4<const SYMMETRIC: bool>;
 
-impl<const SYMMETRIC: bool> Routine for Inverse<SYMMETRIC> {
+impl<const SYMMETRIC: bool> Routine for Inverse4<SYMMETRIC> {
     type Constants = Vectors;
+    const NAME: &str = "multiply-add in registers";
 
     #[inline(always)]
     unsafe fn run(
@@ -201,7 +206,7 @@ impl<const SYMMETRIC: bool> Routine for Inverse<SYMMETRIC> {
     }
 }
 
-impl<const SYMMETRIC: bool> Inverse<SYMMETRIC> {
+impl<const SYMMETRIC: bool> Inverse4<SYMMETRIC> {
     /// Outputs 0 and 1, and then 3 and 2, by the four weights from `first` on.
     #[inline(always)]
     unsafe fn pass(constants: &Vectors, pairs: [V; 2], shift: u32, first: usize) -> V {

@@ -6,17 +6,18 @@ use crate::kernels::vector::traits::Shorts;
 use std::arch::{asm, x86_64::*};
 
 #[derive(Clone, Copy)]
-pub struct X4(__m128i);
+pub struct I16x4(__m128i);
 #[derive(Clone, Copy)]
-pub struct X8(pub __m128i);
+pub struct I16x8(__m128i);
 #[derive(Clone, Copy)]
-pub struct X16(__m256i);
-/// As `X16`, but its loads take no shuffle unit. It suits the ±1 graphs, and slows some others.
+pub struct I16x16(__m256i);
+/// The same as `I16x16`, but its loads take no shuffle unit. It suits the ±1 graphs, and slows some others.
 #[derive(Clone, Copy)]
-pub struct Blended16(__m256i);
+pub struct BlendedI16x16(__m256i);
 #[derive(Clone, Copy)]
-pub struct X32(__m512i);
+pub struct I16x32(__m512i);
 
+/// Implements `Shorts` for a vector type, from the intrinsics for its width.
 macro_rules! shorts {
     ($name:ident $lanes:literal: $add:ident $sub:ident $left:ident $right:ident $splat:ident $times:ident $sign:ident $fraction:ident
      $saturating:ident $unsigned:ident $magnitude:ident; $load:ident $store:ident $columns:expr, |$v:ident| $any_negative:expr) => {
@@ -84,9 +85,9 @@ macro_rules! shorts {
     };
 }
 
-shorts!(X4 4: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_sign_epi16 _mm_mulhrs_epi16
+shorts!(I16x4 4: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_sign_epi16 _mm_mulhrs_epi16
     _mm_adds_epi16 _mm_adds_epu16 _mm_abs_epi16; _mm_loadl_epi64 _mm_storel_epi64 columns_of_4, |v| _mm_movemask_epi8(v) & 0xaa != 0);
-shorts!(X8 8: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_sign_epi16 _mm_mulhrs_epi16
+shorts!(I16x8 8: _mm_add_epi16 _mm_sub_epi16 _mm_sll_epi16 _mm_sra_epi16 _mm_set1_epi16 _mm_mullo_epi16 _mm_sign_epi16 _mm_mulhrs_epi16
     _mm_adds_epi16 _mm_adds_epu16 _mm_abs_epi16; _mm_loadu_si128 _mm_storeu_si128 columns_of_8, |v| _mm_movemask_epi8(v) & 0xaaaa != 0);
 macro_rules! sixteen {
     ($name:ident $blends:literal) => {
@@ -95,9 +96,9 @@ macro_rules! sixteen {
             _mm256_storeu_si256 columns_of_16::<$blends>, |v| _mm256_movemask_epi8(v) as u32 & 0xaaaa_aaaa != 0);
     };
 }
-sixteen!(X16 false);
-sixteen!(Blended16 true);
-shorts!(X32 32: _mm512_add_epi16 _mm512_sub_epi16 _mm512_sll_epi16 _mm512_sra_epi16 _mm512_set1_epi16 _mm512_mullo_epi16
+sixteen!(I16x16 false);
+sixteen!(BlendedI16x16 true);
+shorts!(I16x32 32: _mm512_add_epi16 _mm512_sub_epi16 _mm512_sll_epi16 _mm512_sra_epi16 _mm512_set1_epi16 _mm512_mullo_epi16
     _mm512_mullo_epi16 _mm512_mulhrs_epi16 _mm512_adds_epi16 _mm512_adds_epu16 _mm512_abs_epi16; _mm512_loadu_si512 _mm512_storeu_si512
     columns_of_32, |v| _mm512_movepi16_mask(v) != 0);
 
@@ -131,15 +132,11 @@ unsafe fn columns_of_8(from: *const i16, stride: usize) -> [__m128i; 8] {
     for row in 0..8 {
         rows[row] = _mm_loadu_si128(from.add(row * stride).cast());
     }
-    transposed_8(rows)
-}
 
-#[inline(always)]
-pub unsafe fn transposed_8(rows: [__m128i; 8]) -> [__m128i; 8] {
     transposed!(rows, _mm_unpacklo_epi16 _mm_unpackhi_epi16, _mm_unpacklo_epi32 _mm_unpackhi_epi32, _mm_unpacklo_epi64 _mm_unpackhi_epi64)
 }
 
-/// 128 bits from each address. LLVM would insert the second, which takes a shuffle unit on Zen 3.
+/// Loads 128 bits from each address. LLVM would insert the second, which takes a shuffle unit on Zen 3.
 #[target_feature(enable = "avx2")]
 #[inline]
 unsafe fn load_halves(low: *const __m128i, high: *const __m128i) -> __m256i {

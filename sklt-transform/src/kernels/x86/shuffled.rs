@@ -118,6 +118,7 @@ pub struct Shuffled<const NEAREST: bool>;
 
 impl<const N: usize, const NEAREST: bool> Graph<N> for Shuffled<NEAREST> {
     type Code = Code;
+    const NAME: &str = "shuffling interpreter";
 
     #[inline(always)]
     fn shape(code: &Code) -> Shape {

@@ -5,17 +5,19 @@ use crate::error::invalid;
 
 use crate::transform::Usage;
 use crate::{Error, Transform};
-use sklt_graph::{Definition, FlowGraph, Matrix, WIDTHS, Wired, Word, narrow, text, undo};
+use sklt_graph::{
+    Definition, Directions, FlowGraph, Matrix, WIDTHS, WireFormat, Wired, narrow, text, undo,
+};
 use toml::{Table, Value};
 
 /// HEVC's own integer DCT is 0.003 from orthogonal by this measure.
 const LARGEST_LEAK: f64 = 0.02;
 
 pub struct Graphs {
-    /// Absent where a matrix is to be put on wires.
+    /// The forward is absent where a matrix is to be put on wires.
     forward: Option<FlowGraph>,
     inverse: Option<FlowGraph>,
-    word: Word,
+    format: WireFormat,
 }
 
 /// `source` is the whole file, in which an error's line is looked for.
@@ -95,32 +97,30 @@ impl Graphs {
             });
         }
         let fraction_bits = take_number(table, "fraction_bits", 0..=23)?;
-        let word = Word {
-            width: take_number(table, "width", WIDTHS)?.unwrap_or(Word::WIDE.width),
+        let inverse_bits = take_number(table, "inverse_fraction_bits", 0..=23)?.or(fraction_bits);
+        let format = WireFormat {
+            width: take_number(table, "width", WIDTHS)?.unwrap_or(WireFormat::WIDE.width),
             nearest: take_choice(table, "rounding", ["down", "nearest"])?
                 .unwrap_or(forward.is_none()),
-            fraction_bits: [
-                fraction_bits,
-                take_number(table, "inverse_fraction_bits", 0..=23)?.or(fraction_bits),
-            ]
-            .map(|bits| bits.map(|bits| bits as i32)),
+            fraction_bits: Directions { forward: fraction_bits, inverse: inverse_bits }
+                .map(|bits| bits.map(|bits| bits as i32)),
             scaled: take_flag(table, "scaled")?.unwrap_or(true),
         };
         Ok(Some(Self {
             forward,
             inverse: algorithm(table, "inverse_algorithm", size, source)?,
-            word,
+            format,
         }))
     }
 
-    /// For a matrix, on wires of this kind.
-    pub fn of_word(word: Word) -> Self {
-        Self { forward: None, inverse: None, word }
+    /// Asks for a matrix to be put on wires of this kind.
+    pub fn of_format(format: WireFormat) -> Self {
+        Self { forward: None, inverse: None, format }
     }
 
     /// `stated` is a matrix that the file gives beside the graph, which the graph must compute.
     pub fn transform(self, usage: Usage, stated: Option<Matrix>) -> Result<Transform, Error> {
-        let Self { forward, inverse, word } = self;
+        let Self { forward, inverse, format } = self;
         let Some(forward) = forward else {
             let stated = stated.ok_or_else(|| {
                 invalid!(
@@ -133,7 +133,7 @@ impl Graphs {
                 invalid!("with width, each row must be a multiple of integers up to {}, and row {} is not; round the matrix, or drop width", narrow::LARGEST_ENTRY, row + 1)
             })?;
             let mut transform =
-                Self { forward: Some(forward), inverse, word }.transform(usage, None)?;
+                Self { forward: Some(forward), inverse, format }.transform(usage, None)?;
             transform.exact = exact;
             return Ok(transform);
         };
@@ -154,7 +154,7 @@ impl Graphs {
             }
         }
         // The forward by itself shows a singular graph, before anything is derived from it.
-        let alone = Wired::forward(forward.clone(), Word { scaled: true, ..word }, None)
+        let alone = Wired::forward(forward.clone(), WireFormat { scaled: true, ..format }, None)
             .map_err(Error::Invalid)?;
         let transposed = forward.transposed();
         if let Some(inverse) = &inverse {
@@ -171,7 +171,7 @@ impl Graphs {
         let Some(inverse) = inverse.or_else(|| {
             if usage.other_is_transpose { transposed } else { undo::inverse(&forward) }
         }) else {
-            if !word.scaled {
+            if !format.scaled {
                 return Err(invalid!(
                     "the steps cannot be run backwards; give inverse_algorithm, or drop scaled = false"
                 ));
@@ -182,7 +182,6 @@ impl Graphs {
                 Definition::clone(&of_matrix.inverse().definition),
             );
         };
-        let [forward, inverse] = Wired::both(forward, inverse, word).map_err(Error::Invalid)?;
-        Transform::new(Some(Definition::Graph(forward)), Definition::Graph(inverse))
+        Transform::from_graphs(Wired::both(forward, inverse, format).map_err(Error::Invalid)?)
     }
 }

@@ -13,7 +13,7 @@ use crate::transform::Usage;
 use crate::{Error, SIZES, Set, Transform};
 use graph::Graphs;
 use keys::{ReadFile, is_file_name, matrix_rows, refuse_leftovers, take_choice, take_text};
-use sklt_graph::{Definition, Direction, Matrix, Word, families};
+use sklt_graph::{Definition, Direction, Matrix, WireFormat, families};
 use toml::{Table, Value};
 
 const VERSION: i64 = 1;
@@ -124,7 +124,9 @@ impl Transform {
     #[doc(hidden)]
     pub fn on_narrow_wires(&self) -> Option<Self> {
         self.definition(Direction::Forward)?.table()?;
-        Graphs::of_word(Word::NARROW).transform(Usage::default(), Some(self.exact.clone()?.0)).ok()
+        Graphs::of_format(WireFormat::NARROW)
+            .transform(Usage::default(), Some(self.exact.clone()?.0))
+            .ok()
     }
 
     /// The integer form of a matrix with its basis functions in the rows.
@@ -228,12 +230,12 @@ fn transform(
                     size / 2
                 ));
             }
-            let word = wired.map(|wired| Word {
+            let format = wired.map(|wired| WireFormat {
                 width: wired.width,
                 nearest: wired.nearest,
-                ..Word::WIDE
+                ..WireFormat::WIDE
             });
-            graphs = graphs.or(word.map(Graphs::of_word));
+            graphs = graphs.or(format.map(Graphs::of_format));
             half.exact_matrix().map(|half| families::doubled(&half.0))
         }
         (Some(Value::String(name)), None, None) if is_name(&name) => {

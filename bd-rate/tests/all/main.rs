@@ -1,0 +1,8 @@
+//! The tests of this crate, as one program.
+
+mod figures;
+mod input;
+mod pairing;
+mod reports;
+mod understood;
+mod unknown;

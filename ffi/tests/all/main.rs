@@ -1,0 +1,4 @@
+//! The tests of this crate, as one program.
+
+mod abi;
+mod c_example;

@@ -1,0 +1,142 @@
+//! The vectors and the hand-written routines that AVX2 and AVX-512 use at each block size.
+
+use super::eight::{GatheredInverse8, Inverse8};
+use super::folded::FoldedForward;
+use super::four::{Forward4, Inverse4, Signs4};
+use super::pairs::{Ymm, Zmm};
+use super::rotated::RotatedInverse;
+use super::shorts::{BlendedI16x16, I16x4, I16x8, I16x16, I16x32};
+use super::shuffled::{self, Shuffled};
+use crate::kernels::choice::{Strategy, in_16_bits};
+use crate::kernels::lanes::Network;
+use crate::kernels::routine::{Ready, Routine, entry_point};
+use crate::kernels::vector::{dense::DenseInverse, signs::SignsForward};
+use sklt_graph::Definition;
+use sklt_graph::Direction::{self, Forward, Inverse};
+
+pub struct Avx2;
+pub struct Avx512;
+
+entry_point!(avx2 #[target_feature(enable = "avx2")]);
+entry_point!(avx512 #[target_feature(enable = "avx2,avx512f,avx512bw,avx512dq,avx512vl,avx512vnni")]);
+
+/// The part of a `Strategy` that names its entry point and its vectors.
+macro_rules! vectors {
+    ($entry_point:ident, $shorts:ty, $pairs:ty) => {
+        type Shorts = $shorts;
+        type Pairs = $pairs;
+
+        fn compile<R: Routine>(definition: &Definition) -> Ready {
+            $entry_point::<R>(definition)
+        }
+
+        /// AVX-512 shares AVX2's code here, since a second copy would lengthen the build.
+        fn vectorise<R: Routine>(definition: &Definition) -> Ready {
+            avx2::<R>(definition)
+        }
+    };
+}
+
+/// Returns the direction of a table, and whether the table is symmetric.
+fn table_kind(definition: &Definition) -> Option<(Direction, bool)> {
+    definition.table().map(|table| (table.direction, table.is_symmetric()))
+}
+
+fn in_registers<const N: usize>(definition: &Definition) -> Option<Ready>
+where
+    Avx2: Strategy<N>,
+{
+    Some(match definition.graph().filter(|wired| shuffled::takes(wired))?.nearest {
+        true => in_16_bits::<Avx2, I16x16, Shuffled<true>, N>(definition),
+        false => in_16_bits::<Avx2, I16x16, Shuffled<false>, N>(definition),
+    })
+}
+
+fn by_symmetry<const N: usize>(definition: &Definition) -> Option<Ready> {
+    match table_kind(definition)? {
+        (Forward, true) => Some(avx2::<FoldedForward<N>>(definition)),
+        (Inverse, true) => Some(avx2::<RotatedInverse<N>>(definition)),
+        _ => None,
+    }
+}
+
+impl Strategy<4> for Avx2 {
+    // Every table of 4 points is run by hand, so no routine uses the last vector.
+    vectors!(avx2, I16x4, crate::kernels::vector::PortablePairs);
+
+    fn signs<G: Network<4>>(definition: &Definition) -> Ready {
+        avx2::<Signs4>(definition)
+    }
+
+    fn by_hand(definition: &Definition) -> Option<Ready> {
+        match table_kind(definition) {
+            Some((Forward, _)) => Some(avx2::<Forward4>(definition)),
+            Some((Inverse, true)) => Some(avx2::<Inverse4<true>>(definition)),
+            Some((Inverse, false)) => Some(avx2::<Inverse4<false>>(definition)),
+            None => in_registers::<4>(definition),
+        }
+    }
+}
+
+impl Strategy<8> for Avx2 {
+    vectors!(avx2, I16x8, Ymm<false>);
+
+    fn by_hand(definition: &Definition) -> Option<Ready> {
+        match table_kind(definition) {
+            Some((Inverse, true)) => Some(avx2::<Inverse8>(definition)),
+            _ => in_registers::<8>(definition),
+        }
+    }
+}
+
+impl Strategy<16> for Avx2 {
+    vectors!(avx2, I16x16, Ymm<false>);
+
+    fn signs<G: Network<16>>(definition: &Definition) -> Ready {
+        avx2::<SignsForward<BlendedI16x16, 16, G>>(definition)
+    }
+
+    fn by_hand(definition: &Definition) -> Option<Ready> {
+        by_symmetry::<16>(definition)
+    }
+}
+
+impl Strategy<32> for Avx2 {
+    vectors!(avx2, I16x16, Ymm<false>);
+
+    fn signs<G: Network<32>>(definition: &Definition) -> Ready {
+        avx2::<SignsForward<BlendedI16x16, 32, G>>(definition)
+    }
+
+    fn by_hand(definition: &Definition) -> Option<Ready> {
+        by_symmetry::<32>(definition)
+    }
+}
+
+impl Strategy<8> for Avx512 {
+    vectors!(avx512, I16x8, Ymm<true>);
+
+    fn by_hand(definition: &Definition) -> Option<Ready> {
+        match table_kind(definition) {
+            Some((Inverse, true)) => Some(avx512::<GatheredInverse8>(definition)),
+            _ => in_registers::<8>(definition),
+        }
+    }
+}
+
+impl Strategy<16> for Avx512 {
+    vectors!(avx512, I16x16, Zmm);
+
+    /// The inverse's pass over rows is faster in vectors of 256 bits.
+    fn by_hand(definition: &Definition) -> Option<Ready> {
+        match table_kind(definition)? {
+            (Inverse, true) => Some(avx512::<DenseInverse<Zmm, Ymm<true>, 16, true>>(definition)),
+            (Inverse, false) => Some(avx512::<DenseInverse<Zmm, Ymm<true>, 16, false>>(definition)),
+            _ => None,
+        }
+    }
+}
+
+impl Strategy<32> for Avx512 {
+    vectors!(avx512, I16x32, Zmm);
+}

@@ -1,0 +1,10 @@
+//! The tests of this crate, as one program.
+
+mod accuracy;
+mod graphs;
+mod harness;
+mod inverses;
+mod kernels;
+mod matrices;
+mod routines;
+mod set_files;

@@ -1,0 +1,62 @@
+//! Each built-in set gets the routine that was meant for it, since a slower one gives the same bits.
+
+use sklt_graph::Direction;
+use sklt_transform::{Level, SIZES, Set};
+
+const GENERAL: &str = "multiply-add";
+const IN_REGISTERS: &str = "multiply-add in registers";
+
+/// The routine's name, and the level whose instructions it uses.
+fn expected(set: &str, direction: Direction, size: usize, level: Level) -> (&'static str, Level) {
+    let is_x86 = matches!(level, Level::Avx2 | Level::Avx512);
+    let own = if size == 4 && is_x86 { Level::Avx2 } else { level };
+    // At 4 points, the rounded DCT of the literature's sets is the Walsh–Hadamard matrix.
+    let has_signs = ["I", "II", "III", "IV", "sdct", "wht"].contains(&set)
+        || size == 4 && !["hevc", "exact", "identity"].contains(&set);
+    match (set, direction) {
+        ("slim", _) => ("compiled graph", own),
+        ("lean" | "fine", _) => ("32-bit interpreter", if is_x86 { Level::Avx2 } else { level }),
+        ("swift" | "sharp", _) if is_x86 && size <= 8 => ("shuffling interpreter", Level::Avx2),
+        ("swift" | "sharp", _) => ("16-bit interpreter", own),
+        (_, Direction::Forward) if has_signs && is_x86 && size == 4 => ("signs in registers", own),
+        (_, Direction::Forward) if has_signs => ("compiled signs", own),
+        _ if !is_x86 => (GENERAL, own),
+        _ if size == 4 => (IN_REGISTERS, own),
+        (_, Direction::Inverse) if size == 8 => (IN_REGISTERS, own),
+        _ if size == 8 || level == Level::Avx512 => (GENERAL, own),
+        (_, Direction::Forward) => ("folded multiply-add", own),
+        (_, Direction::Inverse) => ("rotated multiply-add", own),
+    }
+}
+
+#[test]
+fn each_built_in_set_runs_its_routine() {
+    let mut wrong = Vec::new();
+    for (name, level) in
+        Set::NAMES.iter().flat_map(|name| Level::supported().map(move |level| (name, level)))
+    {
+        let set = Set::builtin(name).unwrap().at_level(level);
+        for (size, direction) in
+            SIZES.into_iter().flat_map(|size| Direction::BOTH.map(|side| (size, side)))
+        {
+            let routine = set.get(size, false).unwrap().kernel(direction).unwrap().routine();
+            let (meant, instructions) = expected(name, direction, size, level);
+            if routine != format!("{meant} ({})", instructions.name()) {
+                wrong.push(format!("{name} {size} {direction:?} {level:?}: {routine}"));
+            }
+        }
+    }
+    assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn a_standard_set_keeps_its_compiled_forward() {
+    for name in ["slim", "IV"] {
+        let [own, standard] =
+            ["", "+std"].map(|suffix| Set::builtin(&format!("{name}{suffix}")).unwrap());
+        for size in SIZES {
+            let routine = |set: &Set| set.get(size, false).unwrap().forward().unwrap().routine();
+            assert_eq!(routine(&own), routine(&standard), "{name} at {size} points");
+        }
+    }
+}

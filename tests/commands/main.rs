@@ -1,0 +1,17 @@
+//! The tests of the sklt command. They are one program, since linking HM takes long.
+
+mod analysis;
+mod bad_input;
+mod circuits;
+mod clusters;
+mod codec;
+mod common;
+mod experiment;
+mod guards;
+mod inputs;
+mod pictures;
+mod players;
+mod publishing;
+mod released;
+mod slurm;
+mod standard;
