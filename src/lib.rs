@@ -35,9 +35,30 @@ fn warn_of(opened: &sklt_files::Opened) {
     opened.warnings.iter().for_each(|warning| output::tell(format_args!("warning: {warning}")));
 }
 
-/// Built-in sets or sets' files. An unknown name is a wrong call.
+/// Returns the items without those that came before.
+pub fn distinct<T: Clone + PartialEq>(all: &[T]) -> Vec<T> {
+    let firsts = all.iter().enumerate().filter(|(at, item)| !all[..*at].contains(item));
+    firsts.map(|(_, item)| item.clone()).collect()
+}
+
+/// Replaces the name `literature` by the sets of the published matrices, unless it is a file's.
+pub fn with_literature(names: &[String]) -> Vec<String> {
+    let published = sklt_graph::literature::APPROXIMATIONS.iter().map(|paper| paper.name);
+    let sets = Vec::from_iter(
+        ["rdct"].into_iter().chain(published).chain(["sdct", "wht"]).map(String::from),
+    );
+    let is_all = |name: &str| {
+        name.eq_ignore_ascii_case("literature") && !std::path::Path::new(name).is_file()
+    };
+    names
+        .iter()
+        .flat_map(|name| if is_all(name) { sets.clone() } else { vec![name.clone()] })
+        .collect()
+}
+
+/// Opens built-in sets or sets' files. An unknown name is a wrong call.
 pub fn open_sets(names: &[String]) -> Vec<anyhow::Result<sklt_transform::Set>> {
-    open_all(names)
+    open_all(&with_literature(names))
         .into_iter()
         .map(|opened| opened.and_then(sklt_files::Opened::into_set).map_err(blame))
         .collect()

@@ -25,6 +25,8 @@ pub struct Point {
     pub pictures: Arc<[Picture]>,
     pub encode_seconds: Option<f64>,
     pub decode_seconds: Option<f64>,
+    /// The kind of machine that took those times, if the log names it.
+    pub machine: Option<String>,
     /// The luma samples that the decoder transformed in blocks of 4, 8, 16 and 32.
     pub block_use: Option<[u64; 4]>,
 }

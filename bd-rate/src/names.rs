@@ -1,19 +1,28 @@
 //! The many spellings of names, and names fit for files and messages.
 
 /// Each configuration's name, title and other spellings.
-const CONFIGS: [(&str, &str, &[&str]); 4] = [
+const CONFIGS: [(&str, &str, &[&str]); 8] = [
     ("ai", "AI", &["intra", "allintra"]),
     ("ra", "RA", &["randomaccess"]),
     ("ldb", "LD-B", &["lowdelay", "lowdelayb", "ld", "lb"]),
     ("ldp", "LD-P", &["lowdelayp", "lp"]),
+    ("ai-rt", "AI-RT", &["airt"]),
+    ("ra-rt", "RA-RT", &["rart"]),
+    ("ldb-rt", "LD-B-RT", &["ldbrt"]),
+    ("ldp-rt", "LD-P-RT", &["ldprt"]),
 ];
+
+/// Whether a configuration has only the few choices of a real-time encoder.
+pub fn is_real_time(config: &str) -> bool {
+    config.ends_with("-rt")
+}
 
 /// Letters and digits in lower case.
 pub fn squeezed(text: &str) -> String {
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 
-/// `ai`, `ra`, `ldb` or `ldp`, if `text` is a spelling of one of them.
+/// Returns a configuration's name, such as `ai` or `ldb-rt`, if `text` is a spelling of it.
 pub fn config_name(text: &str) -> Option<&'static str> {
     let text = squeezed(text);
     CONFIGS
@@ -30,9 +39,13 @@ pub fn config_title(name: &str) -> &str {
         .map_or(if name.is_empty() { "-" } else { name }, |config| config.1)
 }
 
-pub fn config_rank(name: &str) -> usize {
+/// Tables list the usual configurations first, then the user's, and then the real-time ones.
+pub fn config_rank(name: &str) -> (bool, usize) {
     let name = name.strip_suffix("2013").unwrap_or(name);
-    CONFIGS.iter().position(|config| config.0 == name).unwrap_or(CONFIGS.len())
+    (
+        is_real_time(name),
+        CONFIGS.iter().position(|config| config.0 == name).unwrap_or(CONFIGS.len()),
+    )
 }
 
 /// Up to 40 characters of `text` that are safe in a file's name and in a shell.

@@ -1,13 +1,14 @@
-//! All figures of an experiment, with their averages.
+//! All figures of an experiment.
 
 use crate::account::{Account, Files};
-use crate::curve::{COMPONENTS, KBPS, Point};
-use crate::figure::{Figure, Measure};
+use crate::average::{self, Scope};
+use crate::curve::{KBPS, Point};
+use crate::figure::Figure;
 use crate::input::{self, Error};
 use crate::interpolate::Method;
 use crate::metric::Metric;
 use crate::names;
-use crate::pairing::{self, Choices, Comparison, Paired};
+use crate::pairing::{self, Choices, Comparison, Paired, TimeRatios};
 use sklt_pages::{Frame, Table};
 use std::path::{Path, PathBuf};
 
@@ -18,18 +19,23 @@ pub type Figures = [[Figure; 4]; 2];
 pub struct Report {
     pub(crate) method: Method,
     pub(crate) metric: Metric,
-    /// The comparisons in the order of the table: by configuration, then as they were given.
+    /// The comparisons in the order of the table: by configuration and class, then as they were given.
     pub(crate) cells: Vec<Cell>,
     /// The warnings that every figure has. They stand here once, and not in the figures.
     pub(crate) common_warnings: Vec<String>,
     /// What was understood of the user's own logs and tables.
     pub(crate) account: Option<Account>,
+    /// The cells of each configuration and sequence, by their indices.
+    rows: Vec<Vec<usize>>,
+    /// The configuration and the luma BD-rate of each row of the exact DCT.
+    pub(crate) control_rates: Vec<(String, f64)>,
     pub(crate) appendix: Appendix,
 }
 
 pub struct Cell {
     pub comparison: Comparison,
     pub figures: Figures,
+    pub times: TimeRatios,
 }
 
 /// What only the maker of an experiment knows.
@@ -37,9 +43,13 @@ pub struct Cell {
 pub struct Appendix {
     pub notes: Vec<String>,
     pub files: Vec<PathBuf>,
-    /// The anchor first.
+    /// The cost of each set, with `hevc` first.
     pub costs: Vec<Hardware>,
-    /// Shown on the HTML page.
+    /// The exact DCT's comparisons with `hevc`, which show the noise.
+    pub controls: Vec<Comparison>,
+    /// Whether text and LaTeX also show the adder bits and the block sizes.
+    pub has_details: bool,
+    /// These tables are shown on the HTML page.
     pub tables: Vec<Table>,
     pub frames: Vec<Frame>,
 }
@@ -49,12 +59,12 @@ pub struct Hardware {
     pub transform: String,
     /// Whether its streams are plain HEVC.
     pub is_standard: bool,
-    /// Estimates of its unified cores' logic over the anchor's: forward, inverse and both.
+    /// Estimates of its unified cores' logic over that of `hevc`: forward, inverse and both.
     pub logic_shares: [f64; 3],
-    /// Over the four sizes, of the forward and of the inverse.
+    /// The adder bits are summed over the block sizes.
     pub forward_adder_bits: usize,
     pub inverse_adder_bits: usize,
-    /// The set's adder bits as a share of the anchor's.
+    /// The set's adder bits as a share of those of `hevc`.
     pub share: f64,
 }
 
@@ -119,10 +129,7 @@ impl Report {
         let metric = Metric::of(columns.metric.as_deref(), points);
         let appendix = Appendix { notes, files, ..Appendix::default() };
         let account = Account { anchor: (anchor_files, anchors), test: (test_files, tests) };
-        Ok(Self {
-            account: Some(account),
-            ..Self::of_metric(comparisons, method, metric, appendix)
-        })
+        Ok(Self { account: Some(account), ..Self::new(comparisons, method, metric, appendix) })
     }
 
     /// Tables of every file, column, curve and pair that was found in the input.
@@ -133,26 +140,51 @@ impl Report {
     }
 
     #[doc(hidden)]
-    pub fn new(comparisons: Vec<Comparison>, method: Method, appendix: Appendix) -> Self {
-        Self::of_metric(comparisons, method, Metric::default(), appendix)
-    }
-
-    fn of_metric(
+    pub fn new(
         mut comparisons: Vec<Comparison>,
         method: Method,
         metric: Metric,
-        appendix: Appendix,
+        mut appendix: Appendix,
     ) -> Self {
-        comparisons.sort_by_key(|comparison| {
-            (names::config_rank(&comparison.config), comparison.config.clone())
+        for comparison in comparisons.iter_mut().filter(|comparison| comparison.class.is_none()) {
+            let size = comparison.anchor.points.first().and_then(|point| point.setup.size);
+            comparison.class =
+                crate::class::of_sequence(&comparison.sequence, size).map(String::from);
+        }
+        comparisons.sort_by_cached_key(|Comparison { config, class, .. }| {
+            (names::config_rank(config), config.clone(), class.is_none(), class.clone())
         });
         let cell = |mut comparison: Comparison| {
             let figures = comparison.figures(method, &metric);
-            Cell { comparison, figures }
+            Cell { times: comparison.time_ratios(&metric), comparison, figures }
         };
         let mut cells: Vec<Cell> = comparisons.into_iter().map(cell).collect();
         let common_warnings = take_common_warnings(&mut cells);
-        Self { method, metric, cells, common_warnings, account: None, appendix }
+        let rows = names::partition(0..cells.len(), |&at| {
+            (&cells[at].comparison.config, &cells[at].comparison.sequence)
+        });
+        let control_rates =
+            average::control_rates(std::mem::take(&mut appendix.controls), method, &metric);
+        Self {
+            method,
+            metric,
+            cells,
+            common_warnings,
+            account: None,
+            rows,
+            control_rates,
+            appendix,
+        }
+    }
+
+    /// The pictures of the HTML page.
+    #[doc(hidden)]
+    pub fn frames(&self) -> &[Frame] {
+        &self.appendix.frames
+    }
+
+    pub(crate) fn cost_of(&self, set: &str) -> Option<&Hardware> {
+        self.appendix.costs.iter().find(|cost| cost.transform == set)
     }
 
     pub(crate) fn rate_unit(&self) -> &str {
@@ -200,29 +232,12 @@ impl Report {
     }
 
     /// The cells of each configuration and sequence.
-    pub(crate) fn rows(&self) -> Vec<Vec<&Cell>> {
-        let mut rows: Vec<Vec<&Cell>> = Vec::new();
-        let mut indices = std::collections::HashMap::new();
-        for cell in &self.cells {
-            let index = *indices
-                .entry((&cell.comparison.config, &cell.comparison.sequence))
-                .or_insert(rows.len());
-            rows.resize(rows.len().max(index + 1), Vec::new());
-            rows[index].push(cell);
-        }
-        rows
+    pub(crate) fn rows(&self) -> impl Iterator<Item = Vec<&Cell>> {
+        self.rows.iter().map(|row| row.iter().map(|&at| &self.cells[at]).collect())
     }
 
-    /// Each set's mean luma figure over the rows in which every set has one, and their number.
-    pub(crate) fn means(&self, measure: Measure) -> (Vec<(&str, f64)>, usize) {
-        let (transforms, mut rows) = (self.transforms(), self.rows());
-        let value = |cell: &Cell| cell.figures[measure as usize][0].value;
-        rows.retain(|row| row.iter().filter_map(|cell| value(cell)).count() == transforms.len());
-        let mean = |name| {
-            let own = rows.iter().flatten().filter(|cell| cell.comparison.test.name == name);
-            (name, own.filter_map(|cell| value(cell)).sum::<f64>() / rows.len() as f64)
-        };
-        (transforms.into_iter().filter(|_| !rows.is_empty()).map(mean).collect(), rows.len())
+    pub(crate) fn rows_in(&self, scope: Scope) -> Vec<Vec<&Cell>> {
+        self.rows().filter(|row| scope.holds(&row[0].comparison)).collect()
     }
 
     pub(crate) fn anchor(&self) -> String {
@@ -235,61 +250,5 @@ impl Report {
         } else {
             names.join(", ")
         }
-    }
-
-    /// The mean over the rows of one configuration, or of all. It says which rows it leaves out.
-    pub(crate) fn average(&self, config: Option<&str>, transform: &str) -> Figures {
-        let mut rows = self.rows();
-        rows.retain(|row| config.is_none_or(|config| row[0].comparison.config == config));
-        let average = |measure: Measure, component: usize| {
-            let (mut values, mut left_out, mut doubtful) = (Vec::new(), Vec::new(), Vec::new());
-            let mut conditions: Vec<&str> = Vec::new();
-            for row in &rows {
-                let Comparison { sequence, config: row_config, .. } = &row[0].comparison;
-                let label = || {
-                    if config.is_some() {
-                        sequence.clone()
-                    } else {
-                        format!("{sequence} in {}", names::config_title(row_config))
-                    }
-                };
-                let cell = row.iter().find(|cell| cell.comparison.test.name == transform);
-                match cell.map(|cell| &cell.figures[measure as usize][component]) {
-                    Some(Figure { value: Some(value), warnings, .. }) => {
-                        values.push(*value);
-                        let own = row[0].comparison.conditions.as_str();
-                        conditions.extend((!conditions.contains(&own)).then_some(own));
-                        doubtful.extend((!warnings.is_empty()).then(label));
-                    }
-                    _ => left_out.push(label()),
-                }
-            }
-            if values.is_empty() {
-                return Figure::missing("there is no figure to average");
-            }
-            let lists = [("leaves out", left_out), ("includes the flagged", doubtful)]
-                .into_iter()
-                .filter(|(_, list)| !list.is_empty());
-            let mixed = (conditions.len() > 1).then(|| {
-                format!(
-                    "the average mixes runs with other QPs or HM options ({})",
-                    conditions.join(" | ")
-                )
-            });
-            let warnings = lists
-                .map(|(verb, list)| format!("the average {verb} {}", list.join(", ")))
-                .chain(mixed)
-                .collect();
-            Figure {
-                value: Some(values.iter().sum::<f64>() / values.len() as f64),
-                reason: None,
-                warnings,
-            }
-        };
-        Measure::BOTH.map(|measure| {
-            std::array::from_fn::<_, { COMPONENTS.len() }, _>(|component| {
-                average(measure, component)
-            })
-        })
     }
 }

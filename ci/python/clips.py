@@ -22,6 +22,8 @@ class Source:
     frames: int
     about: str
     pixel_format: str = "yuv420p"
+    # ffmpeg's filters that cut the picture out.
+    cut: str = "crop=floor(iw/8)*8:floor(ih/8)*8:0:0"
 
 
 SOURCES = [
@@ -46,6 +48,15 @@ SOURCES = [
         "stereo camera, never compressed, 10 bits",
         "yuv420p10le",
     ),
+    Source(
+        "flower",
+        "libjxl-testdata",
+        {"usr/share/libjxl-testdata/jxl/flower/flower.png": "06fe0af7a5c790d2932a40e2d76b0d91"},
+        0,
+        1,
+        "camera, never compressed",
+        cut="crop=1920:1080",
+    ),
 ]
 
 
@@ -68,7 +79,7 @@ def obtain(source: Source, folder: Path) -> Path:
         file = unpacked(source.package, folder) / name
         require(hashlib.sha256(file.read_bytes()).hexdigest().startswith(digest), f"{file} is not the file that the manual's figures are from")
         inputs += ["-flags", "+bitexact", "-idct", "simple", "-i", file]
-    steps = f"concat=n={len(source.files)},trim=start_frame={source.first},setpts=N/25/TB,crop=floor(iw/8)*8:floor(ih/8)*8:0:0"
+    steps = f"concat=n={len(source.files)},trim=start_frame={source.first},setpts=N/25/TB,{source.cut}"
     steps += f",scale=flags=bicubic+bitexact+accurate_rnd,format={source.pixel_format}"
     clip = folder / f"{source.name}.y4m"
     run("ffmpeg", "-y", "-v", "error", *inputs, "-filter_complex", steps, "-an", "-r", 25, "-frames:v", source.frames, "-strict", -1, clip)

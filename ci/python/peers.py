@@ -1,12 +1,16 @@
 """Compares BD figures with the package bjontegaard, and image figures with scikit-image."""
 
+import contextlib
 import json
 import random
+import re
 import tempfile
 from pathlib import Path
+from typing import Any
 
 import bjontegaard
-from common import build, require, run
+import numpy as np
+from common import ROOT, build, require, run
 from skimage import data, metrics
 from skimage.io import imread, imsave
 
@@ -63,7 +67,20 @@ def check_images(sklt: Path, folder: Path) -> int:
     return len(results)
 
 
+def check_python_example() -> int:
+    """Runs the manual's example as it stands, and holds its coefficients against a product of matrices."""
+    example = re.findall(r"```python\n(.*?)```", (ROOT / "docs/c-api.md").read_text(), re.DOTALL)[0]
+    names: dict[str, Any] = {}
+    with contextlib.chdir(ROOT):
+        exec(example, names)
+    k, n = np.ogrid[:8, :8]
+    dct = np.cos(np.pi * k * (2 * n + 1) / 16) * np.where(k == 0, 1 / 8, 2 / 8) ** 0.5
+    error = np.abs(16 * dct @ names["residual"] @ dct.T - names["coefficients"]).max()
+    require(error < 2 and np.array_equal(names["residual"], names["restored"]), f"the Python example is off by {error}")
+    return 1
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         binary = build(Path(scratch), "--release").sklt
-        print(f"{check_bd(binary, Path(scratch)) + check_images(binary, Path(scratch))} passed, 0 failed")
+        print(f"{check_bd(binary, Path(scratch)) + check_images(binary, Path(scratch)) + check_python_example()} passed, 0 failed")

@@ -77,14 +77,30 @@ impl Merit {
 
     /// The figures at `rho`, or without it the totals.
     pub fn against(reference: Reference, matrix: &Matrix, rho: Option<f64>) -> Result<Self, Error> {
+        let dct = (reference == Reference::Dct).then(|| Matrix(families::dct(matrix.size())));
+        Self::against_matrix(dct.as_ref(), matrix, rho)
+    }
+
+    /// Compares with any matrix of the same size, or without one with the KLT.
+    #[doc(hidden)]
+    pub fn against_matrix(
+        reference: Option<&Matrix>,
+        matrix: &Matrix,
+        rho: Option<f64>,
+    ) -> Result<Self, Error> {
         let (size, subject) = (matrix.size(), Subject::new(matrix).ok_or_else(singular)?);
-        let dct =
-            Subject::new(&Matrix(families::dct(size))).filter(|_| reference == Reference::Dct);
+        let fitting = |reference: &Matrix| {
+            let subject = Subject::new(reference).filter(|_| reference.size() == size);
+            subject.ok_or_else(|| {
+                invalid!("the reference is singular, or does not have {size} points")
+            })
+        };
+        let reference = reference.map(fitting).transpose()?;
         Ok(match rho {
             Some(rho) => Self::from_figures(
-                Model::new(size, checked_rho(rho)?).figures(&subject, dct.as_ref()),
+                Model::new(size, checked_rho(rho)?).figures(&subject, reference.as_ref()),
             ),
-            None => totals(size, &[subject], dct.as_ref())[0],
+            None => totals(size, &[subject], reference.as_ref())[0],
         })
     }
 }

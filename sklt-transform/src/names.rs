@@ -2,9 +2,16 @@
 
 pub const ANCHOR: &str = "hevc";
 
+/// The exact DCT, whose figures show the noise of an experiment.
+pub const CONTROL: &str = "exact";
+
+/// These families were built in after users could give their files such names. Those files keep them.
+pub const LATER: [&str; 3] = [CONTROL, "identity", "lite"];
+
 pub const SETS: &[&str] = &[
     ANCHOR, "I", "II", "III", "IV", "sdct", "wht", "rdct", "lean", "fine", "swift", "sharp", "lo",
-    "mrdct", "bas2008", "bas2009", "bas2011", "potluri", "oliveira", "h264", "slim",
+    "mrdct", "bas2008", "bas2009", "bas2011", "potluri", "oliveira", "h264", "slim", CONTROL,
+    "identity",
 ];
 
 /// `I` to `IV` may also be given by these numbers.

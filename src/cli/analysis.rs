@@ -6,7 +6,7 @@ use clap::{Args, Subcommand, value_parser};
 use sklt_hardware::synth::Fpga;
 use sklt_lab::{image, output, transforms};
 use sklt_pages::{Format, tables_as};
-use sklt_transform::analysis::Reference;
+
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
 use std::path::PathBuf;
@@ -27,6 +27,9 @@ pub enum Transforms {
     Show {
         /// A matrix such as t8.1 or klt8@0.95, a set, or a file with either
         name: String,
+        /// Print the fast algorithms of a whole set too
+        #[arg(long)]
+        algorithms: bool,
         #[command(flatten)]
         destination: Destination,
     },
@@ -47,12 +50,12 @@ pub enum Transforms {
         /// Matrices or sets, by name or as files, or `literature` [default: the paper's table]
         #[arg(value_name = "NAME", value_delimiter = ',')]
         names: Vec<String>,
-        /// Give the figures at this correlation, and not their totals
-        #[arg(long, value_parser = correlation)]
-        rho: Option<f64>,
-        /// What errors and totals are measured against: klt or dct
-        #[arg(long, default_value = "klt", value_parser = reference)]
-        reference: Reference,
+        /// Give the figures at these correlations, and not their totals
+        #[arg(long, value_delimiter = ',', value_parser = correlation)]
+        rho: Vec<f64>,
+        /// What errors and totals are measured against: klt, dct, or a matrix by name or as a file
+        #[arg(long, default_value = "klt")]
+        reference: String,
         /// Also write the plots of additions against merit into this folder, as SVG and for pgfplots
         #[arg(long, value_name = "DIR")]
         plots: Option<PathBuf>,
@@ -167,14 +170,6 @@ fn period(text: &str) -> Result<f64, &'static str> {
         .ok_or("give nanoseconds from 0.01 to a million, such as 2.5")
 }
 
-fn reference(text: &str) -> Result<Reference, &'static str> {
-    match text.to_ascii_lowercase().as_str() {
-        "klt" => Ok(Reference::Klt),
-        "dct" => Ok(Reference::Dct),
-        _ => Err("give klt or dct"),
-    }
-}
-
 fn block_size(text: &str) -> Result<usize, &'static str> {
     text.parse()
         .ok()
@@ -193,7 +188,9 @@ impl Transforms {
     pub fn run(self) -> Result<()> {
         let (document, destination, inputs) = match self {
             Self::List { names, destination } => (transforms::list(&names)?, destination, names),
-            Self::Show { name, destination } => (transforms::show(&name)?, destination, vec![name]),
+            Self::Show { name, algorithms, destination } => {
+                (transforms::show(&name, algorithms)?, destination, vec![name])
+            }
             Self::Search { size, destination } => {
                 (transforms::search(size.into())?, destination, Vec::new())
             }
@@ -247,9 +244,9 @@ impl Transforms {
                 return output::print(&tables_as(&[table], Format::Text));
             }
             Self::Metrics { names, rho, reference, plots, destination } => {
-                let document = transforms::metrics(&names, rho, reference)?;
+                let document = transforms::metrics(&names, &rho, &reference)?;
                 plots.map(|folder| document.save(&folder)).transpose()?;
-                (document, destination, names)
+                (document, destination, [names, vec![reference]].concat())
             }
         };
         destination.deliver(&inputs, |format| document.render(format))

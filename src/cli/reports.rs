@@ -15,7 +15,7 @@ struct Presentation {
     method: Method,
     #[command(flatten)]
     destination: Destination,
-    /// Also write each plot into this folder, as SVG and for pgfplots
+    /// Also write each plot into this folder, as SVG and for pgfplots, and an experiment's enlarged crops
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
 }
@@ -32,14 +32,43 @@ pub struct Report {
     /// A folder that `sklt run` wrote, finished or not
     #[arg(value_name = "DIR")]
     folder: PathBuf,
+    /// Show only these sets, in this order [default: all of the folder]
+    #[arg(long, value_name = "SET", value_delimiter = ',')]
+    transform: Vec<String>,
+    /// Compare with this set of the folder [default: hevc]
+    #[arg(long, value_name = "SET")]
+    anchor: Option<String>,
+    /// The quality to compare, such as MS-SSIM after a run with -- --PrintMSSSIM=1 [default: PSNR]
+    #[arg(long, value_name = "NAME")]
+    metric: Option<String>,
+    /// Also write each job's rate, PSNRs and times as CSV, in the order of the JVET's spreadsheet
+    #[arg(long, value_name = "FILE.csv")]
+    points: Option<PathBuf>,
+    /// Also print the adder bits, the block sizes and the CPU times
+    #[arg(long)]
+    details: bool,
     #[command(flatten)]
     presentation: Presentation,
 }
 
 impl Report {
     pub fn run(self) -> Result<()> {
-        let report = experiment::report(&self.folder, self.presentation.method)?;
-        self.presentation.show(&report, &[self.folder.join(experiment::MANIFEST)])
+        let view = experiment::View {
+            method: self.presentation.method,
+            transforms: self.transform,
+            anchor: self.anchor,
+            metric: self.metric,
+            has_details: self.details,
+        };
+        let (shown, mut inputs) =
+            (view.open(&self.folder)?, vec![self.folder.join(experiment::MANIFEST)]);
+        if let Some(file) = self.points {
+            output::check_targets(&inputs, &[&file])?;
+            inputs.push(file.clone());
+            self.presentation.destination.check(&inputs)?;
+            output::write(&file, experiment::points(&shown))?;
+        }
+        self.presentation.show(&experiment::report(&shown, &view), &inputs)
     }
 }
 

@@ -52,10 +52,7 @@ pub struct Order {
 /// Runs HM with its output in `log`. On failure, the error is HM's own message.
 pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Findings> {
     interrupt::check()?;
-    // On Linux this name still works after a rebuild has replaced the file.
-    let own = Some(PathBuf::from("/proc/self/exe"))
-        .filter(|path| path.exists())
-        .map_or_else(std::env::current_exe, Ok)?;
+    let own = own_program()?;
     let log_file = File::create(log).with_context(|| crate::output::cannot_write(log))?;
     let mut command = Command::new(own);
     std::os::unix::process::CommandExt::arg0(&mut command, "sklt");
@@ -164,4 +161,11 @@ pub fn path_option(name: &str, path: &Path) -> OsString {
     let mut option = OsString::from(format!("--{name}="));
     option.push(path);
     option
+}
+
+/// On Linux, this name still works after a rebuild has replaced the file.
+pub fn own_program() -> io::Result<PathBuf> {
+    Some(PathBuf::from("/proc/self/exe"))
+        .filter(|path| path.exists())
+        .map_or_else(std::env::current_exe, Ok)
 }

@@ -1,10 +1,10 @@
-//! A coding configuration: one of HM's four, one as they were in 2013, or a user's file.
+//! A coding configuration: one of HM's four, as it is, as it was in 2013 or for real time, or a user's file.
 
 use super::frame_lines::is_picture;
 use super::options::Options;
 use crate::WrongCall;
 use anyhow::{Context, Result};
-use sklt_bd_rate::internal::config_name;
+use sklt_bd_rate::internal::{config_name, is_real_time};
 use sklt_sequences::{Chroma, Format};
 use std::path::PathBuf;
 
@@ -13,6 +13,9 @@ const GOP: f64 = 16.0;
 const OF_2013: [&str; 3] = ["ra2013", "ldb2013", "ldp2013"];
 /// What HM's files have gained since, at the values that HM takes without them.
 const NOT_IN_2013: &str = "IntraQPOffset: 0\nLambdaFromQpEnable: 0\nTemporalFilter: 0\nReWriteParamSetsFlag: 0\nASR: 0\nMinSearchWindow: 8\nSearchRange: 64";
+
+/// These options leave HM about the choices of x265's `ultrafast`, so it cannot avoid a bad transform.
+const REAL_TIME: &str = "MaxCUWidth: 32\nMaxCUHeight: 32\nMaxPartitionDepth: 2\nQuadtreeTUMaxDepthIntra: 1\nQuadtreeTUMaxDepthInter: 1\nRDOQ: 0\nRDOQTS: 0\nTransformSkip: 0\nAMP: 0\nSignHideFlag: 0";
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Config {
@@ -26,10 +29,11 @@ impl Config {
     /// A name in any spelling, or else a file.
     pub fn find(text: &str) -> Result<Self> {
         match (config_name(text).filter(|_| !text.contains(['/', '.'])), PathBuf::from(text)) {
-            (Some(name), _) => Ok(Self::Standard(name)),
-            (None, path) if path.is_file() || text.ends_with(".cfg") => Ok(Self::File(path)),
+            // A user's file may have had a real-time configuration's name first.
+            (Some(name), path) if !(is_real_time(name) && path.is_file()) => Ok(Self::Standard(name)),
+            (_, path) if path.is_file() || text.ends_with(".cfg") => Ok(Self::File(path)),
             _ => OF_2013.into_iter().find(|name| name.eq_ignore_ascii_case(&text.replace(['-', '_'], ""))).map(Self::Standard).ok_or_else(|| {
-                WrongCall(format!("there is no configuration {text:?}; give ai, ra, ldb, ldp, {} or an HM .cfg file", OF_2013.join(", "))).into()
+                WrongCall(format!("there is no configuration {text:?}; give ai, ra, ldb or ldp, one of those with -rt, {} or an HM .cfg file", OF_2013.join(", "))).into()
             }),
         }
     }
@@ -55,6 +59,9 @@ impl Config {
 
 /// HM's own configuration for video of this format.
 pub fn standard(name: &str, format: Format) -> Result<String> {
+    if let Some(full) = name.strip_suffix("-rt") {
+        return Ok(format!("{}{REAL_TIME}\n", standard(full, format)?));
+    }
     if let Some(today) = name.strip_suffix("2013") {
         let today_text = standard(today, format)?;
         let kept: Vec<&str> = today_text.lines().filter(|line| !is_picture(line)).collect();

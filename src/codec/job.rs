@@ -10,7 +10,7 @@ use crate::output;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use sklt_bd_rate::internal::{Columns, Point, file_name, job_log, parse};
+use sklt_bd_rate::internal::{Columns, Point, file_name, is_real_time, job_log, parse};
 use sklt_hm::{CODEC_VERSION, sei::Description};
 use sklt_sequences::{Chroma, Format, Size};
 use sklt_transform::Set;
@@ -100,6 +100,7 @@ impl Job {
         let slowness = match settings.config.as_str() {
             "ai" => 5,
             "ldp" => 6,
+            config if is_real_time(config) => 2,
             _ => 8,
         };
         Ok(Self {
@@ -159,7 +160,11 @@ impl Job {
             .chain(attached.collect::<Result<Vec<_>>>()?)
             .chain(files.map(|(name, path)| path_option(name, path)))
             .collect();
-        child::run(&self.order, &options, &folder.join(ENCODER_LOG))
+        let mut order = self.order.clone();
+        order
+            .log_lines
+            .extend(super::machine::kind().map(|kind| (job_log::MACHINE.into(), kind.into())));
+        child::run(&order, &options, &folder.join(ENCODER_LOG))
             .map_err(|error| self.places.explain(error))?;
 
         // HM does not look whether the lines of its log were written.
@@ -196,9 +201,14 @@ impl Job {
 
     /// The rate, PSNRs and times in a job's folder, if its log and its stream are whole.
     pub fn result(folder: &Path) -> Result<Point> {
+        Self::result_in(folder, &Columns::default())
+    }
+
+    /// Returns the result with the quality that `columns` names in the place of the PSNRs.
+    pub fn result_in(folder: &Path, columns: &Columns) -> Result<Point> {
         let path = folder.join(ENCODER_LOG);
         let log = fs::read(&path).with_context(|| path.display().to_string())?;
-        let entry = parse(&path, &log, &Columns::default())?
+        let entry = parse(&path, &log, columns)?
             .pop()
             .with_context(|| format!("{} is no HM log", path.display()))?;
         let point = entry.point.map_err(|reason| anyhow!("{reason}"))?;

@@ -8,6 +8,7 @@ mod files;
 mod frame_lines;
 mod job;
 mod level;
+mod machine;
 mod options;
 mod settings;
 mod source;

@@ -71,7 +71,9 @@ impl Folder {
         let plots = fs::read_dir(self.root.join(PLOTS)).into_iter().flatten().flatten();
         let is_ours = |name: &str| {
             let stem = name.strip_suffix(".svg").or(name.strip_suffix(".tex")).unwrap_or_default();
-            stem == "cost" || ["rd-", "gap-"].iter().any(|kind| stem.starts_with(kind))
+            ["cost", "cost-rt"].contains(&stem)
+                || ["rd-", "gap-"].iter().any(|kind| stem.starts_with(kind))
+                || name.starts_with("crop-") && name.ends_with(".png")
         };
         let plots = plots
             .filter(|plot| is_ours(&plot.file_name().to_string_lossy()))
@@ -92,6 +94,13 @@ pub fn write_plots(report: &Report, folder: &Path) -> Result<()> {
     output::create_folder(folder)?;
     let for_latex = report.pgfplots();
     output::tell_engine(for_latex.iter().map(|(_, text)| text));
+    let mut names = sklt_pages::FileNames::default();
+    for (frame, stem) in
+        report.frames().iter().filter_map(|frame| Some((frame, frame.stem.as_ref()?)))
+    {
+        let png = super::crops::enlarged(frame).context("a crop cannot be enlarged")?;
+        output::write(&folder.join(names.take(stem, "png")), png)?;
+    }
     let mut plots = report.plots().into_iter().chain(for_latex);
     plots.try_for_each(|(name, text)| output::write(&folder.join(name), text))
 }

@@ -24,7 +24,10 @@ pub struct Manifest {
 pub struct Row {
     pub sequence: String,
     pub config: String,
-    /// Equal for jobs that differ in set and QP only.
+    /// The class that the plan gave the sequence.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub class: Option<String>,
+    /// This is equal for jobs that differ in set and QP only.
     pub setup: String,
     pub qps: Vec<i32>,
     pub video: String,
@@ -40,6 +43,12 @@ pub struct Row {
     pub codec: String,
     /// The anchor first.
     pub runs: Vec<Runs>,
+}
+
+impl Row {
+    pub fn runs_of(&self, set: &str) -> Option<&Runs> {
+        self.runs.iter().find(|runs| runs.set == set)
+    }
 }
 
 /// One set's job for each of the row's QPs.
@@ -101,6 +110,9 @@ impl Manifest {
             }
         }
         for new in rows {
+            for row in self.rows.iter_mut().filter(|row| row.sequence == new.sequence) {
+                row.class = new.class.clone().or(row.class.take());
+            }
             match self
                 .rows
                 .iter_mut()

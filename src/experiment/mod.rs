@@ -6,21 +6,25 @@ mod layout;
 mod local;
 mod manifest;
 mod plan;
+mod points;
 mod report;
 mod schedule;
 pub mod slurm;
 mod still;
+mod view;
 
 pub use folder::write_plots;
 pub use layout::MANIFEST;
 pub use plan::{Plan, Sequence};
+pub use points::points;
 pub use report::report;
+pub use view::View;
 
 use crate::output;
 use anyhow::{Result, ensure};
 use folder::Folder;
 use schedule::Schedule;
-use sklt_bd_rate::{Format, Method};
+use sklt_bd_rate::Format;
 use std::path::Path;
 
 /// Where and how a plan runs.
@@ -64,7 +68,8 @@ impl Run<'_> {
             true => slurm::run(&folder, &schedule, &missing, &plan.sbatch, self.jobs)?,
             false => local::run(&folder, &schedule, &missing, self.jobs)?,
         };
-        let report = report(self.out, Method::default())?;
+        let view = View::default();
+        let report = report(&view.open(self.out)?, &view);
         output::print(&report.render(Format::Text))?;
         output::tell(format_args!("\nReport: {}", folder.write_page(&report)?.display()));
         ensure!(
@@ -93,7 +98,7 @@ impl Run<'_> {
     }
 }
 
-/// Before anything is encoded. It is no error, since other fits take fewer points.
+/// Warns before anything is encoded. Too few QPs are no error, since other fits take fewer points.
 fn warn_of_few_qps(schedule: &Schedule) {
     if let Some(count) =
         schedule.rows.iter().map(|row| row.qps.len()).min().filter(|&count| count < 4)

@@ -29,6 +29,8 @@ pub struct Plan {
 pub struct Sequence {
     pub file: PathBuf,
     pub name: Option<String>,
+    /// Reports average the sequences of each class.
+    pub class: Option<String>,
     /// Where to get the file, or whom to credit.
     pub source: Option<String>,
     pub frames: Option<u64>,

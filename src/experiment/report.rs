@@ -1,48 +1,43 @@
 //! The report of an experiment's folder, finished or not.
 
-use super::layout::{failure_file, job_folder};
-use super::manifest::{Manifest, Row, Runs};
-use crate::codec::Job;
+use super::manifest::{Manifest, Row};
+use super::view::{Shown, View};
 use crate::transforms;
-use anyhow::Result;
+use sklt_bd_rate::Report;
 use sklt_bd_rate::internal::{Appendix, Comparison, Curve, config_title};
-use sklt_bd_rate::{Method, Report};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set, Transform};
-use std::path::Path;
 
-pub fn report(root: &Path, method: Method) -> Result<Report> {
-    let manifest = Manifest::read(root)?;
-    let (mut comparisons, mut appendix) = (Vec::new(), Appendix::default());
-    let mut names: Vec<&str> = Vec::new();
+pub fn report(shown: &Shown, view: &View) -> Report {
+    let (manifest, anchor_name) = (&shown.manifest, &shown.sets[0]);
+    let mut appendix = Appendix { has_details: view.has_details, ..Appendix::default() };
+    let (mut comparisons, control) = (Vec::new(), control(manifest));
     for (index, row) in manifest.rows.iter().enumerate() {
-        let anchor = curve(root, row, &row.runs[0]);
-        comparisons.extend(row.runs[1..].iter().map(|runs| Comparison {
+        let compare = |anchor: &Curve, test: &str| Comparison {
             sequence: row.sequence.clone(),
             config: row.config.clone(),
+            class: row.class.clone(),
             anchor: anchor.clone(),
-            test: curve(root, row, runs),
-            remarks: remarks(&manifest, row, &anchor),
-            conditions: conditions(&manifest, row),
+            test: shown.curve(row, test),
+            remarks: remarks(manifest, row, anchor),
+            conditions: conditions(manifest, row),
             has_default_options: row.hm_options.is_empty(),
             hint: None,
-        }));
+        };
+        let anchor = shown.curve(row, anchor_name);
+        let tests = shown.runs(row).into_iter().filter(|runs| runs.set != *anchor_name);
+        comparisons.extend(tests.map(|runs| compare(&anchor, &runs.set)));
+        appendix.controls.extend(control.map(|name| compare(&shown.curve(row, Set::ANCHOR), name)));
         if manifest.rows[..index].iter().all(|earlier| earlier.sequence != row.sequence) {
-            appendix.frames.extend(super::crops::frames(root, row).unwrap_or_default());
+            appendix.frames.extend(super::crops::frames(shown, row).unwrap_or_default());
         }
-        let added: Vec<&str> = row
-            .runs
-            .iter()
-            .map(|runs| runs.set.as_str())
-            .filter(|name| !names.contains(name))
-            .collect();
-        names.extend(added);
     }
     if comparisons.is_empty() {
-        appendix
-            .notes
-            .push("Only the anchor was encoded; give a set with --transform to compare it.".into());
+        let note = "Only the anchor was encoded; give a set with --transform to compare it.";
+        appendix.notes.push(note.into());
     }
+    appendix.notes.extend(hm_options(manifest));
+    let names = crate::distinct(&[&[Set::ANCHOR.to_owned()], &shown.sets[..]].concat());
     let sets: Vec<Set> = names.iter().filter_map(|name| manifest.set(name)).collect();
     let (costs, counts) = transforms::set_costs(&sets);
     appendix.costs = costs;
@@ -55,8 +50,29 @@ pub fn report(root: &Path, method: Method) -> Result<Report> {
             .filter_map(sklt_files::far_from_hevc)
             .map(|warning| format!("Warning: {warning}.")),
     );
-    appendix.tables = vec![counts, provenance(&manifest)];
-    Ok(Report::new(comparisons, method, appendix))
+    appendix.tables = vec![counts, provenance(manifest)];
+    Report::new(comparisons, view.method, shown.metric.clone(), appendix)
+}
+
+/// Returns the name of the folder's exact DCT. A user's own set of that name does not count.
+fn control(manifest: &Manifest) -> Option<&'static str> {
+    let (own, exact) = (manifest.set(Set::CONTROL)?, Set::builtin(Set::CONTROL).ok()?);
+    (own.pack(true) == exact.pack(true)).then_some(Set::CONTROL)
+}
+
+/// Names the HM options, and the rows that have them unless all do.
+fn hm_options(manifest: &Manifest) -> Vec<String> {
+    let lists = crate::distinct(&Vec::from_iter(manifest.rows.iter().map(|row| &row.hm_options)));
+    let note = |options: &&Vec<String>| {
+        let rows = manifest.rows.iter().filter(|row| row.hm_options == **options);
+        let rows = Vec::from_iter(
+            rows.map(|row| format!("{} in {}", row.sequence, config_title(&row.config))),
+        );
+        let which =
+            if lists.len() == 1 { String::new() } else { format!(" for {}", rows.join(", ")) };
+        format!("HM ran with the options {}{which}.", options.join(" "))
+    };
+    lists.iter().filter(|options| !options.is_empty()).map(note).collect()
 }
 
 /// A row's QPs and options, in words that are equal only if those are.
@@ -100,28 +116,6 @@ fn remarks(manifest: &Manifest, row: &Row, anchor: &Curve) -> Vec<String> {
     [unlike, deeper, doubt].into_iter().flatten().collect()
 }
 
-fn curve(root: &Path, row: &Row, runs: &Runs) -> Curve {
-    let mut curve = Curve { name: runs.set.clone(), ..Curve::default() };
-    let mut missing: [(&str, Vec<String>); 3] =
-        ["is not encoded yet", "failed", "has a damaged log or stream"]
-            .map(|state| (state, Vec::new()));
-    for (qp, id) in row.qps.iter().zip(&runs.jobs) {
-        let folder = job_folder(root, id);
-        match Job::result(&folder) {
-            Ok(point) => curve.points.push(point),
-            Err(_) => missing
-                [if folder.exists() { 2 } else { failure_file(root, id).exists().into() }]
-            .1
-            .push(qp.to_string()),
-        }
-    }
-    let missing = missing.iter().filter(|(_, qps)| !qps.is_empty());
-    curve.faults = missing
-        .map(|(state, qps)| format!("{} {state} at QP {}", runs.set, qps.join(", ")).into())
-        .collect();
-    curve
-}
-
 /// Says so if a set replaces only some of HEVC's transforms.
 fn kept_sizes(set: &Set) -> Option<String> {
     let is_kept = |size: &usize| {
@@ -135,7 +129,7 @@ fn kept_sizes(set: &Set) -> Option<String> {
         true => String::new(),
         false => format!(", but intra luma has a matrix of its own at {}", intra.join(", ")),
     };
-    (!kept.is_empty() && !set.is_anchor()).then(|| {
+    (!kept.is_empty() && !Set::builtin(set.name()).is_ok_and(|known| known.pack(true) == set.pack(true))).then(|| {
         format!("{} keeps HEVC's own DCT for blocks of {}{exception}. Its figures and its cost include those sizes.", set.name(), kept.join(", "))
     })
 }

@@ -105,12 +105,7 @@ impl Input {
 }
 
 fn or_default<T: Clone + PartialEq>(given: &[T], default: &[T]) -> Vec<T> {
-    let all = if given.is_empty() { default } else { given };
-    all.iter()
-        .enumerate()
-        .filter(|(at, item)| !all[..*at].contains(item))
-        .map(|(_, item)| item.clone())
-        .collect()
+    crate::distinct(if given.is_empty() { default } else { given })
 }
 
 /// Collects every fault, so that one run names them all.
@@ -201,6 +196,13 @@ impl Schedule {
                 let mut row = Row {
                     sequence: name.clone(),
                     config: settings.config.clone(),
+                    class: input
+                        .sequence
+                        .class
+                        .as_deref()
+                        .map(str::trim)
+                        .filter(|class| !class.is_empty())
+                        .map(String::from),
                     setup: String::new(),
                     qps: qps.clone(),
                     video: format!(

@@ -168,6 +168,7 @@ fn shown(original: &image::GrayImage, schemes: &[Scheme], scores: &[Score]) -> R
             caption,
             png: png(&centre.to_image())?,
             width: SHOWN_SIDE,
+            stem: None,
         })
     };
     let reconstruction = |(scheme, scores): (&Scheme, &[Score])| {

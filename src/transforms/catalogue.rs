@@ -4,15 +4,18 @@ use super::document::Document;
 use super::subject::{Subject, sign_rows, subjects};
 use anyhow::Result;
 use serde_json::{Value, json};
-use sklt_graph::{Definition, Direction};
+use sklt_graph::{Definition, Direction, Directions, dot};
 use sklt_pages::Table;
 use sklt_transform::{Cost, Matrix, Transform};
 
 const SCALE_NOTE: &str = "* Needs one scale per coefficient as well. Adder bits leave the scales out, and the logic share counts them.";
 
 /// Both directions' costs, if the matrix has an integer form.
-pub fn costs(transform: Option<&Transform>) -> [Option<Cost>; 2] {
-    [transform.and_then(Transform::forward_cost), transform.map(Transform::inverse_cost)]
+pub fn costs(transform: Option<&Transform>) -> Directions<Option<Cost>> {
+    Directions {
+        forward: transform.and_then(Transform::forward_cost),
+        inverse: transform.map(Transform::inverse_cost),
+    }
 }
 
 /// Names the kernel that runs this direction on this CPU.
@@ -38,7 +41,7 @@ pub fn cost_keys() -> impl Iterator<Item = String> {
     ["forward", "inverse"].into_iter().flat_map(move |side| keys.map(|key| format!("{side}_{key}")))
 }
 
-pub fn cost_fields(costs: &[Option<Cost>; 2]) -> impl Iterator<Item = String> {
+pub fn cost_fields(costs: &Directions<Option<Cost>>) -> impl Iterator<Item = String> {
     let fields = |cost: &Cost| {
         [
             cost.additions.to_string(),
@@ -55,14 +58,12 @@ pub fn cost_fields(costs: &[Option<Cost>; 2]) -> impl Iterator<Item = String> {
 /// A row for each direction that has a cost.
 pub fn cost_table<'a>(
     label: &str,
-    costs: impl Iterator<Item = (String, [Option<&'a Cost>; 2])>,
+    costs: impl Iterator<Item = (String, Directions<Option<&'a Cost>>)>,
 ) -> Table {
     let (mut rows, mut is_scaled) = (Vec::new(), false);
     for (name, both) in costs {
-        for (direction, cost) in ["forward", "inverse"]
-            .into_iter()
-            .zip(both)
-            .filter_map(|(direction, cost)| Some((direction, cost?)))
+        for (direction, cost) in
+            Direction::BOTH.into_iter().filter_map(|side| Some((side.name(), both[side]?)))
         {
             is_scaled |= cost.scaled;
             let labels =
@@ -89,19 +90,17 @@ pub fn cost_table<'a>(
     table
 }
 
-pub fn subjects_cost_table(subjects: &[Subject], costs: &[[Option<Cost>; 2]]) -> Table {
+pub fn subjects_cost_table(subjects: &[Subject], costs: &[Directions<Option<Cost>>]) -> Table {
     cost_table(
         "Matrix",
-        subjects
-            .iter()
-            .zip(costs)
-            .map(|(subject, both)| (subject.name.clone(), both.each_ref().map(Option::as_ref))),
+        subjects.iter().zip(costs).map(|(subject, both)| {
+            (subject.name.clone(), Directions::from_fn(|side| both[side].as_ref()))
+        }),
     )
 }
 
 /// The matrix of a scaled graph with one basis function a row, and what each row is multiplied by.
 fn behind_the_star(graph: &Matrix, real: &Matrix) -> (Vec<Vec<f64>>, Vec<f64>) {
-    let dot = |a: &[f64], b: &[f64]| a.iter().zip(b).map(|(a, b)| a * b).sum::<f64>();
     let scales = graph.rows().zip(real.rows()).map(|(own, real)| dot(own, real) / dot(own, own));
     (
         graph.rows().map(|row| row.iter().map(|entry| entry + 0.0).collect()).collect(),
@@ -118,8 +117,10 @@ fn lines(title: String, header: &str, lines: impl IntoIterator<Item = String>) -
     Table::new(title, &[header], 1, lines.into_iter().map(|line| vec![line]).collect())
 }
 
-pub fn show(name: &str) -> Result<Document> {
+/// A set's algorithms are long, so its tables have them only `with_algorithms`.
+pub fn show(name: &str, with_algorithms: bool) -> Result<Document> {
     let subjects = subjects(&[name.to_owned()])?;
+    let with_algorithms = with_algorithms || subjects.len() == 1;
     let costs: Vec<_> = subjects.iter().map(|subject| costs(subject.transform.as_ref())).collect();
     let (mut tables, mut matrices) = (Vec::new(), Vec::new());
     for (subject @ Subject { name, matrix, transform }, costs) in subjects.iter().zip(&costs) {
@@ -152,7 +153,7 @@ pub fn show(name: &str) -> Result<Document> {
             ));
         }
         let mut object = json!({"name": name, "size": matrix.size(), "rows": signs, "matrix": matrix.rows().collect::<Vec<_>>(), "integer_inverse": integers});
-        for (side, cost) in Direction::BOTH.into_iter().zip(costs) {
+        for (side, cost) in Direction::BOTH.into_iter().zip(costs.iter()) {
             let direction = side.name();
             object[direction] = cost_json(subject, side, cost.as_ref());
             if let Some(program) = cost.as_ref().and_then(|cost| cost.program.as_ref()) {
@@ -178,11 +179,10 @@ pub fn show(name: &str) -> Result<Document> {
                 }
                 let steps: Vec<String> = program.to_string().lines().map(String::from).collect();
                 object[direction]["algorithm"] = json!(steps);
-                tables.push(lines(
-                    format!("{name}: the fast {direction}"),
-                    "From inputs x to outputs y",
-                    steps,
-                ));
+                let title = format!("{name}: the fast {direction}");
+                tables.extend(
+                    with_algorithms.then(|| lines(title, "From inputs x to outputs y", steps)),
+                );
             }
         }
         matrices.push(object);
@@ -202,6 +202,9 @@ pub fn show(name: &str) -> Result<Document> {
             3,
             routines,
         ));
+    }
+    if let Some(last) = tables.last_mut().filter(|_| !with_algorithms) {
+        last.notes.push("--algorithms also prints the fast algorithms.".into());
     }
     // The first matrix's rows stay in the first columns, where scripts read them.
     let mut csv = Table { headers: tables[0].headers.clone(), labels: 0, ..Table::default() };

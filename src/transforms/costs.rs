@@ -24,7 +24,10 @@ pub fn set_costs(sets: &[Set]) -> (Vec<Hardware>, Table) {
             let blocks = if member.is_intra { ", intra luma" } else { "" };
             (
                 format!("{}, {} points{blocks}", set.name(), member.size),
-                [Some(&member.forward), Some(&member.inverse)],
+                sklt_graph::Directions {
+                    forward: Some(&member.forward),
+                    inverse: Some(&member.inverse),
+                },
             )
         })
     });

@@ -10,7 +10,8 @@ use sklt_pages::Table;
 use sklt_transform::{SIZES, Set, Transform};
 
 /// What a set may be for. The table lists the sets in this order.
-const USES: [&str; 5] = ["use this", "anchor", "the paper's", "literature", "old streams"];
+const USES: [&str; 6] =
+    ["use this", "anchor", "the paper's", "literature", "old streams", "yardstick"];
 
 /// Returns a set's place in `USES`, and what the set is.
 fn about(set: &str) -> (usize, &'static str) {
@@ -24,6 +25,8 @@ fn about(set: &str) -> (usize, &'static str) {
         "sdct" => (3, "signed DCT (Haweel)"),
         "wht" => (3, "Walsh-Hadamard in sequency order (Walsh; Hadamard)"),
         "rdct" => (3, "rounded DCT (Cintra, Bayer), doubled (Jridi, Alfalou, Meher)"),
+        "exact" => (5, "the exact DCT, whose figures show the noise"),
+        "identity" => (5, "no transform above 4 points, which is the floor"),
         "lean" => (4, "lifting steps with scales, within the paper's additions for group IV"),
         "fine" => (4, "lifting steps with scales, within twice those additions"),
         "swift" => (4, "lifting steps with scales, on 16-bit wires"),
@@ -49,7 +52,12 @@ pub fn list(names: &[String]) -> Result<Document> {
         let (place, about) = is_builtin.then(|| about(set.name())).unzip();
         let (purpose, about) = (place.map_or("", |place| USES[place]), about.unwrap_or_default());
         let members = SIZES.map(|size| {
-            set.get(size, false).and_then(Transform::name).unwrap_or_default().to_owned()
+            let exact = (is_builtin && set.name() == Set::CONTROL).then(|| format!("dct{size}"));
+            set.get(size, false)
+                .and_then(Transform::name)
+                .map(String::from)
+                .or(exact)
+                .unwrap_or_default()
         });
         let logic = format!("{:.0} / {:.0}", 100.0 * shares.forward, 100.0 * shares.inverse);
         rows.push((
@@ -80,7 +88,7 @@ pub fn list(names: &[String]) -> Result<Document> {
         "NAME+std is a set's forward with HEVC's inverse.",
         "Other built-in matrices: t32.0, and hevc-dst4, which every set keeps for 4x4 intra luma.",
         "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.",
-        "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for all such matrices.",
+        "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for these, rdct, sdct and wht.",
     ]
     .map(String::from)
     .into();

@@ -1,86 +1,27 @@
-//! The paper's tables of merit, and its search.
+//! `transforms metrics`: the figures of merit of matrices, beside their cost.
 
 use super::catalogue::{cost_fields, cost_json, cost_keys, costs, subjects_cost_table};
 use super::document::Document;
-use super::subject::{Subject, sign_rows, subjects};
-use anyhow::{Context, Result};
+use super::figures::{FIGURES, Figure, GAIN_NOTE, TOTALS_NOTE, cells, headers, merit_json};
+use super::reference::Reference;
+use super::subject::{Subject, subjects};
+use crate::WrongCall;
+use anyhow::{Context, Result, ensure};
 use rayon::prelude::*;
 use serde_json::{Value, json};
-use sklt_graph::Direction;
+use sklt_graph::{Direction, Directions, dot, norm};
 use sklt_pages::{Plot, Series, Table};
-use sklt_transform::analysis::{self, Merit, Reference, deviation_from_orthogonality};
-use sklt_transform::{Cost, Matrix, SIZES, Transform};
+use sklt_transform::analysis::{Merit, deviation_from_orthogonality};
+use sklt_transform::{Cost, SIZES, Transform};
 
-struct Figure {
-    key: &'static str,
-    title: &'static str,
-    /// The title of the figure's total, which is a distance from the reference.
-    total: &'static str,
-    unit: &'static str,
-    of: fn(&Merit) -> f64,
-    /// The group that the paper builds from this figure's optima.
-    group: Option<&'static str>,
-}
+const COLUMNS_NOTE: &str = "Deviation is that from orthogonality. Additions and shifts are those of the forward, and adder bits those of both directions. Distance is the error that the forward leaves before HEVC's inverse, as with +std.";
 
-const FIGURES: [Figure; 5] = [
-    Figure {
-        key: "coding_gain",
-        title: "Coding gain",
-        total: "Gain loss",
-        unit: " (dB)",
-        of: |merit| merit.coding_gain,
-        group: Some("III"),
-    },
-    Figure {
-        key: "efficiency",
-        title: "Efficiency",
-        total: "Efficiency loss",
-        unit: " (%)",
-        of: |merit| merit.efficiency,
-        group: Some("IV"),
-    },
-    Figure {
-        key: "mse",
-        title: "MSE",
-        total: "MSE",
-        unit: "",
-        of: |merit| merit.mse,
-        group: Some("I"),
-    },
-    Figure {
-        key: "error_energy",
-        title: "Error energy",
-        total: "Error energy",
-        unit: "",
-        of: |merit| merit.error_energy,
-        group: Some("II"),
-    },
-    Figure {
-        key: "unified_coding_gain",
-        title: "Unified gain",
-        total: "Unified gain loss",
-        unit: " (dB)",
-        of: |merit| merit.unified_coding_gain,
-        group: None,
-    },
-];
-const GAIN_NOTE: &str = "Coding gain (dB) takes the rows of the inverse, as the paper does; unified gain takes its columns, as is usual.";
-const TOTALS_NOTE: &str = "A total is the distance from the figure of the reference, summed over rho = 0.001 to 0.999 and divided by 1000. Smaller is better.";
-
-fn merit_json(merit: &Merit) -> Value {
-    FIGURES.iter().map(|figure| (figure.key, (figure.of)(merit))).collect()
-}
-
-fn cells(merit: &Merit) -> impl Iterator<Item = String> {
-    FIGURES.iter().map(|figure| format!("{:.4}", (figure.of)(merit)))
-}
-
-fn headers<'a>(labels: &[&'a str], are_totals: bool) -> Vec<&'a str> {
-    labels
-        .iter()
-        .copied()
-        .chain(FIGURES.iter().map(|figure| if are_totals { figure.total } else { figure.title }))
-        .collect()
+/// One matrix at one correlation, or its totals.
+struct Scored<'a> {
+    subject: &'a Subject,
+    costs: &'a Directions<Option<Cost>>,
+    rho: Option<f64>,
+    merit: Merit,
 }
 
 /// The rows of the paper's table of merit.
@@ -95,176 +36,188 @@ fn papers_names() -> Vec<String> {
     SIZES.into_iter().flat_map(of_size).collect()
 }
 
+fn names_of<'a>(subjects: impl IntoIterator<Item = &'a Subject>) -> Option<String> {
+    let names = Vec::from_iter(subjects.into_iter().map(|subject| subject.name.as_str()));
+    (!names.is_empty()).then(|| names.join(", "))
+}
+
 /// MSE and error energy count a row's sign, which makes a good matrix look bad.
-fn negated_rows_note(subjects: &[Subject]) -> Option<String> {
+fn negated_rows_note(subjects: &[Subject], reference: &Reference) -> Option<String> {
     let has_negated_row = |subject: &&Subject| {
-        let is_opposite = |(row, cosine): (&[f64], &[f64])| {
-            let product: f64 = row.iter().zip(cosine).map(|(a, b)| a * b).sum();
-            product < -0.7 * sklt_graph::norm(row)
-        };
-        let dct = sklt_graph::families::dct(subject.matrix.size());
-        subject.matrix.rows().zip(dct.rows()).any(is_opposite)
+        let size = subject.matrix.size();
+        let is_opposite = |(row, ideal): (&[f64], &[f64])| dot(row, ideal) < -0.7 * norm(row);
+        let ideal = reference.matrix(size).or_else(|| Reference::Dct.matrix(size));
+        ideal.is_some_and(|ideal| subject.matrix.rows().zip(ideal.rows()).any(is_opposite))
     };
-    let names: Vec<&str> =
-        subjects.iter().filter(has_negated_row).map(|subject| subject.name.as_str()).collect();
-    (!names.is_empty()).then(|| {
-        format!("Some rows of {} have the opposite sign to the reference's. That raises MSE and error energy, but does not matter in a codec.", names.join(", "))
-    })
+    let names = names_of(subjects.iter().filter(has_negated_row))?;
+    Some(format!(
+        "Some rows of {names} have the opposite sign to the reference's. That raises MSE and error energy, but does not matter in a codec."
+    ))
 }
 
-fn distance(subject: &Subject) -> Option<f64> {
-    subject.transform.as_ref()?.distance_from_hevc()
+impl Scored<'_> {
+    fn distance(&self) -> Option<f64> {
+        self.subject.transform.as_ref()?.distance_from_hevc()
+    }
+
+    fn figures(&self) -> impl Iterator<Item = String> {
+        cells(&self.merit)
+            .chain([format!("{:.4}", deviation_from_orthogonality(&self.subject.matrix))])
+    }
+
+    fn row(&self, shows_rho: bool) -> Vec<String> {
+        let counts = self.costs.forward.as_ref().zip(self.costs.inverse.as_ref()).map(
+            |(forward, inverse)| {
+                [forward.additions, forward.shifts, forward.adder_bits + inverse.adder_bits]
+                    .map(|count| count.to_string())
+            },
+        );
+        [self.subject.name.clone()]
+            .into_iter()
+            .chain(self.rho.filter(|_| shows_rho).map(|rho| rho.to_string()))
+            .chain(self.figures())
+            .chain(counts.unwrap_or_default())
+            .chain([self.distance().map(|decibels| format!("{decibels:.1}")).unwrap_or_default()])
+            .collect()
+    }
+
+    fn csv_row(&self, reference: &Reference) -> Vec<String> {
+        let last = [self.distance(), self.rho]
+            .map(|value| value.map(|value| value.to_string()).unwrap_or_default());
+        let first = [self.subject.name.clone()].into_iter().chain(self.figures());
+        first
+            .chain(cost_fields(self.costs))
+            .chain([reference.key().to_owned()])
+            .chain(last)
+            .collect()
+    }
+
+    fn json(&self) -> Value {
+        let (subject, key) = (self.subject, if self.rho.is_some() { "figures" } else { "totals" });
+        let [forward, inverse] =
+            Direction::BOTH.map(|side| cost_json(subject, side, self.costs[side].as_ref()));
+        json!({
+            "name": subject.name, "size": subject.matrix.size(), "rho": self.rho, key: merit_json(&self.merit),
+            "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix),
+            "distance_from_hevc_db": self.distance(), "forward": forward, "inverse": inverse,
+        })
+    }
 }
 
-/// Totals, or with `rho` the figures at that correlation.
-pub fn metrics(names: &[String], rho: Option<f64>, reference: Reference) -> Result<Document> {
-    let subjects = if names.is_empty() { subjects(&papers_names())? } else { subjects(names)? };
-    let merit = |subject: &Subject| {
-        Merit::against(reference, &subject.matrix, rho).with_context(|| subject.name.clone())
-    };
-    let merits: Vec<Merit> = subjects.iter().map(merit).collect::<Result<_>>()?;
+/// Returns the totals, or the figures at each of the `correlations` if there are any.
+pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Result<Document> {
+    let reference = Reference::open(reference)?;
+    let all = if names.is_empty() { subjects(&papers_names())? } else { subjects(names)? };
+    let (subjects, left_out): (Vec<_>, Vec<_>) =
+        all.into_iter().partition(|subject| reference.has_size(subject.matrix.size()));
+    let against = reference.title();
+    ensure!(
+        !subjects.is_empty(),
+        WrongCall(format!("no matrix has the size of {against}; give a --reference of their size"))
+    );
+    let left_out = names_of(&left_out)
+        .map(|names| format!("{against} has another size than {names}, which are left out."));
+    left_out.iter().for_each(|note| crate::output::tell(format_args!("warning: {note}")));
+
     let costs: Vec<_> =
         subjects.par_iter().map(|subject| costs(subject.transform.as_ref())).collect();
-    let row = |(subject, merit): (&Subject, &Merit)| {
-        let deviation = format!("{:.4}", deviation_from_orthogonality(&subject.matrix));
-        [subject.name.clone()].into_iter().chain(cells(merit)).chain([deviation]).collect()
-    };
-    let against = if reference == Reference::Dct { "DCT" } else { "KLT" };
-    let title = rho.map_or(format!("Total figures of merit, against the exact {against}"), |rho| {
-        format!("Figures of merit at rho = {rho}, with errors against the exact {against}")
-    });
-    let mut table = Table::new(
-        title,
-        &[headers(&["Matrix"], rho.is_none()), vec!["Deviation"]].concat(),
-        1,
-        subjects.iter().zip(&merits).map(row).collect(),
-    );
-    table.notes = rho
-        .is_none()
-        .then_some(TOTALS_NOTE)
-        .into_iter()
-        .chain([GAIN_NOTE, "Deviation is that from orthogonality. Additions and shifts are those of the forward, and adder bits those of both directions. Distance is the error that the forward leaves before HEVC's inverse, as with +std."])
-        .map(String::from)
-        .chain(negated_rows_note(&subjects))
-        .collect();
-    let result = |((subject, merit), [forward, inverse]): (
-        (&Subject, &Merit),
-        &[Option<Cost>; 2],
-    )| {
-        let key = if rho.is_some() { "figures" } else { "totals" };
-        json!({"name": subject.name, "size": subject.matrix.size(), key: merit_json(merit), "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix), "distance_from_hevc_db": distance(subject), "forward": cost_json(subject, Direction::Forward, forward.as_ref()), "inverse": cost_json(subject, Direction::Inverse, inverse.as_ref())})
-    };
-    let json = json!({"rho": rho, "reference": against.to_lowercase(), "matrices": subjects.iter().zip(&merits).zip(&costs).map(result).collect::<Value>()});
-
-    let mut csv = table.clone();
-    csv.headers.extend(cost_keys().chain(["reference", "distance_from_hevc_db"].map(String::from)));
-    csv.groups[0]
-        .iter_mut()
-        .zip(&costs)
-        .for_each(|(row, costs)| row.extend(cost_fields(costs).chain([against.to_lowercase()])));
-    table.headers.extend(["Additions", "Shifts", "Adder bits", "Distance (dB)"].map(String::from));
-    for (row, [forward, inverse]) in table.groups[0].iter_mut().zip(&costs) {
-        let counts = forward.as_ref().zip(inverse.as_ref()).map(|(forward, inverse)| {
-            [forward.additions, forward.shifts, forward.adder_bits + inverse.adder_bits]
-        });
-        row.extend(counts.map(|counts| counts.map(|count| count.to_string())).unwrap_or_default());
-    }
-
-    for ((row, flat), distance) in
-        table.groups[0].iter_mut().zip(&mut csv.groups[0]).zip(subjects.iter().map(distance))
-    {
-        row.push(distance.map(|decibels| format!("{decibels:.1}")).unwrap_or_default());
-        flat.push(distance.map(|decibels| decibels.to_string()).unwrap_or_default());
-    }
-
-    let mut plots = Vec::new();
-    for (size, figure) in
-        SIZES.into_iter().flat_map(|size| FIGURES[..4].iter().map(move |figure| (size, figure)))
-    {
-        let sized = (0..subjects.len()).filter(|&at| subjects[at].matrix.size() == size);
-        let mark = |(style, at): (usize, usize)| {
-            let cost = costs[at][0].as_ref()?;
-            Some(Series::point(
-                subjects[at].name.clone(),
-                style,
-                (cost.additions as f64, (figure.of)(&merits[at])),
-            ))
-        };
-        let series: Vec<Series> = sized.enumerate().filter_map(mark).collect();
-        if !series.is_empty() {
-            let y_label = match rho {
-                Some(_) if !figure.unit.is_empty() => format!("{}{}", figure.title, figure.unit),
-                Some(_) => format!("{} against the {against}", figure.title),
-                None => format!("{}{}, total, against the {against}", figure.total, figure.unit),
-            };
-            plots.push((
-                format!("{}-{size}", figure.key),
-                Plot {
-                    title: format!("N = {size}"),
-                    x_label: "Additions of the forward".into(),
-                    y_label,
-                    series,
-                    may_zoom: false,
-                },
-            ));
+    let mut rhos = Vec::from_iter(crate::distinct(correlations).into_iter().map(Some));
+    rhos.extend(rhos.is_empty().then_some(None));
+    let mut groups: Vec<Vec<Scored>> = Vec::new();
+    for &rho in &rhos {
+        groups.push(Vec::new());
+        for (subject, costs) in subjects.iter().zip(&costs) {
+            let ideal = reference.matrix(subject.matrix.size());
+            let merit = Merit::against_matrix(ideal.as_ref(), &subject.matrix, rho)
+                .with_context(|| subject.name.clone())?;
+            groups
+                .last_mut()
+                .into_iter()
+                .for_each(|group| group.push(Scored { subject, costs, rho, merit }));
         }
     }
+
+    let (are_totals, is_list) = (correlations.is_empty(), rhos.len() > 1);
+    let labels = &["Matrix", "Rho"][..1 + usize::from(is_list)];
+    let extra =
+        ["Deviation", "Additions", "Shifts", "Adder bits", "Distance (dB)"].map(String::from);
+    let notes = are_totals.then_some(TOTALS_NOTE).into_iter().chain([GAIN_NOTE, COLUMNS_NOTE]);
+    let table = Table {
+        title: match rhos[..] {
+            [None] => format!("Total figures of merit, against {against}"),
+            [Some(rho)] => {
+                format!("Figures of merit at rho = {rho}, with errors against {against}")
+            }
+            _ => format!("Figures of merit, with errors against {against}"),
+        },
+        headers: [&headers(labels, are_totals, true)[..], &extra].concat(),
+        labels: labels.len(),
+        groups: groups
+            .iter()
+            .map(|group| group.iter().map(|scored| scored.row(is_list)).collect())
+            .collect(),
+        notes: notes
+            .map(String::from)
+            .chain(negated_rows_note(&subjects, &reference))
+            .chain(left_out)
+            .collect(),
+    };
+    let mut csv = Table::new(
+        "",
+        &[],
+        1,
+        groups.iter().flatten().map(|scored| scored.csv_row(&reference)).collect(),
+    );
+    csv.headers = headers(&["Matrix"], are_totals, false);
+    csv.headers.extend(["Deviation".into()].into_iter().chain(cost_keys()));
+    csv.headers.extend(["reference", "distance_from_hevc_db", "rho"].map(String::from));
     Ok(Document {
         title: "Merit and cost",
-        json,
+        json: json!({
+            "rho": if is_list { json!(rhos) } else { json!(rhos[0]) },
+            "reference": reference.key(),
+            "matrices": groups.iter().flatten().map(Scored::json).collect::<Value>(),
+        }),
         tables: vec![table, subjects_cost_table(&subjects, &costs)],
         csv: Some(csv),
-        plots,
+        plots: groups.iter().flat_map(|group| plots(group, &against, is_list)).collect(),
         frames: None,
     })
 }
 
-pub fn search(size: usize) -> Result<Document> {
-    let (regular, singular): (Vec<_>, Vec<_>) =
-        analysis::search(size)?.into_iter().partition(|candidate| candidate.totals.is_some());
-    let totals: Vec<Merit> = regular.iter().filter_map(|candidate| candidate.totals).collect();
-    let optimum = |figure: &Figure| {
-        (0..totals.len())
-            .min_by(|&a, &b| (figure.of)(&totals[a]).total_cmp(&(figure.of)(&totals[b])))
+/// Plots each of the paper's figures against the additions, for each size.
+fn plots(group: &[Scored], against: &str, names_rho: bool) -> Vec<(String, Plot)> {
+    let (rho, against) = (group[0].rho, against.replace("the exact ", "the "));
+    let plot = |(size, figure): (usize, &Figure)| {
+        let mark = |(style, scored): (usize, &Scored)| {
+            let place =
+                (scored.costs.forward.as_ref()?.additions as f64, (figure.of)(&scored.merit));
+            Some(Series::point(scored.subject.name.clone(), style, place))
+        };
+        let sized = group.iter().filter(|scored| scored.subject.matrix.size() == size);
+        let series: Vec<Series> = sized.enumerate().filter_map(mark).collect();
+        let y_label = match rho {
+            Some(_) if !figure.unit.is_empty() => {
+                format!("{}{}{}", figure.title, figure.variant, figure.unit)
+            }
+            Some(_) => format!("{} against {against}", figure.title),
+            None => format!("{}{}, total, against {against}", figure.total, figure.unit),
+        };
+        let (suffix, detail) = rho
+            .filter(|_| names_rho)
+            .map(|rho| (format!("-rho{rho}"), format!(", rho = {rho}")))
+            .unwrap_or_default();
+        let (title, x_label) = (format!("N = {size}{detail}"), "Additions of the forward".into());
+        (!series.is_empty()).then(|| {
+            (
+                format!("{}-{size}{suffix}", figure.key),
+                Plot { title, x_label, y_label, series, may_zoom: false },
+            )
+        })
     };
-    let names =
-        Transform::names().into_iter().filter(|name| name.starts_with(&format!("t{size}.")));
-    let known: Vec<_> =
-        names.filter_map(|name| Some((sign_rows(&Matrix::named(&name).ok()?), name))).collect();
-    let (mut rows, mut candidates) = (Vec::new(), Vec::new());
-    for (index, (candidate, merit)) in regular.iter().zip(&totals).enumerate() {
-        let signs = sign_rows(&candidate.matrix);
-        let name = known.iter().find(|(rows, _)| *rows == signs).map(|(_, name)| name);
-        let best: Vec<&Figure> =
-            FIGURES.iter().filter(|figure| optimum(figure) == Some(index)).collect();
-        let mut groups: Vec<&str> = best.iter().filter_map(|figure| figure.group).collect();
-        groups.sort_unstable();
-        let [from, to] = candidate.rho;
-        let labels = [
-            name.cloned().unwrap_or_else(|| format!("sklt{size}@{from}")),
-            format!("{from:.3} to {to:.3}"),
-            groups.join(", "),
-        ];
-        rows.push(labels.into_iter().chain(cells(merit)).collect());
-        let optimal: Vec<&str> = best.iter().map(|figure| figure.key).collect();
-        candidates.push(json!({"name": name, "rho": candidate.rho, "rows": signs, "totals": merit_json(merit), "optimal": optimal, "groups": groups}));
-    }
-    let mut table = Table::new(
-        format!("The {} distinct signed KLTs of size {size}, against the exact KLT", rows.len()),
-        &headers(&["Matrix", "Rho", "Optimum"], true),
-        3,
-        rows,
-    );
-    table.notes = [
-        "The optimum of I is MSE, of II error energy, of III coding gain and of IV efficiency.",
-        TOTALS_NOTE,
-        GAIN_NOTE,
-    ]
-    .map(String::from)
-    .into();
-    table.notes.extend(singular.iter().map(|candidate| {
-        format!("Skipped as singular: rho {:.3} to {:.3}.", candidate.rho[0], candidate.rho[1])
-    }));
-    let json = json!({"size": size, "candidates": candidates, "singular": singular.iter().map(|candidate| candidate.rho).collect::<Vec<_>>()});
-    Ok(Document { title: "Search", json, tables: vec![table], ..Document::default() })
+    SIZES
+        .into_iter()
+        .flat_map(|size| FIGURES[..4].iter().map(move |figure| (size, figure)))
+        .filter_map(plot)
+        .collect()
 }

@@ -148,6 +148,19 @@ impl Lab {
         serde_json::from_slice(&ended.stdout).unwrap()
     }
 
+    /// An experiment's report without its time ratios, which no two runs share.
+    pub fn figures(&self, experiment: &str) -> Value {
+        let mut report = self.json(&format!("sklt report {experiment}"));
+        for list in ["results", "averages"] {
+            report[list]
+                .as_array_mut()
+                .unwrap()
+                .iter_mut()
+                .for_each(|row| row["time_ratio"] = Value::Null);
+        }
+        report
+    }
+
     /// Each job's name and bitstream.
     pub fn streams(&self, experiment: &str) -> Vec<(String, Vec<u8>)> {
         let stream =

@@ -20,7 +20,9 @@ fn a_run_prints_the_table_writes_the_page_and_agrees_with_bd_on_its_logs() {
         [".sklt-lock", "experiment.json", "jobs", "plots", "report.html"]
     );
     assert_eq!(
-        lab.list("results/plots"),
+        Vec::from_iter(
+            lab.list("results/plots").into_iter().filter(|name| !name.starts_with("crop-"))
+        ),
         ["cost", "gap-clip-ai", "gap-clip-ldb", "rd-clip-ai", "rd-clip-ldb"]
             .map(|stem| ["svg", "tex"].map(|ending| format!("{stem}.{ending}")))
             .concat()
@@ -44,6 +46,8 @@ fn a_run_prints_the_table_writes_the_page_and_agrees_with_bd_on_its_logs() {
         lab.json("sklt bd --anchor results/jobs/*-hevc-* --test results/jobs/*-IV-*");
     for at in 0..2 {
         // Only the decoder's logs have these.
+        from_logs["results"][at]["time_ratio"]["decoder"] =
+            report["results"][at]["time_ratio"]["decoder"].clone();
         from_logs["results"][at]["block_use"] = report["results"][at]["block_use"].clone();
     }
     assert_eq!(report["results"], from_logs["results"]);
@@ -94,7 +98,7 @@ fn only_what_is_missing_is_encoded() {
 fn a_half_done_folder_is_reported_and_then_finished() {
     let lab = Lab::new();
     lab.ok(&format!("{RUN} --out results"));
-    let whole = lab.json("sklt report results");
+    let whole = lab.figures("results");
     lab.ok("rm -r results/jobs/ldb-IV-qp27-* && for stream in results/jobs/ldb-IV-qp37-*/stream.bin; do : > \"$stream\"; done");
     let half = lab.json("sklt report results");
     assert!(
@@ -109,7 +113,7 @@ fn a_half_done_folder_is_reported_and_then_finished() {
     );
     assert!(
         lab.ok(&format!("{RUN} --out results")).contains("14 done, 2 to encode")
-            && lab.json("sklt report results") == whole
+            && lab.figures("results") == whole
     );
 }
 
@@ -139,7 +143,7 @@ fn a_run_killed_twenty_times_ends_as_an_unbroken_one() {
     lab.ok(&format!("{run} broken"));
     assert!(
         lab.streams("broken") == lab.streams("unbroken")
-            && lab.json("sklt report broken") == lab.json("sklt report unbroken")
+            && lab.figures("broken") == lab.figures("unbroken")
     );
     assert!(
         lab.ok(&format!("{run} broken")).contains("80 done, 0 to encode")
@@ -179,8 +183,7 @@ fn a_full_disk_fails_jobs_and_spoils_nothing() {
     lab.ok(&run);
     lab.ok(&run.replace("results", "unbroken"));
     assert!(
-        lab.json("sklt report results") == lab.json("sklt report unbroken")
-            && !lab.path("results/failed").exists()
+        lab.figures("results") == lab.figures("unbroken") && !lab.path("results/failed").exists()
     );
 }
 

@@ -15,3 +15,5 @@ mod publishing;
 mod released;
 mod slurm;
 mod standard;
+mod tables;
+mod yardsticks;

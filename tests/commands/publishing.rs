@@ -84,7 +84,7 @@ fn a_bare_matrix_is_scored_coded_and_reported() {
 
     let text = lab.ok("sklt run clip.y4m --out results --transform mine.txt --config ai");
     assert!(
-        text.starts_with("Compared with hevc")
+        text.starts_with("Means of luma against hevc")
             && text.contains("mine keeps HEVC's own DCT for blocks of 4x4, 16x16, 32x32")
     );
     let report = lab.json("sklt report results --plots figures");

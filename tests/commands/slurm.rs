@@ -22,7 +22,7 @@ fn queued(lab: &Lab, states: &str) -> Vec<String> {
 fn equals_the_local_run(lab: &Lab) {
     assert!(
         lab.streams("cluster") == lab.streams("local")
-            && lab.json("sklt report cluster") == lab.json("sklt report local")
+            && lab.figures("cluster") == lab.figures("local")
     );
     assert_eq!(lab.list("cluster"), lab.list("local"));
 }

@@ -8,8 +8,10 @@ pub struct Frame {
     pub heading: String,
     pub caption: String,
     pub png: Vec<u8>,
-    /// On the page, in pixels.
+    /// The picture's width on the page, in pixels.
     pub width: u32,
+    /// The stem of the file that the picture is saved under, if it is to be saved.
+    pub stem: Option<String>,
 }
 
 pub fn escape(text: &str) -> String {

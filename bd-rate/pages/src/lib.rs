@@ -2,16 +2,19 @@
 //!
 //! This crate serves `sklt` and `sklt-bd-rate`. Only [`Format`] is stable.
 
+mod file_names;
 mod format;
 #[doc(hidden)]
 pub mod html;
 mod plot;
 mod table;
+mod table_tex;
 mod tex;
 
 pub use format::Format;
 #[doc(hidden)]
 pub use {
+    file_names::FileNames,
     html::Frame,
     plot::{Plot, Series},
     table::{Table, lines_as, side_by_side, tables_as},

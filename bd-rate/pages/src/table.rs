@@ -1,10 +1,6 @@
 //! Tables of text, in every format for people. Whatever a cell holds stays text.
 
-use crate::tex::{self, latex};
-use crate::{Format, html};
-
-/// LaTeX shrinks a table with more columns than this to the width of the page.
-const COLUMNS_A_PAGE: usize = 8;
+use crate::{Format, html, tex};
 
 #[derive(Clone, Debug, Default)]
 pub struct Table {
@@ -80,42 +76,6 @@ impl Table {
         let body: String = self.groups.iter().flatten().map(line).collect();
         let notes: String = self.notes.iter().map(|note| format!("\n{}\n", escape(note))).collect();
         format!("### {}\n\n{}|{rule}\n{body}{notes}", escape(&self.title), line(&self.headers))
-    }
-
-    fn latex(&self) -> String {
-        let line = |row: &Vec<String>| {
-            let cell = |(column, cell): (usize, &String)| match latex(cell) {
-                number if column >= self.labels && number.starts_with('-') => {
-                    format!("$-${}", &number[1..])
-                }
-                text => text,
-            };
-            row.iter().enumerate().map(cell).collect::<Vec<_>>().join(" & ") + " \\\\\n"
-        };
-        let columns: String = (0..self.headers.len())
-            .map(|column| if column < self.labels { 'l' } else { 'r' })
-            .collect();
-        let body: String = self
-            .groups
-            .iter()
-            .map(|group| "\\midrule\n".to_owned() + &group.iter().map(line).collect::<String>())
-            .collect();
-        let notes: String = self
-            .notes
-            .iter()
-            .map(|note| format!("\\par\\smallskip{{\\footnotesize {}\\par}}\n", latex(note)))
-            .collect();
-        let mut tabular = format!(
-            "\\begin{{tabular}}{{{columns}}}\n\\toprule\n{}{body}\\bottomrule\n\\end{{tabular}}",
-            line(&self.headers)
-        );
-        if self.headers.len() > COLUMNS_A_PAGE {
-            tabular = format!("\\resizebox{{\\textwidth}}{{!}}{{{tabular}}}");
-        }
-        format!(
-            "\\begin{{table*}}[htp]\n\\centering\\small\n\\caption{{{}}}\n{tabular}\n{notes}\\end{{table*}}\n",
-            latex(&self.title)
-        )
     }
 
     pub fn html(&self) -> String {

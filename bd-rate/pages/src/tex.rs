@@ -19,10 +19,23 @@ pub(crate) fn latex(text: &str) -> String {
         '>' => "\\textgreater{}".to_owned(),
         '|' => "\\textbar{}".to_owned(),
         '"' => "\\texttt{\"}".to_owned(),
+        '`' => "\\textasciigrave{}".to_owned(),
         _ if c.is_control() => " ".to_owned(),
         _ => c.to_string(),
     };
-    text.chars().map(escape).collect()
+    // Two hyphens, as in a flag, would be set as one dash.
+    text.chars().map(escape).collect::<String>().replace("--", "-{}-{}")
+}
+
+/// Escapes a note, and sets what it has between backticks in typewriter type.
+pub(crate) fn prose(note: &str) -> String {
+    if note.matches('`').count() % 2 == 1 {
+        return latex(note);
+    }
+    let set = |(index, text)| {
+        if index % 2 == 1 { format!("\\texttt{{{}}}", latex(text)) } else { latex(text) }
+    };
+    note.split('`').enumerate().map(set).collect()
 }
 
 /// The first line of a file with this content: empty, unless pdfLaTeX cannot set it.

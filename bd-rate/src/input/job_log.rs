@@ -5,6 +5,8 @@ use super::settings::{Settings, number};
 use crate::names::squeezed;
 
 const SOURCE_RATE: &str = "Source frame rate";
+/// The setting that names the CPU and the build, without which times are not compared.
+pub const MACHINE: &str = "Machine kind";
 const CODED_AS: &str = ", coded as ";
 const BLOCK_USE: &str = "Luma samples in transform blocks of 4, 8, 16 and 32:";
 

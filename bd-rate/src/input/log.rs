@@ -118,6 +118,7 @@ impl Run<'_> {
                 kbps: point.kbps * correction,
                 setup: self.settings.setup(point.setup.clone(), correction),
                 encode_seconds: self.settings.number("totaltime"),
+                machine: self.settings.setting("machinekind").map(str::to_owned),
                 ..point
             }
         });

@@ -1,5 +1,6 @@
 //! Two curves of one sequence and configuration, and the eight figures between them.
 
+use super::TimeRatios;
 use crate::curve::{Curve, Point};
 use crate::fault;
 use crate::figure::{Figure, Measure};
@@ -11,6 +12,8 @@ use std::collections::BTreeSet;
 pub struct Comparison {
     pub sequence: String,
     pub config: String,
+    /// The sequence's class. A report gives a standard sequence its own.
+    pub class: Option<String>,
     pub anchor: Curve,
     pub test: Curve,
     /// What every figure of the comparison has to say.
@@ -219,14 +222,13 @@ impl Comparison {
         }
     }
 
-    /// The test's time over the anchor's, if they made the same number of encodes.
-    pub(crate) fn time_ratio(&self, seconds: fn(&Point) -> Option<f64>) -> Option<f64> {
-        let total = |curve: &Curve| {
-            curve.points.iter().map(seconds).sum::<Option<f64>>().filter(|total| *total > 0.0)
-        };
-        let alike = self.fault(&Metric::default()).is_none()
-            && self.anchor.points.len() == self.test.points.len();
-        Some(total(&self.test)? / total(&self.anchor)?).filter(|_| alike)
+    pub(crate) fn time_ratios(&self, metric: &Metric) -> TimeRatios {
+        let ratios = TimeRatios::of(&self.anchor, &self.test);
+        if ratios.is_known() && self.fault(metric).is_none() {
+            ratios
+        } else {
+            TimeRatios::default()
+        }
     }
 }
 

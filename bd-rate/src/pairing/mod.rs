@@ -5,12 +5,14 @@ mod comparison;
 mod group;
 mod name;
 mod sheets;
+mod times;
 mod totals;
 mod unknown;
 
 pub(crate) use choices::Inputs;
 pub use choices::{Choices, Selection};
 pub use comparison::Comparison;
+pub use times::TimeRatios;
 
 use crate::curve::Curve;
 use crate::fault::{self, Fault};

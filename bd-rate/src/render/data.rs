@@ -1,7 +1,9 @@
 //! The formats for programs, at full precision.
 
+use crate::average::Scope;
 use crate::curve::{COMPONENTS, Curve};
 use crate::figure::{Figure, Measure};
+use crate::pairing::TimeRatios;
 use crate::report::{Figures, Hardware, Report};
 use serde_json::{Map, Value, json};
 use sklt_pages::Table;
@@ -48,7 +50,8 @@ fn warnings(report: &Report, figures: &Figures) -> Vec<String> {
     common.chain(remarks(figures, |figure| &figure.warnings)).collect()
 }
 
-fn with_figures(report: &Report, mut object: Value, figures: &Figures) -> Value {
+fn with_figures(report: &Report, mut object: Value, figures: &Figures, times: TimeRatios) -> Value {
+    object["time_ratio"] = json!({"encoder": times.encoder, "decoder": times.decoder});
     for (measure, figures) in Measure::BOTH.iter().zip(figures) {
         let values = COMPONENTS
             .iter()
@@ -89,22 +92,28 @@ pub fn json(report: &Report) -> String {
     let method = report.method.to_string();
     let results = report.cells.iter().map(|cell| {
         let c = &cell.comparison;
-        let labels = json!({"sequence": c.sequence, "config": c.config, "transform": c.test.name, "anchor": c.anchor.name, "method": method});
-        let mut result = with_figures(report, labels, &cell.figures);
+        let labels = json!({"sequence": c.sequence, "config": c.config, "transform": c.test.name, "anchor": c.anchor.name, "method": method, "class": c.class});
+        let mut result = with_figures(report, labels, &cell.figures, cell.times);
         result["block_use"] = json!({"anchor": block_use(&c.anchor), "test": block_use(&c.test)});
 result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)});
         result
     });
-    let mut averages = Vec::new();
-    for config in report.configs().into_iter().map(Some).chain([None]) {
-        for transform in report.transforms() {
-            averages.push(with_figures(
-                report,
-                json!({"config": config, "transform": transform}),
-                &report.average(config, transform),
-            ));
+    let (encoders, mut averages) = (report.encoders(), Vec::new());
+    let whole =
+        Vec::from_iter(report.configs().into_iter().map(Scope::of_config).chain(encoders.clone()));
+    for scope in whole.iter().copied().chain(whole.iter().flat_map(|&scope| report.classes(scope)))
+    {
+        let config =
+            scope.config.or((scope.is_real_time && encoders.len() > 1).then_some("all-rt"));
+        for (transform, average) in report.averages(scope) {
+            let labels = json!({"config": config, "transform": transform, "class": scope.class, "within_noise": average.is_within_noise});
+            averages.push(with_figures(report, labels, &average.figures, average.times));
         }
     }
+    let noise = |scope: Option<&Scope>| {
+        let noise = report.noise(*scope?, report.means(*scope?, Measure::Rate).1)?;
+        Some(json!({"row": noise.row, "mean": noise.mean}))
+    };
     let document = json!({
         "method": method,
         "anchor": report.anchor(),
@@ -114,7 +123,9 @@ result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)})
         "results": results.collect::<Value>(),
         "averages": averages,
         "costs": report.appendix.costs.iter().map(cost).collect::<Value>(),
-        "notes": report.appendix.notes,
+        "noise": noise(encoders.first()),
+        "real_time_noise": noise(encoders.iter().find(|scope| scope.is_real_time)),
+        "notes": report.appendix.notes.iter().cloned().chain(super::overview::notes(report)).collect::<Value>(),
         "input": report.account.as_ref().map(|account| account.summary()),
     });
     format!("{document:#}\n")
@@ -127,7 +138,7 @@ pub fn csv(report: &Report) -> String {
         let labels =
             [&c.sequence, &c.config, &c.test.name, &c.anchor.name, &report.method.to_string()]
                 .map(String::clone);
-        let share = report.appendix.costs.iter().find(|cost| cost.transform == c.test.name).map(
+        let share = report.cost_of(&c.test.name).map(
             |Hardware { share, logic_shares: [forward, inverse, both], is_standard, .. }| {
                 [share as &dyn ToString, both, forward, inverse, is_standard]
                     .map(ToString::to_string)
@@ -147,6 +158,11 @@ pub fn csv(report: &Report) -> String {
             ])
             .chain([report.metric.name().to_owned()])
             .chain(share.unwrap_or_default())
+            .chain([c.class.clone().unwrap_or_default()])
+            .chain(
+                [cell.times.encoder, cell.times.decoder]
+                    .map(|ratio| ratio.map_or(String::new(), |ratio| ratio.to_string())),
+            )
             .collect()
     };
     let mut table = Table::new("", &labels, labels.len(), report.cells.iter().map(row).collect());
@@ -161,6 +177,9 @@ pub fn csv(report: &Report) -> String {
                 "logic_share_forward",
                 "logic_share_inverse",
                 "standard",
+                "class",
+                "time_ratio_encoder",
+                "time_ratio_decoder",
             ]
             .map(String::from),
         ),

@@ -1,34 +1,32 @@
 //! A report as one page.
 
-use super::{finding, plots, summary};
+use super::{details, overview, plots, summary};
 use crate::report::Report;
 use sklt_pages::Table;
-use sklt_pages::html::{document, escape, frames, gallery};
+use sklt_pages::html::{document, frames, gallery};
 use sklt_pages::{Format, lines_as, side_by_side};
 
 pub fn report(report: &Report) -> String {
     let tables = summary::tables(report, true);
     let (main, chroma) = tables.split_at(2);
-    let finding = finding::sentence(report)
-        .map(|text| format!("<p class=\"finding\">{}</p>\n", escape(&text)));
+    let overview = side_by_side(overview::table(report).as_slice());
     let input: Vec<String> = report.account.iter().flat_map(|account| account.summary()).collect();
-    let mut body =
-        lines_as(&input, Format::Html) + &finding.unwrap_or_default() + &side_by_side(main);
+    let mut body = lines_as(&input, Format::Html) + &overview + &side_by_side(main);
     if !chroma.is_empty() {
         body += &format!(
             "<details><summary>U, V and YUV</summary>\n{}</details>\n",
             side_by_side(chroma)
         );
     }
-    body += &side_by_side(summary::costs(report).as_slice());
+    body += &side_by_side(details::costs(report).as_slice());
     body +=
         &gallery("What each set costs and loses", plots::cost(report).iter().map(|(_, plot)| plot));
     body += &gallery(
         "Rate-distortion curves, and the gap to the anchor",
         plots::curves(report).iter().map(|(_, plot)| plot),
     );
-    body += &side_by_side(summary::block_use(report).as_slice());
+    body += &side_by_side(details::block_use(report).as_slice());
     body += &frames(&report.appendix.frames);
-    body.extend(summary::times(report).iter().chain(&report.appendix.tables).map(Table::html));
+    body.extend(details::times(report).iter().chain(&report.appendix.tables).map(Table::html));
     document("Bjøntegaard report", &body)
 }

@@ -1,13 +1,14 @@
 //! A report in each of its formats.
 
 mod data;
-mod finding;
+mod details;
 mod html;
+mod overview;
 mod plots;
 mod summary;
 
 use crate::report::Report;
-use sklt_pages::{Format, Plot, lines_as, tables_as};
+use sklt_pages::{FileNames, Format, Plot, lines_as, tables_as};
 
 impl Report {
     /// The whole report.
@@ -17,13 +18,17 @@ impl Report {
             Format::Csv => data::csv(self),
             Format::Html => html::report(self),
             _ => {
-                let mut tables = summary::tables(self, format == Format::Markdown);
-                tables.extend(summary::costs(self).into_iter().chain(summary::block_use(self)));
+                let mut tables = Vec::from_iter(overview::table(self));
+                tables.extend(summary::tables(self, format == Format::Markdown));
+                if self.appendix.has_details || format == Format::Markdown {
+                    tables.extend(
+                        [details::costs, details::block_use, details::times]
+                            .iter()
+                            .filter_map(|table| table(self)),
+                    );
+                }
                 let input = self.account.iter().flat_map(|account| account.summary());
-                let finding = finding::sentence(self).filter(|_| format == Format::Text);
-                lines_as(&input.collect::<Vec<_>>(), format)
-                    + &lines_as(finding.as_slice(), format)
-                    + &tables_as(&tables, format)
+                lines_as(&input.collect::<Vec<_>>(), format) + &tables_as(&tables, format)
             }
         }
     }
@@ -39,23 +44,8 @@ impl Report {
     }
 
     fn drawn(&self, ending: &str, draw: fn(&Plot) -> String) -> Vec<(String, String)> {
-        let mut taken = std::collections::HashSet::new();
-        let named = plots::cost(self).into_iter().chain(plots::curves(self)).map(|(stem, plot)| {
-            let names = (1..).map(|number| {
-                if number == 1 {
-                    format!("{stem}.{ending}")
-                } else {
-                    format!("{stem}-{number}.{ending}")
-                }
-            });
-            (
-                names
-                    .into_iter()
-                    .find(|name| taken.insert(name.to_lowercase()))
-                    .unwrap_or_default(),
-                draw(&plot),
-            )
-        });
-        named.collect()
+        let mut names = FileNames::default();
+        let plots = plots::cost(self).into_iter().chain(plots::curves(self));
+        plots.map(|(stem, plot)| (names.take(&stem, ending), draw(&plot))).collect()
     }
 }

@@ -1,10 +1,11 @@
 //! A report's plots, each with the stem of its file's name.
 
+use crate::average::Scope;
 use crate::curve::Curve;
 use crate::figure::Measure;
 use crate::interpolate::Method;
 use crate::metric::Metric;
-use crate::names::{config_title, file_name};
+use crate::names::{config_title, counted, file_name};
 use crate::pairing::Comparison;
 use crate::report::Report;
 use sklt_pages::{Plot, Series};
@@ -87,15 +88,24 @@ fn gap(comparison: &Comparison, method: Method, metric: &Metric, style: usize) -
     })
 }
 
-/// Each set's mean luma BD-PSNR against its share of the anchor's adder bits.
-pub fn cost(report: &Report) -> Option<(String, Plot)> {
-    let (anchor, sets) = report.appendix.costs.split_first()?;
-    let (means, rows) = report.means(Measure::Psnr);
+/// Each set's mean luma BD-PSNR against its logic, for the full and for the real-time configurations.
+pub fn cost(report: &Report) -> Vec<(String, Plot)> {
+    report.encoders().into_iter().filter_map(|scope| cost_in(report, scope)).collect()
+}
+
+fn cost_in(report: &Report, scope: Scope) -> Option<(String, Plot)> {
+    let anchor = report.cost_of(&report.anchor())?;
+    let (means, rows) = report.means(scope, Measure::Psnr);
+    // Sets with standard streams all have the same inverse, which would only blur their differences.
+    let are_standard = report.appendix.costs.iter().all(|cost| cost.is_standard);
+    let (side, logic) =
+        if are_standard { (0, "forward logic") } else { (2, "logic, both directions") };
     let point = |(index, (name, mean)): (usize, &(&str, f64))| {
-        let share = sets.iter().find(|cost| cost.transform == *name)?.logic_shares[2];
+        let share = report.cost_of(name)?.logic_shares[side];
         Some(Series::point((*name).to_owned(), index + 1, (100.0 * share, *mean)))
     };
-    let origin = Series::point(anchor.transform.clone(), 0, (100.0, 0.0));
+    let origin =
+        Series::point(anchor.transform.clone(), 0, (100.0 * anchor.logic_shares[side], 0.0));
     let points: Vec<Series> =
         [origin].into_iter().chain(means.iter().enumerate().filter_map(point)).collect();
     let mut front: Vec<(f64, f64)> = points.iter().map(|series| series.marks[0]).collect();
@@ -108,11 +118,11 @@ pub fn cost(report: &Report) -> Option<(String, Plot)> {
     });
     let plot = Plot {
         title: format!(
-            "Loss against cost, mean of {rows} comparison{}",
-            if rows == 1 { "" } else { "s" }
+            "Loss against cost, mean of {}",
+            counted(rows, if scope.is_real_time { "real-time comparison" } else { "comparison" })
         ),
-        x_label: format!("Estimated share of {}'s logic, both directions (%)", anchor.transform),
-        y_label: "Y BD-PSNR (dB)".into(),
+        x_label: format!("Estimated share of hevc's {logic} (%)"),
+        y_label: report.metric.with_unit(&format!("Y {}", Measure::Psnr.title(&report.metric))),
         series: [
             vec![Series { name: "Pareto front".into(), style: 6, line: front, marks: Vec::new() }],
             points,
@@ -120,5 +130,6 @@ pub fn cost(report: &Report) -> Option<(String, Plot)> {
         .concat(),
         may_zoom: false,
     };
-    (plot.series.len() > 2).then(|| ("cost".to_owned(), plot))
+    (plot.series.len() > 2)
+        .then(|| (if scope.is_real_time { "cost-rt" } else { "cost" }.to_owned(), plot))
 }

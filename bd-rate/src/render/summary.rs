@@ -1,11 +1,13 @@
 //! A report's figures as tables, laid out like the paper's.
 
-use crate::curve::{COMPONENTS, Curve, Point};
+use super::overview::WITHIN_NOISE;
+use crate::average::Scope;
+use crate::curve::{COMPONENTS, Curve};
 use crate::figure::{Figure, Measure};
 use crate::interpolate::Method;
 use crate::names::config_title;
 use crate::paper;
-use crate::report::{Cell, Hardware, Report};
+use crate::report::{Cell, Report};
 use sklt_pages::Table;
 
 /// Luma for each set; with `every_component` or with one set only, also U, V and YUV.
@@ -50,50 +52,74 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
         }
         text
     };
-    let labelled = |config: &str, label: &str, cells: Vec<String>| {
-        [vec![config.to_owned(), label.to_owned()], cells].concat()
-    };
-    let (rows, configs) = (report.rows(), report.configs());
+    let by_component = columns.iter().any(|column| column.1 != columns[0].1);
+    let is_for_one_set = report.transforms().len() == 1 && measure == Measure::Rate;
+    let has_times = is_for_one_set && report.cells.iter().any(|cell| cell.times.is_known());
     let mut groups = Vec::new();
     let mut quotes_paper = false;
-    for config in configs.iter().copied().map(Some).chain((configs.len() > 1).then_some(None)) {
-        let title = config.map_or("All", config_title);
-        let mut group = Vec::new();
-        let own: Vec<_> =
-            rows.iter().filter(|row| Some(row[0].comparison.config.as_str()) == config).collect();
-        for row in &own {
-            let sequence = &row[0].comparison.sequence;
+    for (title, scope) in sections(report) {
+        let labelled = |label: &str, cells: Vec<String>, times: [String; 2]| {
+            [title, label]
+                .map(String::from)
+                .into_iter()
+                .chain(cells)
+                .chain(times.into_iter().filter(|_| has_times))
+                .collect::<Vec<_>>()
+        };
+        let (mut group, rows) = (Vec::new(), report.rows_in(scope));
+        for row in rows.iter().filter(|_| scope.config.is_some()) {
             let ours = |&(name, component): &(&str, usize)| {
                 find(row, name)
                     .map_or(String::new(), |cell| show(&cell.figures[measure as usize][component]))
             };
-            group.push(labelled(title, sequence, columns.iter().map(ours).collect()));
+            group.push(labelled(
+                &row[0].comparison.sequence,
+                columns.iter().map(ours).collect(),
+                row[0].times.cells(),
+            ));
             let theirs = |&(name, component): &(&str, usize)| {
-                paper::bd_psnr(&find(row, name)?.comparison, report.method)
-                    .filter(|_| measure == Measure::Psnr && component == 0 && metric.is_default())
+                let is_quoted = measure == Measure::Psnr && component == 0 && metric.is_default();
+                paper::bd_psnr(&find(row, name).filter(|_| is_quoted)?.comparison, report.method)
             };
             if columns.iter().any(|column| theirs(column).is_some()) {
                 let cells = columns.iter().map(|column| {
                     theirs(column).map_or(String::new(), |value| measure.show(value, metric))
                 });
-                group.push(labelled(title, "(the paper)", cells.collect()));
+                group.push(labelled("(the paper)", cells.collect(), Default::default()));
                 quotes_paper = true;
             }
         }
-        if own.len() != 1 {
-            let average = |&(name, component): &(&str, usize)| {
-                show(&report.average(config, name)[measure as usize][component])
+        for scope in report.classes(scope).into_iter().chain((rows.len() > 1).then_some(scope)) {
+            let averages = report.averages(scope);
+            let cell = |&(name, component): &(&str, usize)| {
+                let (_, average) = averages.iter().find(|(own, _)| *own == name)?;
+                let is_noise = component == 0 && average.is_within_noise == Some(true);
+                Some(
+                    show(&average.figures[measure as usize][component])
+                        + if is_noise { WITHIN_NOISE } else { "" },
+                )
             };
-            group.push(labelled(title, "Average", columns.iter().map(average).collect()));
+            let label = scope.class.map_or("Average".into(), |class| {
+                format!("Class {}", class.strip_prefix("Class ").unwrap_or(class))
+            });
+            group.push(labelled(
+                &label,
+                columns.iter().filter_map(cell).collect(),
+                averages[0].1.times.cells(),
+            ));
         }
         groups.push(group);
     }
+    // With one sequence, only the averages stand between rules.
     if groups.iter().all(|group| group.len() == 1) {
-        let last = groups.pop().unwrap_or_default();
-        groups = [groups.concat(), last].into_iter().filter(|group| !group.is_empty()).collect();
+        let is_average = |row: &Vec<String>| row[1] == "Average";
+        groups = groups
+            .concat()
+            .chunk_by(|a, b| is_average(a) == is_average(b))
+            .map(Vec::from)
+            .collect();
     }
 
-    let by_component = columns.iter().any(|column| column.1 != columns[0].1);
     let headers = columns
         .iter()
         .map(|&(name, component)| if by_component { component_title(component) } else { name });
@@ -128,13 +154,24 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
                 .into(),
         );
     }
+    let time_headers = ["EncT", "DecT"].into_iter().filter(|_| has_times);
+    if has_times {
+        notes.push("EncT and DecT are the encoder's and the decoder's CPU time as shares of the anchor's. Times of short runs are rough.".into());
+    } else if is_for_one_set && !report.appendix.costs.is_empty() {
+        notes.push("There are no time ratios, since the logs do not show that both sets ran on one kind of machine.".into());
+    }
     Table {
         title: format!(
             "{}{subject}{unit} against {} ({method})",
             measure.title(metric),
             report.anchor()
         ),
-        headers: ["Config", "Sequence"].into_iter().chain(headers).map(String::from).collect(),
+        headers: ["Config", "Sequence"]
+            .into_iter()
+            .chain(headers)
+            .chain(time_headers)
+            .map(String::from)
+            .collect(),
         labels: 2,
         groups,
         notes,
@@ -145,130 +182,19 @@ fn find<'a>(row: &[&'a Cell], transform: &str) -> Option<&'a Cell> {
     row.iter().copied().find(|cell| cell.comparison.test.name == transform)
 }
 
-/// What each set costs in hardware, if the report is of an experiment.
-pub fn costs(report: &Report) -> Option<Table> {
-    let row = |Hardware {
-                   transform,
-                   logic_shares,
-                   forward_adder_bits,
-                   inverse_adder_bits,
-                   share,
-                   is_standard,
-               }: &Hardware| {
-        let logic = logic_shares.map(|share| format!("{:.0}", 100.0 * share));
-        let bits = [forward_adder_bits, inverse_adder_bits].map(|bits| bits.to_string());
-        let streams = if *is_standard { "standard" } else { "not standard" };
-        [
-            &[transform.clone(), streams.into()][..],
-            &logic,
-            &bits,
-            &[format!("{:.1}", 100.0 * share)],
-        ]
-        .concat()
-    };
-    let rows: Vec<_> = report.appendix.costs.iter().map(row).collect();
-    let headers = [
-        "Set",
-        "Streams",
-        "Forward logic (%)",
-        "Inverse logic (%)",
-        "Both (%)",
-        "Forward adder bits",
-        "Inverse adder bits",
-        "Adder bits (%)",
-    ];
-    let note = "Logic is an estimate for one core of all sizes, with its scales, rounding and registers; `sklt transforms synth` measures it. Adder bits count only the passes of the four sizes.";
-    (!rows.is_empty()).then(|| Table {
-        notes: vec![note.into()],
-        ..Table::new("Hardware cost", &headers, 2, rows)
-    })
-}
-
-/// Shows whether the encoder avoids a set's transform at some size.
-pub fn block_use(report: &Report) -> Option<Table> {
-    let mut groups = Vec::new();
-    for config in report.configs() {
-        let comparisons =
-            || report.cells.iter().map(|cell| &cell.comparison).filter(|c| c.config == config);
-        let mut curves: Vec<(&str, &Curve)> = Vec::new();
-        for (sequence, curve) in comparisons()
-            .map(|c| (c.sequence.as_str(), &c.anchor))
-            .chain(comparisons().map(|c| (c.sequence.as_str(), &c.test)))
-        {
-            if !curves.iter().any(|known| (known.0, &known.1.name) == (sequence, &curve.name)) {
-                curves.push((sequence, curve));
-            }
-        }
-        let order: Vec<&str> = curves.iter().map(|entry| entry.0).collect();
-        curves.sort_by_key(|entry| order.iter().position(|sequence| *sequence == entry.0));
-        let row = |(sequence, curve): &(&str, &Curve)| {
-            let shares = curve.block_use()?.map(|share| format!("{:.1}", 100.0 * share));
-            Some(
-                [config_title(config), sequence, &curve.name]
-                    .map(String::from)
-                    .into_iter()
-                    .chain(shares)
-                    .collect(),
-            )
-        };
-        groups.extend(
-            Some(curves.iter().filter_map(row).collect::<Vec<_>>()).filter(|rows| !rows.is_empty()),
-        );
+/// Returns the title and the scope of each configuration, and of each mean over several of them.
+fn sections(report: &Report) -> Vec<(&str, Scope<'_>)> {
+    let mut sections = Vec::new();
+    for whole in report.encoders() {
+        let configs = report
+            .configs()
+            .into_iter()
+            .map(|config| (config_title(config), Scope::of_config(config)));
+        let configs =
+            Vec::from_iter(configs.filter(|(_, scope)| scope.is_real_time == whole.is_real_time));
+        let all = (configs.len() > 1)
+            .then_some((if whole.is_real_time { "All RT" } else { "All" }, whole));
+        sections.extend(configs.into_iter().chain(all));
     }
-    let headers = ["Config", "Sequence", "Set", "4x4", "8x8", "16x16", "32x32"];
-    let table = Table::new(
-        "Share of the transformed luma samples at each block size, in %",
-        &headers,
-        3,
-        Vec::new(),
-    );
-    let notes = vec!["As counted by the decoder, and averaged over the QPs. Blocks without coefficients or with transform skip do not count.".into()];
-    (!groups.is_empty()).then_some(Table { groups, notes, ..table })
-}
-
-/// CPU time as a share of the anchor's, if the logs have any.
-pub fn times(report: &Report) -> Option<Table> {
-    type Seconds = fn(&Point) -> Option<f64>;
-    let stages: [(&str, Seconds); 2] =
-        [("encode", |point| point.encode_seconds), ("decode", |point| point.decode_seconds)];
-    let transforms = report.transforms();
-    let mut rows = Vec::new();
-    for (stage, seconds) in stages {
-        for config in report.configs() {
-            let share = |transform: &&str| {
-                let cells = report
-                    .cells
-                    .iter()
-                    .map(|cell| &cell.comparison)
-                    .filter(|c| c.config == config && c.test.name == *transform);
-                let logarithms: Vec<f64> = cells
-                    .filter_map(|comparison| comparison.time_ratio(seconds))
-                    .map(f64::ln)
-                    .collect();
-                (!logarithms.is_empty()).then(|| {
-                    format!(
-                        "{:.0}%",
-                        100.0 * (logarithms.iter().sum::<f64>() / logarithms.len() as f64).exp()
-                    )
-                })
-            };
-            let shares: Vec<Option<String>> = transforms.iter().map(share).collect();
-            if shares.iter().any(Option::is_some) {
-                rows.push(
-                    [stage, config_title(config)]
-                        .map(String::from)
-                        .into_iter()
-                        .chain(shares.into_iter().map(Option::unwrap_or_default))
-                        .collect(),
-                );
-            }
-        }
-    }
-    let headers = [&["Stage", "Config"], &transforms[..]].concat();
-    let mut table = Table::new(format!("CPU time against {}", report.anchor()), &headers, 2, rows);
-    table.notes.push(
-        "Geometric means over the sequences. Times of short runs, or of a busy machine, are rough."
-            .into(),
-    );
-    (!table.groups[0].is_empty()).then_some(table)
+    sections
 }

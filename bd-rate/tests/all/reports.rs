@@ -144,7 +144,7 @@ fn the_papers_figure_stands_only_beside_the_same_experiment() {
             ..Comparison::default()
         };
         change(&mut comparison);
-        Report::new(vec![comparison], Method::Cubic, Appendix::default())
+        Report::new(vec![comparison], Method::Cubic, Default::default(), Appendix::default())
             .render(Format::Text)
             .contains("-1.1028")
     };

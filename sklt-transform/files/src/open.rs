@@ -109,7 +109,8 @@ fn open_as(name_or_path: &OsStr, name: Option<&str>) -> Result<Opened, Error> {
         found
             .borrow_mut()
             .extend(warnings::unread_code(&text).into_iter().chain(warnings::row_order(&matrix)));
-        let name = name.unwrap_or(if builtin(&stem).is_ok() { &whole } else { &stem });
+        let is_taken = builtin(&stem).is_ok() && !Set::yields_name(&stem);
+        let name = name.unwrap_or(if is_taken { &whole } else { &stem });
         let transform = Transform::of_matrix(&matrix).map_err(in_file);
         Content::Matrix(name.to_owned(), matrix, transform.map(Box::new))
     };

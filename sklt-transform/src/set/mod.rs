@@ -8,7 +8,7 @@ mod reader;
 mod standard;
 
 use crate::{Error, SIZES, Transform, names};
-use sklt_graph::literature::APPROXIMATIONS;
+use sklt_graph::{families, literature::APPROXIMATIONS};
 
 /// The transforms of a codec: one for each size, and one for each size of intra luma.
 #[derive(Clone)]
@@ -24,6 +24,15 @@ impl Set {
 
     #[doc(hidden)]
     pub const ANCHOR: &str = names::ANCHOR;
+
+    #[doc(hidden)]
+    pub const CONTROL: &str = names::CONTROL;
+
+    /// Whether a user's file with this stem is called by it, although a built-in set or matrix is too.
+    #[doc(hidden)]
+    pub fn yields_name(stem: &str) -> bool {
+        names::LATER.iter().any(|family| stem.to_ascii_lowercase().starts_with(family))
+    }
 
     /// Whether this is the name of a set, or of one of its matrices, that nobody should choose now.
     #[doc(hidden)]
@@ -49,6 +58,12 @@ impl Set {
             "II" => ["t4.1", "t8.1", "t16.1", "t32.3"].map(String::from),
             "III" => ["t4.1", "t8.2", "t16.3", "t32.1"].map(String::from),
             "IV" => ["t4.1", "t8.1", "t16.3", "t32.4"].map(String::from),
+            "identity" => ["hevc4", "identity8", "identity16", "identity32"].map(String::from),
+            names::CONTROL => {
+                let exact = |size| Transform::from_matrix(&families::dct(size), Default::default());
+                let [a, b, c, d] = SIZES.map(exact);
+                return Self::of_sizes(name, [a?, b?, c?, d?]);
+            }
             family => {
                 SIZES.map(|size| match APPROXIMATIONS.iter().find(|paper| paper.name == family) {
                     Some(_) if size == 4 => "rdct4".to_owned(),

@@ -27,6 +27,7 @@ impl Transform {
             .chain(sized.into_iter().flatten())
             .chain(["hevc-dst4".to_owned()])
             .chain(published)
+            .chain(SIZES[1..].iter().map(|size| format!("identity{size}")))
             .collect()
     }
 
@@ -35,22 +36,26 @@ impl Transform {
         let name = name.to_ascii_lowercase();
         let size_after =
             |family: &str| SIZES.into_iter().find(|size| name == format!("{family}{size}"));
-        let mut transform =
-            if let Some((_, build)) = families::sign_matrices().find(|(known, _)| *known == name) {
-                Self::from_matrix(&build(), Usage::default())?
-            } else if let Some((_, text)) = DESIGNS.iter().find(|design| design.0 == name) {
-                Self::from_graphs(of_design(text).map_err(Error::Invalid)?)?
-            } else if let Some(size) = size_after("rdct") {
-                Self::from_matrix(&families::rounded_dct(size), Usage::default())?
-            } else if let Some(size) = size_after("hevc") {
-                Self::from_hevc(&families::hevc_dct(size))?
-            } else if let Some((_, build)) = published().find(|(known, _)| *known == name) {
-                Self::from_matrix(&build(), Usage::default())?
-            } else if name == "hevc-dst4" {
-                Self::from_hevc(&families::hevc_dst())?
-            } else {
-                return Err(Error::UnknownMatrix(name));
-            };
+        let mut transform = if let Some((_, build)) =
+            families::sign_matrices().find(|(known, _)| *known == name)
+        {
+            Self::from_matrix(&build(), Usage::default())?
+        } else if let Some((_, text)) = DESIGNS.iter().find(|design| design.0 == name) {
+            Self::from_graphs(of_design(text).map_err(Error::Invalid)?)?
+        } else if let Some(size) = size_after("rdct") {
+            Self::from_matrix(&families::rounded_dct(size), Usage::default())?
+        } else if let Some(size) = size_after("hevc") {
+            Self::from_hevc(&families::hevc_dct(size))?
+        } else if let Some((_, build)) = published().find(|(known, _)| *known == name) {
+            Self::from_matrix(&build(), Usage::default())?
+        } else if let Some(size) = size_after("identity").filter(|&size| size > 4) {
+            let identity = sklt_graph::Matrix::from_fn(size, |row, column| (row == column).into());
+            Self::from_matrix(&identity, Usage::default())?
+        } else if name == "hevc-dst4" {
+            Self::from_hevc(&families::hevc_dst())?
+        } else {
+            return Err(Error::UnknownMatrix(name));
+        };
         transform.builtin_name = Some(name);
         Ok(transform)
     }

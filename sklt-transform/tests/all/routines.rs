@@ -22,6 +22,9 @@ fn expected(set: &str, direction: Direction, size: usize, level: Level) -> (&'st
         (_, Direction::Forward) if has_signs => ("compiled signs", own),
         _ if !is_x86 => (GENERAL, own),
         _ if size == 4 => (IN_REGISTERS, own),
+        // The rows of these matrices are not even and odd in turn.
+        ("identity", _) => (GENERAL, own),
+        ("bas2011", Direction::Inverse) if size == 8 => (GENERAL, own),
         (_, Direction::Inverse) if size == 8 => (IN_REGISTERS, own),
         _ if size == 8 || level == Level::Avx512 => (GENERAL, own),
         (_, Direction::Forward) => ("folded multiply-add", own),

@@ -1,0 +1,85 @@
+//! The tables that text and LaTeX show only when asked: costs, block sizes and CPU times.
+
+use crate::average::Scope;
+use crate::curve::Curve;
+use crate::names::{config_title, partition};
+use crate::report::{Hardware, Report};
+use sklt_pages::Table;
+
+/// What each set costs in hardware, if the report is of an experiment.
+pub fn costs(report: &Report) -> Option<Table> {
+    let row = |cost: &Hardware| {
+        let streams = if cost.is_standard { "standard" } else { "not standard" };
+        [
+            &[cost.transform.clone(), streams.into()][..],
+            &cost.logic_shares.map(|share| format!("{:.0}", 100.0 * share)),
+            &[cost.forward_adder_bits, cost.inverse_adder_bits].map(|bits| bits.to_string()),
+            &[format!("{:.1}", 100.0 * cost.share)],
+        ]
+        .concat()
+    };
+    let rows: Vec<_> = report.appendix.costs.iter().map(row).collect();
+    let headers = [
+        "Set",
+        "Streams",
+        "Forward logic (%)",
+        "Inverse logic (%)",
+        "Both (%)",
+        "Forward adder bits",
+        "Inverse adder bits",
+        "Adder bits (%)",
+    ];
+    let note = "Logic is an estimate for one core of all sizes, with its scales, rounding and registers; `sklt transforms synth` measures it. Adder bits count only the passes of the four sizes.";
+    (!rows.is_empty()).then(|| Table {
+        notes: vec![note.into()],
+        ..Table::new("Hardware cost", &headers, 2, rows)
+    })
+}
+
+/// Shows whether the encoder avoids a set's transform at some size.
+pub fn block_use(report: &Report) -> Option<Table> {
+    let lines = report.rows().flat_map(|row| {
+        let first = &row[0].comparison;
+        let line = move |curve: &Curve| {
+            let shares = curve.block_use()?.map(|share| format!("{:.1}", 100.0 * share));
+            let labels =
+                [config_title(&first.config), &first.sequence, &curve.name].map(String::from);
+            Some([&labels[..], &shares].concat())
+        };
+        [&first.anchor]
+            .into_iter()
+            .chain(row.into_iter().map(|cell| &cell.comparison.test))
+            .filter_map(line)
+    });
+    let groups = partition(lines, |line| line[0].clone());
+    let headers = ["Config", "Sequence", "Set", "4x4", "8x8", "16x16", "32x32"];
+    let table = Table::new(
+        "Share of the transformed luma samples at each block size, in %",
+        &headers,
+        3,
+        Vec::new(),
+    );
+    let notes = vec!["The decoder counts the samples, and the shares are averaged over the QPs. Blocks without coefficients or with transform skip do not count.".into()];
+    (!groups.is_empty()).then_some(Table { groups, notes, ..table })
+}
+
+/// CPU time as a share of the anchor's, where both ran on one kind of machine.
+pub fn times(report: &Report) -> Option<Table> {
+    if !report.cells.iter().any(|cell| cell.times.is_known()) {
+        return None;
+    }
+    let mut rows = Vec::new();
+    for config in report.configs() {
+        let averages = report.averages(Scope::of_config(config));
+        for (at, stage) in ["encoder", "decoder"].into_iter().enumerate() {
+            let shares = averages.iter().map(|(_, average)| average.times.cells()[at].clone());
+            rows.push(
+                [config_title(config), stage].map(String::from).into_iter().chain(shares).collect(),
+            );
+        }
+    }
+    let headers = [&["Config", "Stage"], &report.transforms()[..]].concat();
+    let mut table = Table::new(format!("CPU time against {}", report.anchor()), &headers, 2, rows);
+    table.notes.push("These are geometric means over the QPs and the sequences. Times of short runs, or of a busy machine, are rough.".into());
+    Some(table)
+}
