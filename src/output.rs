@@ -21,8 +21,7 @@ pub fn check_targets(inputs: &[impl AsRef<Path>], outputs: &[&Path]) -> Result<(
     for output in outputs.iter().filter(|output| !is_device(output)) {
         let name = output.display();
         for given in inputs.iter().map(AsRef::as_ref) {
-            let own = sklt_files::before_std(given);
-            let input = own.as_deref().unwrap_or(given);
+            let input = &sklt_files::split_suffixes(given).0;
             let same = if input == Path::new("-") {
                 same_file::Handle::stdin().is_ok_and(|stdin| {
                     same_file::Handle::from_path(output).is_ok_and(|output| output == stdin)

@@ -14,7 +14,7 @@ from pathlib import Path
 from queue import Queue
 from statistics import geometric_mean, mean, median
 
-from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, require, run, stock_program
+from common import CONFIGS, DEMO_CLIP, QPS, Build, Clip, build, kernel_benchmark, require, run, stock_program
 
 
 def children_cpu() -> float:
@@ -93,6 +93,22 @@ def graph(ours: Build, folder: Path, videos: list[Path]) -> None:
         print(f"{config}: a user's graph takes {100 * (geometric_mean(ratios) - 1):.1f}% longer")
 
 
+def replay(ours: Build, folder: Path, videos: list[Path]) -> None:
+    """The encode has one intra picture and one inter picture."""
+    printed = run(kernel_benchmark(), "replay", *Clip.read(videos[0], folder).hm_options(ours.hm_source, "ldb", 27, frames=2), "-b", os.devnull)
+    print("\n".join(re.findall("^replay: (.*)", printed, re.MULTILINE)))
+
+
+def table(ours: Build, folder: Path, _: list[Path]) -> None:
+    seconds = []
+    for rows in (25_000, 100_000):
+        points = product(range(rows // 8), [("hevc", 1.0), ("mine", 1.1)], QPS)
+        lines = [f"clip{index},{name},{qp},{gain * (index + 9000) / qp:.3f},{60 - qp / 2}\n" for index, (name, gain), qp in points]
+        (folder / "points.csv").write_text("sequence,transform,qp,kbps,psnr_y\n" + "".join(lines))
+        seconds.append(min(timed(ours.sklt, "bd", folder / "points.csv")[1] for _ in range(3)))
+    print(f"25,000 rows: {seconds[0]:.2f} s; 100,000 rows: {seconds[1] / seconds[0]:.1f} times as long")
+
+
 def own_peak_memory(*command: object) -> int:
     """In KiB, without the children's. Linux only."""
     process, peak = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
@@ -150,5 +166,5 @@ def search(ours: Build, _folder: Path, _videos: list[Path]) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = {"encoder": encoder, "graph": graph, "run": experiment, "logs": logs, "search": search}[sys.argv[1]]
+        benchmark = {"encoder": encoder, "graph": graph, "run": experiment, "logs": logs, "replay": replay, "table": table, "search": search}[sys.argv[1]]
         benchmark(build(Path(scratch), "--release"), Path(scratch), [Path(video) for video in sys.argv[2:]] or [DEMO_CLIP])

@@ -11,6 +11,7 @@ from pathlib import Path
 
 ROOT = Path(__file__).resolve().parents[2]
 DEMO_CLIP = ROOT / "sequences/bunny.y4m"
+TEXTBOOK = ROOT / "docs/textbook.toml"
 QPS = (22, 27, 32, 37)
 CONFIGS = {"ai": "intra", "ra": "randomaccess", "ldb": "lowdelay", "ldp": "lowdelay_P"}
 
@@ -42,6 +43,12 @@ def build(into: Path, *flags: str) -> Build:
     out = next(m["out_dir"] for m in messages if "out_dir" in m and "#sklt-hm@" in m["package_id"])
     into.mkdir(exist_ok=True)
     return Build(Path(shutil.copy(binary, into)), Path(out) / "stock")
+
+
+def kernel_benchmark() -> str:
+    """Builds the benchmark that links x265, and returns its path."""
+    lines = run("cargo", "bench", "--manifest-path", ROOT / "Cargo.toml", "-p", "sklt", "-p", "sklt-checks", "--features=sklt-checks/kernels", "--bench=kernels", "--no-run", "--message-format=json")
+    return next(str(message["executable"]) for message in map(json.loads, lines.splitlines()) if message.get("executable") and message["target"]["name"] == "kernels")
 
 
 def stock_program(source: Path, kind: str) -> Path:

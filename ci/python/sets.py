@@ -6,15 +6,16 @@ import shutil
 import subprocess
 import sys
 from pathlib import Path
-from statistics import mean, stdev
+from statistics import mean
 from typing import Any
 
 from clips import SOURCES, obtain
-from common import ROOT, build, require, run
+from common import ROOT, TEXTBOOK, build, require, run
 
-SETS = ["slim", "slim+std", "I", "II", "III", "IV", "rdct"]
-# It codes as well as HEVC's DCT, so its figures show the noise of these clips.
-CONTROL = "exact"
+SETS = ["lite", f"{TEXTBOOK}+low32", "slim+std", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "slim", "IV", "rdct", "exact", "identity"]
+CONFIGS = ["ai", "ldb", "ai-rt", "ldb-rt"]
+# The plots leave out the sets whose losses would hide the differences between the others.
+RIVALS = ["lite", "textbook+low32", "slim+std", "textbook", "hevc+keep16", "hevc+low32", "hevc+max16"]
 LARGEST_BLOCKS_ONLY = ["--", "--MaxPartitionDepth=1", "--QuadtreeTULog2MinSize=5", "--QuadtreeTUMaxDepthIntra=1", "--QuadtreeTUMaxDepthInter=1"]
 PAGE = ROOT / "docs/sets.md"
 Report = dict[str, Any]
@@ -23,7 +24,7 @@ Report = dict[str, Any]
 def experiment(sklt: Path, out: Path, clips: list[Path], sets: list[str], *options: str) -> Report:
     command = [sklt, "run", *clips, "--out", out, "--transform", ",".join(sets), *options]
     require(subprocess.run([str(word) for word in command], stdout=subprocess.DEVNULL).returncode == 0, "the run failed")
-    report: Report = json.loads(run(sklt, "report", out, "--format=json", "--plots", out / "plots"))
+    report: Report = json.loads(run(sklt, "report", out, "--format=json"))
     return report
 
 
@@ -33,27 +34,29 @@ def table(headers: list[str], rows: list[list[str]], labels: int = 1) -> str:
     return "\n".join([lines[0], rule, *lines[1:]])
 
 
-def signed(value: float) -> str:
-    return f"{value:+.2f}".replace("-", "\u2212")
+def signed(value: float | None) -> str:
+    return "none" if value is None else f"{value:+.2f}".replace("-", "\u2212")
 
 
-def rates(report: Report, name: str, plane: str = "y", **labels: str) -> list[float]:
-    results = [result for result in report["results"] if result["transform"] == name and labels.items() <= result.items()]
-    return [result["bd_rate"][plane] for result in results]
+def rate(report: Report, name: str, configs: list[str], planes: str = "y", clip: str | None = None) -> float | None:
+    """Returns the mean BD-rate, unless a curve is too far from the anchor's to have one."""
+    rows = [row for row in report["results"] if row["transform"] == name and row["config"] in configs and clip in (None, row["sequence"])]
+    rates = [row["bd_rate"][plane] for row in rows for plane in planes]
+    return None if None in rates else float(mean(rates))
 
 
 def summary(report: Report) -> str:
     rows = []
-    for name in [*SETS, CONTROL]:
-        cost = next(cost for cost in report["costs"] if cost["transform"] == name)
-        worst, clip = max((mean(rates(report, name, sequence=source.name)), source.name) for source in SOURCES)
-        means = [rates(report, name), rates(report, name, config="ai"), rates(report, name, config="ldb"), rates(report, name, "u") + rates(report, name, "v")]
-        logic = f"{100 * cost['logic_share']['forward']:.0f} / {100 * cost['logic_share']['inverse']:.0f}"
-        rows.append([f"`{name}`", logic, *(signed(mean(values)) for values in means), f"{signed(worst)}, {clip}"])
-    noise = rates(report, CONTROL)
+    for name in (Path(own).name.replace(".toml", "") for own in SETS):
+        shares = next(cost["logic_share"] for cost in report["costs"] if cost["transform"] == name)
+        worst, clip = max((rate(report, name, configs, clip=source.name) or 0.0, source.name) for source in SOURCES for configs in (CONFIGS[:2], CONFIGS[2:]))
+        means = [rate(report, name, CONFIGS[:2]), rate(report, name, CONFIGS[2:]), rate(report, name, CONFIGS, "uv")]
+        rows.append([f"`{name}`", f"{100 * shares['forward']:.0f} / {100 * shares['inverse']:.0f}", *map(signed, means), f"{signed(worst)}, {clip}"])
+    full, real_time = report["noise"], report["real_time_noise"]
     return (
-        table(["set", "logic (%)", "luma", "in AI", "in LD-B", "chroma", "luma of the worst clip"], rows)
-        + f"\n\nOne clip's luma figure in one configuration has a noise of {stdev(noise):.2f} points, and the mean one of {stdev(noise) / len(noise) ** 0.5:.2f}."
+        table(["set", "logic (%)", "luma", "luma, real time", "chroma", "luma of the worst clip"], rows)
+        + f"\n\nThe noise of a luma mean is {full['mean']:.2f} points, and {real_time['mean']:.2f} in real time."
+        + f" That of one clip in one configuration is {full['row']:.2f} and {real_time['row']:.2f}."
     )
 
 
@@ -61,9 +64,9 @@ def by_clip(report: Report, clips: list[Path]) -> str:
     rows = []
     for source, clip in zip(SOURCES, clips):
         size = "\u00d7".join(re.findall(r" [WH](\d+)", clip.open("rb").readline().decode()))
-        cells = [" / ".join(map(signed, rates(report, name, sequence=source.name))) for name in SETS[:2]]
-        rows.append([source.name, f"`{source.package}`", f"{size}, {source.frames} frames", source.about, *cells])
-    return table(["clip", "package", "size", "content", "`slim`, AI / LD-B", "`slim+std`, AI / LD-B"], rows, 4)
+        cells = [" / ".join(signed(rate(report, "lite", [config], clip=source.name)) for config in configs) for configs in (CONFIGS[:2], CONFIGS[2:])]
+        rows.append([source.name, f"`{source.package}`", size, str(source.frames), source.about, *cells])
+    return table(["clip", "package", "size", "frames", "content", "`lite`, AI / LD-B", "in real time"], rows, 5)
 
 
 def ceiling(reports: dict[str, Report]) -> str:
@@ -78,12 +81,11 @@ def ceiling(reports: dict[str, Report]) -> str:
 
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    sklt, control = build(folder / "build", "--release").sklt, folder / f"{CONTROL}.toml"
-    control.write_text("".join(f'size{size} = "dct{size}"\n' for size in (4, 8, 16, 32)))
-    clips = [obtain(source, folder) for source in SOURCES]
-    report = experiment(sklt, folder / "usual", clips, [*SETS, str(control)], "--config=ai,ldb")
+    sklt, clips = build(folder / "build", "--release").sklt, [obtain(source, folder) for source in SOURCES]
+    report = experiment(sklt, folder / "usual", clips, SETS, "--config=" + ",".join(CONFIGS))
+    run(sklt, "report", folder / "usual", "--transform", ",".join(RIVALS), "--plots", folder / "plots")
     low = {
-        sizes: experiment(sklt, folder / name, clips[-1:], SETS[:2], "--config=ai", "--qp=0,4,8,12", "--frames=1", *options)
+        sizes: experiment(sklt, folder / name, [folder / "motorcycle.y4m"], ["lite", "slim", "slim+std"], "--config=ai", "--qp=0,4,8,12", "--frames=1", *options)
         for sizes, name, options in [("all", "low-all", []), ("32\u00d732 only", "low-32", LARGEST_BLOCKS_ONLY)]
     }
     page = PAGE.read_text()
@@ -92,8 +94,8 @@ def main(folder: Path) -> None:
         require(found == 1, f"{PAGE} has no place for the table {name}")
         print(text, end="\n\n")
     PAGE.write_text(page)
-    shutil.copy(folder / "usual/plots/cost.svg", ROOT / "docs/cost.svg")
-    shutil.copy(folder / "usual/plots/gap-rubberwhale-ai.svg", ROOT / "docs/gap.svg")
+    shutil.copy(folder / "plots/cost.svg", ROOT / "docs/cost.svg")
+    shutil.copy(folder / "plots/gap-rubberwhale-ai.svg", ROOT / "docs/gap.svg")
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""Decodes the streams of `+std` with ffmpeg and with unpatched HM, and compares the pictures."""
+"""Decodes the streams of standard sets with ffmpeg and with unpatched HM, and compares the pictures."""
 
 import os
 import subprocess
@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
-from common import CONFIGS, DEMO_CLIP, ROOT, build, require, run, stock_program
+from common import CONFIGS, DEMO_CLIP, ROOT, TEXTBOOK, build, require, run, stock_program
 
 SET_UUID = bytes.fromhex("7d1c53a8e94b4f629b35c6f12a8e74d9")
 
@@ -38,6 +38,7 @@ def main() -> None:
         for clip in clips:
             run("ffmpeg", "-v", "error", "-i", DEMO_CLIP, "-frames:v", 4, "-pix_fmt", clip.stem, "-strict", -1, clip)
         cases = list(product(clips, ["slim+std", f"{ROOT}/tests/released/2/set.toml+std"], CONFIGS))
+        cases += product(clips, ["lite", "hevc+keep16", "slim+std+keep3", "hevc+low32", "hevc+max16", "hevc+max8", str(TEXTBOOK)], ["ai", "ldb-rt"])
         for case, is_played in zip(cases, pool.map(lambda case: plays(ours.sklt, stock, *case), cases)):
             require(is_played, f"{case}: other decoders give other pictures")
         require(not plays(ours.sklt, stock, clips[0], "slim", "ai"), "a stream that is not standard passed")

@@ -1,20 +1,19 @@
 """Runs the kernels' benchmark in many processes, since each has its own layout of memory."""
 
-import json
+
 import re
 import sys
 from collections import defaultdict
 from statistics import median
 
-from common import ROOT, run
+from common import kernel_benchmark, run
 
 PROCESSES = 20
 LABEL_WIDTH = 48
 
 
 def main(pattern: str) -> None:
-    lines = run("cargo", "bench", "--manifest-path", ROOT / "Cargo.toml", "-p", "sklt-checks", "--features=kernels", "--bench=kernels", "--no-run", "--message-format=json")
-    binary = next(message["executable"] for message in map(json.loads, lines.splitlines()) if message.get("executable"))
+    binary = kernel_benchmark()
     rows: dict[tuple[str, str], list[list[float]]] = defaultdict(list)
     for _ in range(PROCESSES):
         case = ""
@@ -32,4 +31,4 @@ def main(pattern: str) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[2] if len(sys.argv) > 2 else "^(Forward|Inverse)/8bit/.*/(IV|hevc|slim)/(avx|neon)")
+    main(sys.argv[2] if len(sys.argv) > 2 else "^(Forward|Inverse)/8bit/.*/(IV|hevc|lite|slim)/(avx|neon)")

@@ -1,54 +1,72 @@
-"""Synthesises sets, and holds the estimate, the netlists and the manual's claims against the result."""
+"""Synthesises sets, and holds the estimate and the manual's claims against the result."""
 
 import json
-import os
+import re
 import shutil
 import subprocess
 import tempfile
 from pathlib import Path
+from typing import Any
 
-from common import build, require, run
-from verilog import TUTORIAL, simulate
+from common import TEXTBOOK, build, require, run
+from netlists import CELLS
 
-CELLS = Path(os.environ.get("SKLT_LIBERTY", "/usr/share/qflow/tech/osu018/osu018_stdcells.lib"))
-CHECKED = ["IV", "rdct", "swift", "sharp"]
+SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV", "rdct"]
+Result = dict[str, Any]
 
 
-def netlist_passes(folder: Path, top: str) -> None:
-    """Runs the script that `--out` kept, and puts its gates in the place of the core's source."""
-    require(subprocess.run(["yosys", "-q", "-s", f"{top}.ys"], cwd=folder).returncode == 0, f"the script of {top} fails")
-    # Simulators have no model of the cells, so each becomes its function. Gates do not clear an
-    # unknown value as the source's conditions do, so the flip-flops start at random.
-    script = f"read_liberty -ignore_miss_func ../../cells.lib; read_verilog -lib {top}_bank.v; read_verilog {top}.netlist; hierarchy -top {top}; flatten; opt_clean -purge; splitnets; setundef -init -random 1; write_verilog -noattr {top}.v"
-    require(subprocess.run(["yosys", "-q", "-p", script], cwd=folder).returncode == 0, f"the netlist of {top} cannot be read")
-    for part in ("first", "transposer", "second"):
-        (folder / f"{top}_{part}.v").unlink()
-    printed = simulate(folder)
-    require(printed.strip() == "PASS", f"the netlist of {top}: {printed}")
+def synthesised(sklt: Path, *arguments: object) -> list[Result]:
+    """Prints the rows of the table in docs/hardware.md."""
+    report = json.loads(run(sklt, "transforms", "synth", *arguments, "--format=json"))
+    print(f"At {report['period_ns']} ns{', folded' if report['folded'] else ''}:")
+    results: list[Result] = report["results"]
+    for result in results:
+        cores, rates = [result["forward"], result["inverse"]], result["forward"]["samples_per_clock"]
+        cells = [
+            [f"{core['logic'] / 1000:.0f}" for core in cores],
+            [f"{100 * result['logic_share'][side]:.1f}" for side in ("forward", "inverse")],
+            [f"{100 * result['forward_total_share']:.1f}"],
+            [f"{core['memory_bits']:,}" for core in cores],
+            [str(core["latency"]) for core in cores],
+            [f"{rates[size]:.3g}" if rates[size] else "none" for size in ("4", "8", "16", "32")],
+        ]
+        print(f"| `{result['transform']}` | " + " | ".join(" / ".join(cell) for cell in cells) + " |", flush=True)
+        require(all(core["meets_period"] for core in cores), "it misses the period")
+    return results
+
+
+def block_rams(sklt: Path, folder: Path) -> None:
+    run(sklt, "transforms", "verilog", "lite", "--unified", "--ram=sync", "--out", folder)
+    for family, cell in [("synth_xilinx", "RAMB"), ("synth_ecp5", "P(?:DPW)?16KD")]:
+        script = f"read_verilog lite_forward_bank.v; {family} -top lite_forward_bank"
+        log = subprocess.run(["yosys", "-p", script], cwd=folder, capture_output=True, text=True).stdout
+        require(re.search(cell, log.rpartition("Printing statistics")[2]) is not None, f"{family} finds no block RAM in a synchronous bank")
+    print("A synchronous bank becomes a block RAM on the xc7 and on the ECP5.")
 
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        sklt, matrix = build(folder, "--release").sklt, folder / "mine.tex"
-        matrix.write_text(TUTORIAL[0] if TUTORIAL else "")
+        sklt = build(folder, "--release").sklt
+        block_rams(sklt, folder / "rtl")
         library = shutil.copy(CELLS, folder / "it's a; $library.lib")
-        names = ["slim", *CHECKED, matrix]
-        results = json.loads(run(sklt, "transforms", "synth", *names, "--liberty", library, "--out", folder / "out", "--format=json"))["results"]
-        estimates = json.loads(run(sklt, "transforms", "list", *names, "--format=json"))["sets"]
+        results = synthesised(sklt, *SETS, "--liberty", library)
+        folded = synthesised(sklt, "lite", "slim", "--folded", "--liberty", library)
+        estimates = json.loads(run(sklt, "transforms", "list", *SETS, "--format=json"))["sets"]
+        errors = []
         for result, estimate in zip(results[1:], estimates, strict=True):
-            for side, share in result["logic_share"].items():
-                error = estimate["logic_share"][side] / share - 1
-                print(f"{result['transform']}, {side}: {100 * share:.1f}%, and the estimate is off by {100 * error:+.1f}%")
-                require(abs(error) <= 0.1, "the estimate is off by more than a tenth")
-            require(result["forward"]["meets_period"] and result["inverse"]["meets_period"], "it misses the period")
-        require(max(results[1]["logic_share"].values()) <= 0.5, "slim takes more than half of the logic")
+            errors += [estimate["logic_share"][side] / result["logic_share"][side] - 1 for side in ("forward", "inverse")]
+            print(f"{result['transform']}: the estimate is off by {100 * errors[-2]:+.1f}% / {100 * errors[-1]:+.1f}%")
+        require(max(map(abs, errors)) <= 0.1, "the estimate is off by more than a tenth")
+        hevc, lite, slim = results[:3]
+        require(lite["logic_share"]["forward"] <= 0.27 and lite["forward_total_share"] <= 0.25, "lite misses its targets")
+        require(max(slim["logic_share"].values()) <= 0.5, "slim takes more than half of the logic")
+        for own, whole in [(folded[0], hevc), (folded[2], slim)]:
+            require(all(own[side]["logic"] <= 0.7 * whole[side]["logic"] for side in ("forward", "inverse")), f"folding saves too little of {own['transform']}")
         for target in ([], ["--fpga=xc7"]):
             share = json.loads(run(sklt, "transforms", "synth", "slim", *target, "--format=json"))["results"][1]["logic_share"]["both"]
             print(f"slim, {target or 'generic gates'}: {100 * share:.1f}%")
             require(0.3 < share < 0.7, "slim's share is far from that on the cells")
-        netlist_passes(folder / "out/slim/rtl", "slim_forward")
-        print("The netlist passes the test bench.")
 
 
 if __name__ == "__main__":

@@ -8,12 +8,14 @@ import subprocess
 import sys
 import tempfile
 from concurrent.futures import ThreadPoolExecutor
+from itertools import product
 from pathlib import Path
 
-from common import ROOT, build, require, run
+from common import DEMO_CLIP, ROOT, TEXTBOOK, build, require, run
 
 USERS_SET = str(ROOT / "tests/released/2/set.toml")
 TUTORIAL = re.search(r"\\begin{bmatrix}.*\\end{bmatrix}", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+STRUCTURES: list[tuple[str, ...]] = [(), ("--folded",), ("--ram=sync",), ("--folded", "--ram=sync")]
 # A name, a bit depth, the adders between registers or 0, and any other flags.
 Case = tuple[str, int, int, *tuple[str, ...]]
 
@@ -33,7 +35,8 @@ def passes(sklt: Path, case: Case) -> None:
         folder = Path(name)
         write(sklt, folder, case)
         printed = simulate(folder)
-        require(printed.strip() == "PASS", f"{case}: {printed}")
+        rates = r"(\w+: [\d.]+ samples per clock\n){2}" if "--vectors" in case else ""
+        require(re.fullmatch(f"{rates}PASS\n", printed) is not None, f"{case}: {printed}")
         run("verilator", "--lint-only", "-Wall", *sorted(folder.glob("*.v")))
 
 
@@ -65,6 +68,14 @@ def main(thorough: bool) -> None:
             names = [*sets, "slim+std", "swift+std", USERS_SET, str(matrix), str(narrow)]
             cases += [(name, bits, 0, "--unified") for name in names for bits in (8, 10)]
         cases += [("slim", 8, 0, "--unified"), ("slim+std", 10, 0, "--unified"), (str(narrow), 12, 2, "--unified"), (USERS_SET, 9, 1, "--unified")]
+        stream = Path(name, "stream.bin")
+        run(sklt, "encode", DEMO_CLIP, "-o", stream, "--transform=hevc", "--config=ldb", "--qp=32")
+        real = ("--vectors", str(stream), "--blocks=300")
+        for own, structure, vectors in product(["hevc", "IV", "slim", "lite"] if thorough else ["lite"], STRUCTURES, [(), real]):
+            cases.append((own, 8, 0, "--unified", *structure, *vectors))
+        cases += [("lite", 12, 2), ("rdct8+keep3", 8, 0), ("slim+keep16", 10, 0, "--unified"), ("hevc+max8", 12, 1, "--unified", *STRUCTURES[3]), (str(TEXTBOOK) + "+max16", 8, 0, "--unified")]
+        if thorough:
+            cases += [(own, 10, 0, "--unified", *structure) for own in ("hevc+keep16", "hevc+low32", "IV+keep5", str(TEXTBOOK)) for structure in STRUCTURES[::3]]
         checks = [pool.submit(passes, sklt, case) for case in cases]
         checks += [pool.submit(notices_change, sklt, case, seed) for case in small for seed in range(12 if thorough else 2)]
         checks += [pool.submit(notices_change, sklt, ("slim", 8, 0, "--unified"), seed) for seed in range(12 if thorough else 2)]

@@ -13,7 +13,7 @@ extern "C" {
 /* What the calls return. */
 #define SKLT_OK 0
 #define SKLT_ERROR_POINTER 1   /* a pointer is null */
-#define SKLT_ERROR_SIZE 2      /* the size is not 4, 8, 16 or 32 */
+#define SKLT_ERROR_SIZE 2      /* the size is not 4, 8, 16 or 32, or the set has no blocks that large */
 #define SKLT_ERROR_BIT_DEPTH 3 /* the bit depth is not 8 to 12 */
 #define SKLT_ERROR_STRIDE 4    /* the stride is below the size, or more than 2^24 above it */
 #define SKLT_ERROR_FLAGS 5     /* a flag is unknown */
@@ -33,7 +33,7 @@ const char *sklt_version(void);
 const char *sklt_error_message(int32_t code);
 
 /* Opens a built-in set ("I" to "IV", "hevc", "slim" and so on) or a set's TOML file. With "+std"
- * after either, the inverse is HEVC's own.
+ * after either, the inverse is HEVC's own. "+keep16", "+max16", "+max8" and "+low32" work too.
  * On failure *set is null, and `message`, if it is not null, gets the reason in at most
  * `message_size` bytes, with its terminating zero. */
 int32_t sklt_set_open(const char *name_or_path, sklt_set **set, char *message, size_t message_size);

@@ -29,7 +29,7 @@ pub extern "C" fn sklt_error_message(code: i32) -> *const c_char {
     let message = match code {
         SKLT_OK => c"no error",
         SKLT_ERROR_POINTER => c"a pointer is null",
-        SKLT_ERROR_SIZE => c"the size must be 4, 8, 16 or 32",
+        SKLT_ERROR_SIZE => c"the size must be 4, 8, 16 or 32, and no larger than the set's largest",
         SKLT_ERROR_BIT_DEPTH => c"the bit depth must be 8 to 12",
         SKLT_ERROR_STRIDE => c"the stride must be from the size to the size plus 2^24",
         SKLT_ERROR_FLAGS => c"a flag is unknown",

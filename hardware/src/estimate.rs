@@ -1,6 +1,8 @@
 //! The logic of a set's unified cores, without synthesis.
 
-use crate::circuit::{Core, Half, Modes, Operation, Options, Part, Pipeline, anchors_stage};
+use crate::circuit::{
+    Core, Half, Modes, Operation, Options, Part, Pipeline, Structure, anchors_stage,
+};
 use sklt_graph::{Directions, Step, Term};
 use sklt_transform::{Error, Set};
 use std::collections::BTreeSet;
@@ -13,6 +15,7 @@ struct Inventory {
     scale_adders: u32,
     incrementers: u32,
     multiplexers: u32,
+    gates: u32,
     product_sums: u32,
     product_gates: u32,
     registers: u32,
@@ -30,8 +33,10 @@ const MULTIPLEXER_BIT: f64 = 2.0;
 const PRODUCT_SUM_BIT: f64 = 6.5;
 const PRODUCT_GATE_BIT: f64 = 3.5;
 const REGISTER_BIT: f64 = 6.1;
-/// The transposer's logic costs this much for each bit of a word in the memory.
-const TRANSPOSER_BIT: f64 = 940.0;
+const GATE_BIT: f64 = 1.0;
+/// The transposer has a multiplexer for each bit at each level of its exchanges, and one register for a line.
+const EXCHANGE_BIT: f64 = 2.1;
+const LINE_BIT: f64 = 8.4;
 
 /// The rows that a multiplier adds, and those that need gates of their own: a bit that all factors
 /// have needs none, and bits that always come together share them.
@@ -74,6 +79,11 @@ impl Inventory {
                 }
                 Operation::Offset(..) => count.incrementers += node.bits,
                 Operation::Clip(_) => count.multiplexers += bits,
+                Operation::Gate(..) => count.gates += bits,
+                Operation::Previous(..) => {
+                    count.registers += bits;
+                    count.multiplexers += bits
+                }
                 Operation::Select(ref choices) => {
                     count.multiplexers += bits * (choices.len() as u32 - 1)
                 }
@@ -110,6 +120,7 @@ impl Inventory {
             (self.scale_adders, SCALE_ADDER_BIT),
             (self.incrementers, INCREMENTER_BIT),
             (self.multiplexers, MULTIPLEXER_BIT),
+            (self.gates, GATE_BIT),
             (self.product_sums, PRODUCT_SUM_BIT),
             (self.product_gates, PRODUCT_GATE_BIT),
             (self.registers, REGISTER_BIT),
@@ -145,9 +156,12 @@ impl Shares {
 }
 
 fn gates(set: &Set) -> Result<Directions<f64>, Error> {
-    Ok(Core::both(set, Options::new(8, anchors_stage()?))?.map(|core| {
+    let structure = Structure::default();
+    Ok(Core::both(set, Options::new(8, structure, anchors_stage(structure)?))?.map(|core| {
         let halves = core.halves.iter().zip(&core.pipelines);
+        let exchanges = (core.output_lanes() + core.banks()) * core.output_lanes().ilog2() as usize;
+        let transposer = EXCHANGE_BIT * exchanges as f64 + LINE_BIT * core.banks() as f64;
         halves.map(|(half, pipeline)| Inventory::of(half, pipeline).gates()).sum::<f64>()
-            + TRANSPOSER_BIT * f64::from(core.word_bits())
+            + transposer * f64::from(core.word_bits)
     }))
 }

@@ -13,7 +13,7 @@ use std::{env, error::Error, fmt::Write, fs, path::Path};
 type Outcome<T> = Result<T, Box<dyn Error>>;
 
 /// The designs whose graphs are compiled. The others run in the interpreters, as users' graphs do.
-const COMPILED_DESIGNS: [&str; 1] = ["slim"];
+const COMPILED_DESIGNS: [&str; 2] = ["slim", "lite"];
 
 #[derive(Default)]
 struct Emitted {
@@ -32,7 +32,8 @@ fn main() -> Outcome<()> {
         let name = file.file_stem().and_then(|name| name.to_str()).ok_or("a design has no name")?;
         let text = fs::read_to_string(&file)?;
         if COMPILED_DESIGNS.iter().any(|family| name.starts_with(family)) {
-            for wired in of_design(&text).map_err(|reason| format!("{name}: {reason}"))?.iter() {
+            let design = of_design(&text).map_err(|reason| format!("{name}: {reason}"))?;
+            for wired in [&design.forward].into_iter().chain(&design.inverse) {
                 emitted.graph(wired)?;
             }
         }

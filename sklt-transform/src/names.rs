@@ -11,7 +11,7 @@ pub const LATER: [&str; 3] = [CONTROL, "identity", "lite"];
 pub const SETS: &[&str] = &[
     ANCHOR, "I", "II", "III", "IV", "sdct", "wht", "rdct", "lean", "fine", "swift", "sharp", "lo",
     "mrdct", "bas2008", "bas2009", "bas2011", "potluri", "oliveira", "h264", "slim", CONTROL,
-    "identity",
+    "identity", "lite",
 ];
 
 /// `I` to `IV` may also be given by these numbers.

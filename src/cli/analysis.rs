@@ -3,6 +3,7 @@
 use super::destination::Destination;
 use anyhow::Result;
 use clap::{Args, Subcommand, value_parser};
+use sklt_hardware::circuit::{Ram, Structure};
 use sklt_hardware::synth::Fpga;
 use sklt_lab::{image, output, transforms};
 use sklt_pages::{Format, tables_as};
@@ -79,6 +80,14 @@ pub enum Transforms {
         /// Write one forward and one inverse core for all sizes
         #[arg(long)]
         unified: bool,
+        #[command(flatten)]
+        structure: StructureFlags,
+        /// Let the test bench play the transform blocks of this HEVC stream
+        #[arg(long, value_name = "STREAM", requires = "unified")]
+        vectors: Option<PathBuf>,
+        /// The most blocks to take from --vectors, up to 100000
+        #[arg(long, value_name = "N", default_value_t = 1000, requires = "vectors", value_parser = value_parser!(u32).range(1..=100_000))]
+        blocks: u32,
     },
     /// Synthesise the unified cores of sets beside hevc's, with Yosys
     #[command(
@@ -88,9 +97,14 @@ pub enum Transforms {
         /// Sets or matrices, by name or as files
         #[arg(required = true, value_name = "SET", value_delimiter = ',')]
         names: Vec<String>,
-        /// A library of standard cells [default: generic gates]
+        /// A library of standard cells; give it once for each of the library's files [default: generic gates]
         #[arg(long, value_name = "FILE")]
-        liberty: Option<PathBuf>,
+        liberty: Vec<PathBuf>,
+        /// Leave out the cells of this name, in which * stands for any text
+        #[arg(long, value_name = "PATTERN", value_delimiter = ',', requires = "liberty")]
+        dont_use: Vec<String>,
+        #[command(flatten)]
+        structure: StructureFlags,
         /// Count the LUTs and blocks of an FPGA: xc7 or ecp5
         #[arg(long, value_name = "FAMILY", conflicts_with = "liberty", value_parser = fpga)]
         fpga: Option<Fpga>,
@@ -108,7 +122,7 @@ pub enum Transforms {
     },
     /// Search for the best set of 16-bit flow graphs within a hardware cost
     #[command(
-        after_help = "Example:\n  sklt transforms design --logic 0.5 --standard -o mine.toml"
+        after_help = "Examples:\n  sklt transforms design --forward --low32 --logic 0.25 -o mine.toml\n  sklt transforms design --logic 0.5 --standard -o mine.toml"
     )]
     Design {
         /// The most logic in each direction, as a fraction of hevc's. The sizes nest, and need no scales
@@ -117,6 +131,12 @@ pub enum Transforms {
         /// Also stay close to HEVC's DCT, for use with +std
         #[arg(long, conflicts_with = "share")]
         standard: bool,
+        /// Search for a forward alone, which runs with HEVC's inverse. --logic is then the forward's share
+        #[arg(long, conflicts_with = "share")]
+        forward: bool,
+        /// With --forward, make the 32x32 transform from the 16-point one, by low-pass
+        #[arg(long, requires = "forward")]
+        low32: bool,
         /// Superseded by --logic: the most adder bits, as a fraction of those of HEVC's DCT
         #[arg(long, value_name = "FRACTION", value_parser = share)]
         share: Option<f64>,
@@ -135,10 +155,34 @@ pub enum Transforms {
         /// Design this size only, within the share of this size; the others stay HEVC's
         #[arg(long, value_name = "N", value_parser = block_size)]
         size: Option<usize>,
-        /// The most adders in a chain: one limit, or one for each size [default: none, or with --logic 17 in the forward and 20 in the inverse]
+        /// The most adders in a chain: one limit, or one for each size [default: 17 in the forward and 20 in the inverse, or with --forward 5,8,10,13]
         #[arg(long, value_name = "ADDERS", value_delimiter = ',')]
         depth: Vec<usize>,
     },
+}
+
+#[derive(Args)]
+pub struct StructureFlags {
+    /// Share one pass between the rows and the columns of a unified core, at half the rate
+    #[arg(long)]
+    folded: bool,
+    /// How the banks of a unified core are read: async, or sync as in an SRAM or a block RAM [default: async]
+    #[arg(long, value_name = "KIND", value_parser = ram)]
+    ram: Option<Ram>,
+}
+
+impl StructureFlags {
+    fn chosen(&self) -> Structure {
+        Structure { is_folded: self.folded, ram: self.ram.unwrap_or_default() }
+    }
+}
+
+fn ram(text: &str) -> Result<Ram, &'static str> {
+    match text {
+        "async" => Ok(Ram::Asynchronous),
+        "sync" => Ok(Ram::Synchronous),
+        _ => Err("give async or sync"),
+    }
 }
 
 fn share(text: &str) -> Result<f64, &'static str> {
@@ -194,29 +238,70 @@ impl Transforms {
             Self::Search { size, destination } => {
                 (transforms::search(size.into())?, destination, Vec::new())
             }
-            Self::Verilog { name, out, bit_depth, pipeline, unified } => {
+            Self::Verilog {
+                name,
+                out,
+                bit_depth,
+                pipeline,
+                unified,
+                structure,
+                vectors,
+                blocks,
+            } => {
+                anyhow::ensure!(
+                    unified || !structure.folded && structure.ram.is_none(),
+                    sklt_lab::WrongCall(
+                        "--folded and --ram are options of the unified cores; add --unified".into()
+                    )
+                );
+                let vectors = vectors.as_deref().map(|stream| (stream, blocks as usize));
                 let order = transforms::VerilogOrder {
                     name: &name,
                     folder: &out,
                     bit_depth,
                     pipeline: pipeline.map(usize::from),
                 };
-                let table = if unified { order.write_unified() } else { order.write_each_size() }?;
+                let table = if unified {
+                    order.write_unified(structure.chosen(), vectors)
+                } else {
+                    order.write_each_size()
+                }?;
                 return output::print(&tables_as(&[table], Format::Text));
             }
-            Self::Synth { names, liberty, fpga, period, bit_depth, out, destination } => {
+            Self::Synth {
+                names,
+                liberty,
+                dont_use,
+                structure,
+                fpga,
+                period,
+                bit_depth,
+                out,
+                destination,
+            } => {
                 let inputs: Vec<PathBuf> =
                     names.iter().map(PathBuf::from).chain(liberty.clone()).collect();
                 destination.check(&inputs)?;
-                let (liberty, out) = (liberty.as_deref(), out.as_deref());
-                let document =
-                    transforms::SynthOrder { names: &names, liberty, fpga, period, bit_depth, out }
-                        .run()?;
+                let (liberty, dont_use, structure, out) =
+                    (&liberty, &dont_use, structure.chosen(), out.as_deref());
+                let document = transforms::SynthOrder {
+                    names: &names,
+                    liberty,
+                    dont_use,
+                    structure,
+                    fpga,
+                    period,
+                    bit_depth,
+                    out,
+                }
+                .run()?;
                 (document, destination, names)
             }
             Self::Design {
                 logic,
                 standard,
+                forward,
+                low32,
                 share,
                 output: file,
                 seed,
@@ -225,9 +310,9 @@ impl Transforms {
                 size,
                 depth,
             } => {
-                let of_logic = transforms::Budget::Logic {
-                    share: logic.unwrap_or_default(),
-                    is_standard: standard,
+                let of_logic = match (logic.unwrap_or_default(), forward) {
+                    (share, true) => transforms::Budget::Forward { share, is_low_pass: low32 },
+                    (share, false) => transforms::Budget::Logic { share, is_standard: standard },
                 };
                 let budget = share.map_or(of_logic, transforms::Budget::AdderBits);
                 output::check_targets(&[] as &[PathBuf], &[&file])?;

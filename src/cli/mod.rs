@@ -22,7 +22,7 @@ use std::process::ExitCode;
     after_help = "Example:\n  sklt demo\n\nSKLT_CPU=plain|avx2|avx512|neon lowers the kernels' instruction set."
 )]
 pub enum Command {
-    /// Run the paper's groups and slim+std on an embedded clip
+    /// Run the paper's groups and lite on an embedded clip
     #[command(after_help = "Example:\n  sklt demo --out first-look")]
     Demo {
         /// The experiment's folder
@@ -39,7 +39,7 @@ pub enum Command {
     Decode(coding::Decode),
     /// Encode sequences x configurations x sets x QPs, and print the BD figures
     #[command(
-        after_help = "Examples:\n  sklt run clip.y4m --out results --transform IV,slim+std --config ai,ldb\n  sklt run plan.toml --out results --slurm --sbatch=--time=24:00:00"
+        after_help = "Examples:\n  sklt run clip.y4m --out results --transform IV,lite,slim+std --config ai,ldb\n  sklt run plan.toml --out results --slurm --sbatch=--time=24:00:00"
     )]
     Run(coding::Run),
     /// Print the report of an experiment's folder

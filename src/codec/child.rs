@@ -47,6 +47,8 @@ pub struct Order {
     pub log_lines: Vec<(String, String)>,
     #[serde(default)]
     pub writes_vui: bool,
+    #[serde(default)]
+    pub most_calls: usize,
 }
 
 /// Runs HM with its output in `log`. On failure, the error is HM's own message.
@@ -132,6 +134,7 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
         log_lines: order.log_lines,
         strict: true,
         writes_vui: order.writes_vui,
+        most_calls: order.most_calls,
     };
     let (status, findings) = sklt_hm::run(program, options, request);
     if status == 0 && program == Application::Decoder {

@@ -14,6 +14,8 @@ use std::path::{Path, PathBuf};
 /// What players assume for a stream that gives no rate.
 const DEFAULT_RATE: Ratio = Ratio(25, 1);
 
+const UNDECODABLE: &str = "it cannot be decoded; if it is damaged, get the file again";
+
 /// The colour ranges, by their numbers in `Picture` and in `Description`.
 const RANGES: [Range; 3] = [Range::Unknown, Range::Limited, Range::Full];
 
@@ -44,6 +46,17 @@ pub fn decode(stream: &Path, video: &Path) -> Result<(Format, u64)> {
     Ok((decoded.format, decoded.frames))
 }
 
+/// Decodes a stream, and returns the first `most_calls` of its inverse transforms with its pictures' formats.
+pub fn transform_calls(stream: &Path, most_calls: usize) -> Result<Findings> {
+    ensure!(stream.is_file(), "there is no such file; check the path");
+    stream::scan(stream)?;
+    let log =
+        tempfile::NamedTempFile::new().context("cannot make a temporary file; check TMPDIR")?;
+    let order = Order { most_calls, ..Order::default() };
+    child::run(&order, &[path_option("BitstreamFile", stream)], log.path())
+        .map_err(child::blaming(UNDECODABLE))
+}
+
 impl Decoded {
     /// Decodes into `folder`.
     pub fn new(stream: &Path, folder: &Path) -> Result<Self> {
@@ -52,9 +65,8 @@ impl Decoded {
         let options = [path_option("BitstreamFile", stream), path_option("ReconFile", &raw)];
         let findings = child::run(&Order::default(), &options, &folder.join(DECODER_LOG));
         crate::interrupt::check()?;
-        let Findings { pictures, is_top_field_first } = findings.map_err(child::blaming(
-            "it cannot be decoded; if it is damaged, get the file again",
-        ))?;
+        let Findings { pictures, is_top_field_first, .. } =
+            findings.map_err(child::blaming(UNDECODABLE))?;
         let samples = |own: &Picture| (own.width, own.height, own.chroma_format, own.bit_depths);
         let is_like_all =
             |first: &&Picture| pictures.iter().all(|other| samples(other) == samples(first));

@@ -126,6 +126,7 @@ impl Job {
                 bit_depth,
             }),
             order: Order {
+                most_calls: 0,
                 set: Some(packed),
                 description: Some(description.to_bytes()),
                 log_lines: log_lines.map(|(name, value)| (name.to_owned(), value)).into(),

@@ -15,7 +15,7 @@ mod source;
 mod stream;
 
 pub use config::Config;
-pub use decode::decode;
+pub use decode::{decode, transform_calls};
 pub use files::{DECODER_LOG, ENCODER_LOG, ORIGINAL, PICTURE, STREAM};
 pub use job::Job;
 pub use settings::Settings;

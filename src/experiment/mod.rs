@@ -109,7 +109,7 @@ fn warn_of_few_qps(schedule: &Schedule) {
     }
 }
 
-/// The paper's experiment on the embedded clip, and `slim+std` beside it.
+/// The paper's experiment on the embedded clip, and `lite` beside it.
 pub fn demo(out: &Path) -> Result<()> {
     output::create_folder(out)?;
     let clip = out.join("bunny.y4m");
@@ -125,7 +125,7 @@ pub fn demo(out: &Path) -> Result<()> {
         Sequence { source: Some(sklt_sequences::DEMO_CREDIT.to_owned()), ..Sequence::new(clip) };
     Run { out, jobs: None, slurm: false, dry_run: false }.start(&Plan {
         sequences: vec![sequence],
-        transforms: ["I", "II", "III", "IV", "slim+std"].map(String::from).into(),
+        transforms: ["I", "II", "III", "IV", "lite"].map(String::from).into(),
         ..Plan::default()
     })
 }

@@ -101,7 +101,10 @@ pub fn subjects_cost_table(subjects: &[Subject], costs: &[Directions<Option<Cost
 
 /// The matrix of a scaled graph with one basis function a row, and what each row is multiplied by.
 fn behind_the_star(graph: &Matrix, real: &Matrix) -> (Vec<Vec<f64>>, Vec<f64>) {
-    let scales = graph.rows().zip(real.rows()).map(|(own, real)| dot(own, real) / dot(own, own));
+    let scales = graph
+        .rows()
+        .zip(real.rows())
+        .map(|(own, real)| dot(own, real) / dot(own, own).max(f64::MIN_POSITIVE));
     (
         graph.rows().map(|row| row.iter().map(|entry| entry + 0.0).collect()).collect(),
         scales.collect(),

@@ -2,15 +2,24 @@
 
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
+use sklt_graph::FlowGraph;
 use sklt_hardware::SetCost;
-use sklt_hardware::design::{Designed, NestedRequest, Request, shares};
+use sklt_hardware::design::{Designed, ForwardRequest, Forwards, NestedRequest, Request, shares};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set};
 
 #[derive(Clone, Copy)]
 pub enum Budget {
     AdderBits(f64),
-    Logic { share: f64, is_standard: bool },
+    Logic {
+        share: f64,
+        is_standard: bool,
+    },
+    /// A share of the logic of the anchor's forward, for a forward alone.
+    Forward {
+        share: f64,
+        is_low_pass: bool,
+    },
 }
 
 pub struct SetSearch<'a> {
@@ -52,8 +61,52 @@ impl SetSearch<'_> {
         let (designs, title) = match self.budget {
             Budget::AdderBits(share) => self.within_adder_bits(share),
             Budget::Logic { share, is_standard } => self.within_logic(share, is_standard),
+            Budget::Forward { share, is_low_pass } => {
+                return self.forward_alone(share, is_low_pass);
+            }
         }?;
-        Ok((self.file(&designs), table(title, &designs)))
+        let mut table = table(title, "Model loss (dB)", &designs);
+        table.notes.push("The loss is of the search's score on Markov models. `sklt run` measures the set on video.".into());
+        Ok((self.file(&designs), table))
+    }
+
+    fn depths(&self) -> Option<[usize; 4]> {
+        self.depth(0).map(|first| [0, 1, 2, 3].map(|at| self.depth(at).unwrap_or(first)))
+    }
+
+    fn forward_alone(&self, share: f64, is_low_pass: bool) -> Result<(String, Table)> {
+        let Self { correlations, seed, effort, .. } = *self;
+        let request = ForwardRequest {
+            share,
+            is_low_pass,
+            depths: self.depths(),
+            correlations,
+            seed,
+            effort,
+        };
+        let bar = output::progress_bar(request.work());
+        let found = request.search(&|work| bar.inc(work));
+        bar.finish_and_clear();
+        let Forwards { mut sizes, dst, share } = found.map_err(|least| {
+            let low_pass = if is_low_pass { "" } else { ", or add --low32" };
+            WrongCall(match least.is_finite() {
+                true => format!(
+                    "no forward is that small; give --logic {} or more{low_pass}",
+                    (100.0 * least).ceil() / 100.0
+                ),
+                false => "no forward is that shallow; raise --depth".into(),
+            })
+        })?;
+        let text = self.file(&sizes) + &section("intra", &dst.program, UNSCALED);
+        sizes.push(dst);
+        let title = format!(
+            "Designed with an estimated {:.1}% of the anchor's forward logic",
+            100.0 * share
+        );
+        let mut table = table(title, "Model error (dB)", &sizes);
+        table.groups[0].last_mut().into_iter().for_each(|row| row[0] += " (DST)");
+        table.notes.push("The error is what HEVC's inverse leaves of the search's models. `sklt run` measures the set on video.".into());
+        Ok((text, table))
     }
 
     /// Those to design, each with its place among all sizes.
@@ -66,11 +119,9 @@ impl SetSearch<'_> {
     }
 
     fn within_logic(&self, share: f64, is_standard: bool) -> Result<(Vec<Designed>, String)> {
-        let depths =
-            self.depth(0).map(|first| [0, 1, 2, 3].map(|at| self.depth(at).unwrap_or(first)));
         let request = NestedRequest {
             share,
-            depths,
+            depths: self.depths(),
             is_standard,
             effort: self.effort,
             correlations: self.correlations,
@@ -138,7 +189,11 @@ impl SetSearch<'_> {
             Budget::AdderBits(share) => (format!("--share {share}"), ""),
             Budget::Logic { share, is_standard } => (
                 format!("--logic {share}{}", if is_standard { " --standard" } else { "" }),
-                "scaled = false\n",
+                UNSCALED,
+            ),
+            Budget::Forward { share, is_low_pass } => (
+                format!("--forward --logic {share}{}", if is_low_pass { " --low32" } else { "" }),
+                UNSCALED,
             ),
         };
         let effort =
@@ -154,17 +209,25 @@ impl SetSearch<'_> {
                 .filter(|&&size| self.size.is_some_and(|only| only != size))
                 .map(|size| format!("size{size} = \"dct\"\n")),
         );
-        text.extend(designs.iter().map(|Designed { program, .. }| {
-            format!(
-                "\n[size{}]\nwidth = 16\nrounding = \"nearest\"\n{scales}algorithm = '''\n{program}'''\n",
-                program.size
-            )
-        }));
+        if let Budget::Forward { is_low_pass, .. } = self.budget {
+            text += "inverse = \"hevc\"\n";
+            text += if is_low_pass { "size32 = \"lowpass\"\n" } else { "" };
+        }
+        text.extend(designs.iter().map(|design| section("size", &design.program, scales)));
         text
     }
 }
 
-fn table(title: String, designs: &[Designed]) -> Table {
+const UNSCALED: &str = "scaled = false\n";
+
+fn section(kind: &str, program: &FlowGraph, scales: &str) -> String {
+    format!(
+        "\n[{kind}{}]\nwidth = 16\nrounding = \"nearest\"\n{scales}algorithm = '''\n{program}'''\n",
+        program.size
+    )
+}
+
+fn table(title: String, score: &str, designs: &[Designed]) -> Table {
     let row = |Designed { program, adder_bits, loss }: &Designed| {
         [program.size, program.additions(), program.shifts(), program.depth(), *adder_bits]
             .map(|count| count.to_string())
@@ -172,11 +235,6 @@ fn table(title: String, designs: &[Designed]) -> Table {
             .chain([format!("{loss:.4}")])
             .collect()
     };
-    let headers = ["Size", "Additions", "Shifts", "Depth", "Adder bits", "Model loss (dB)"];
-    let mut table = Table::new(title, &headers, 0, designs.iter().map(row).collect());
-    table.notes.push(
-        "The loss is of the search's score on Markov models. `sklt run` measures the set on video."
-            .into(),
-    );
-    table
+    let headers = ["Size", "Additions", "Shifts", "Depth", "Adder bits", score];
+    Table::new(title, &headers, 0, designs.iter().map(row).collect())
 }

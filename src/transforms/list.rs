@@ -16,7 +16,8 @@ const USES: [&str; 6] =
 /// Returns a set's place in `USES`, and what the set is.
 fn about(set: &str) -> (usize, &'static str) {
     match set {
-        "slim" => (0, "nested lifting steps without scales; slim+std gives standard streams"),
+        "lite" => (0, "a forward alone for standard streams, with 32x32 by low-pass"),
+        "slim" => (0, "a forward and its inverse, as nested lifting steps without scales"),
         "hevc" => (1, "the anchor: HEVC's own integer DCT"),
         "I" => (2, "signed KLTs of least total MSE"),
         "II" => (2, "signed KLTs of least total error energy"),
@@ -52,11 +53,13 @@ pub fn list(names: &[String]) -> Result<Document> {
         let (place, about) = is_builtin.then(|| about(set.name())).unzip();
         let (purpose, about) = (place.map_or("", |place| USES[place]), about.unwrap_or_default());
         let members = SIZES.map(|size| {
+            let missing = set.get(size, false).is_none().then(|| "none".to_owned());
             let exact = (is_builtin && set.name() == Set::CONTROL).then(|| format!("dct{size}"));
             set.get(size, false)
                 .and_then(Transform::name)
                 .map(String::from)
                 .or(exact)
+                .or(missing)
                 .unwrap_or_default()
         });
         let logic = format!("{:.0} / {:.0}", 100.0 * shares.forward, 100.0 * shares.inverse);
@@ -85,8 +88,8 @@ pub fn list(names: &[String]) -> Result<Document> {
     let mut table = Table::new("Sets", &ORDER.map(|column| headers[column]), headers.len(), rows);
     table.notes = [
         "Logic is an estimate for the forward's and the inverse's whole core, as a share of hevc's. `sklt transforms synth` measures it.",
-        "NAME+std is a set's forward with HEVC's inverse.",
-        "Other built-in matrices: t32.0, and hevc-dst4, which every set keeps for 4x4 intra luma.",
+        "NAME+std is a set's forward with HEVC's inverse. +keep16 keeps the lowest 16x16 frequencies, +low32 makes 32x32 by low-pass, and +max16 and +max8 leave larger blocks out.",
+        "Other built-in matrices: t32.0, and hevc-dst4, which every set but lite keeps for 4x4 intra luma.",
         "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.",
         "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for these, rdct, sdct and wht.",
     ]

@@ -16,12 +16,15 @@ use sklt_transform::{Cost, SIZES, Transform};
 
 const COLUMNS_NOTE: &str = "Deviation is that from orthogonality. Additions and shifts are those of the forward, and adder bits those of both directions. Distance is the error that the forward leaves before HEVC's inverse, as with +std.";
 
+const NO_MERIT: &str = "The figures of merit are defined only for a forward that can be inverted; `sklt run` measures any other on video.";
+
 /// One matrix at one correlation, or its totals.
 struct Scored<'a> {
     subject: &'a Subject,
     costs: &'a Directions<Option<Cost>>,
     rho: Option<f64>,
-    merit: Merit,
+    /// A forward without an inverse of its own has no figures of merit.
+    merit: Option<Merit>,
 }
 
 /// The rows of the paper's table of merit.
@@ -61,7 +64,12 @@ impl Scored<'_> {
     }
 
     fn figures(&self) -> impl Iterator<Item = String> {
-        cells(&self.merit)
+        let figures = self
+            .merit
+            .as_ref()
+            .map_or(vec![String::new(); FIGURES.len()], |merit| cells(merit).collect());
+        figures
+            .into_iter()
             .chain([format!("{:.4}", deviation_from_orthogonality(&self.subject.matrix))])
     }
 
@@ -97,7 +105,8 @@ impl Scored<'_> {
         let [forward, inverse] =
             Direction::BOTH.map(|side| cost_json(subject, side, self.costs[side].as_ref()));
         json!({
-            "name": subject.name, "size": subject.matrix.size(), "rho": self.rho, key: merit_json(&self.merit),
+            "name": subject.name, "size": subject.matrix.size(), "rho": self.rho, key: self.merit.as_ref().map(merit_json),
+            "reason": self.merit.is_none().then_some(NO_MERIT),
             "deviation_from_orthogonality": deviation_from_orthogonality(&subject.matrix),
             "distance_from_hevc_db": self.distance(), "forward": forward, "inverse": inverse,
         })
@@ -128,8 +137,11 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
         groups.push(Vec::new());
         for (subject, costs) in subjects.iter().zip(&costs) {
             let ideal = reference.matrix(subject.matrix.size());
-            let merit = Merit::against_matrix(ideal.as_ref(), &subject.matrix, rho)
-                .with_context(|| subject.name.clone())?;
+            // A singular matrix has an integer form only as a forward that does less, or as one before HEVC's inverse.
+            let merit = match Merit::against_matrix(ideal.as_ref(), &subject.matrix, rho) {
+                Err(_) if subject.transform.is_some() => None,
+                merit => Some(merit.with_context(|| subject.name.clone())?),
+            };
             groups
                 .last_mut()
                 .into_iter()
@@ -141,7 +153,11 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
     let labels = &["Matrix", "Rho"][..1 + usize::from(is_list)];
     let extra =
         ["Deviation", "Additions", "Shifts", "Adder bits", "Distance (dB)"].map(String::from);
-    let notes = are_totals.then_some(TOTALS_NOTE).into_iter().chain([GAIN_NOTE, COLUMNS_NOTE]);
+    let notes = are_totals
+        .then_some(TOTALS_NOTE)
+        .into_iter()
+        .chain([GAIN_NOTE, COLUMNS_NOTE])
+        .chain(groups[0].iter().any(|scored| scored.merit.is_none()).then_some(NO_MERIT));
     let table = Table {
         title: match rhos[..] {
             [None] => format!("Total figures of merit, against {against}"),
@@ -190,8 +206,10 @@ fn plots(group: &[Scored], against: &str, names_rho: bool) -> Vec<(String, Plot)
     let (rho, against) = (group[0].rho, against.replace("the exact ", "the "));
     let plot = |(size, figure): (usize, &Figure)| {
         let mark = |(style, scored): (usize, &Scored)| {
-            let place =
-                (scored.costs.forward.as_ref()?.additions as f64, (figure.of)(&scored.merit));
+            let place = (
+                scored.costs.forward.as_ref()?.additions as f64,
+                (figure.of)(scored.merit.as_ref()?),
+            );
             Some(Series::point(scored.subject.name.clone(), style, place))
         };
         let sized = group.iter().filter(|scored| scored.subject.matrix.size() == size);

@@ -7,6 +7,7 @@ mod document;
 mod figures;
 mod list;
 mod merit;
+mod provenance;
 mod reference;
 mod search;
 mod subject;

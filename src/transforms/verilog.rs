@@ -1,11 +1,12 @@
 //! `transforms verilog`.
 
 use super::costs::narrow_wires_advice;
+use super::provenance::with_header;
 use super::subject::{Subject, members, subjects};
 use crate::output;
 use anyhow::{Context, Result, ensure};
-use sklt_hardware::circuit::{ADDER, Core, Operation, Options, Part, anchors_stage};
-use sklt_hardware::verilog::{self, one_size};
+use sklt_hardware::circuit::{ADDER, Core, Operation, Options, Part, Structure, anchors_stage};
+use sklt_hardware::verilog::{self, one_size, unified::StreamBlock};
 use sklt_pages::Table;
 use sklt_transform::Transform;
 use std::path::Path;
@@ -33,7 +34,9 @@ pub fn save(folder: &Path, files: &[(String, String)]) -> Result<()> {
         foreign.unwrap_or_default()
     );
     output::create_folder(folder)?;
-    files.iter().try_for_each(|(file, text)| output::write(&folder.join(file), text))
+    files
+        .iter()
+        .try_for_each(|(file, text)| output::write(&folder.join(file), with_header(file, text)))
 }
 
 impl VerilogOrder<'_> {
@@ -81,14 +84,62 @@ impl VerilogOrder<'_> {
         Ok(table)
     }
 
+    /// Returns the first `most` transform blocks of a stream.
+    fn blocks_of(&self, stream: &Path, most: usize) -> Result<Vec<StreamBlock>> {
+        let found = crate::codec::transform_calls(stream, most)?;
+        if let Some(depth) = found
+            .pictures
+            .iter()
+            .flat_map(|picture| picture.bit_depths)
+            .find(|&depth| depth != self.bit_depth)
+        {
+            anyhow::bail!(
+                "it has samples of {depth} bits, and the cores are for {}; give --bit-depth {depth}",
+                self.bit_depth
+            );
+        }
+        ensure!(
+            !found.calls.is_empty(),
+            "it has no transform block with a coefficient; give a stream with a lower QP"
+        );
+        let block = |call: sklt_hm::Call| StreamBlock {
+            is_intra_luma: call.is_intra_luma,
+            residual: call.residual,
+            coefficients: call.coefficients,
+        };
+        Ok(found.calls.into_iter().map(block).collect())
+    }
+
     /// Writes one core for each direction, and returns what they hold.
-    pub fn write_unified(&self) -> Result<Table> {
+    ///
+    /// With `vectors`, the test bench plays at most so many blocks of that stream.
+    pub fn write_unified(
+        &self,
+        structure: Structure,
+        vectors: Option<(&Path, usize)>,
+    ) -> Result<Table> {
         let set = crate::open_set(self.name.as_ref())?;
         let given =
             self.pipeline.map(|adders| ADDER.saturating_mul(adders.try_into().unwrap_or(u32::MAX)));
-        let cores =
-            Core::both(&set, Options::new(self.bit_depth, given.map_or_else(anchors_stage, Ok)?))?;
-        save(self.folder, &verilog::unified::write(set.name(), &cores, self.bit_depth)?)?;
+        let budget = given.map_or_else(|| anchors_stage(structure), Ok)?;
+        let cores = Core::both(&set, Options::new(self.bit_depth, structure, budget))?;
+        let write = |blocks: Option<&[StreamBlock]>| {
+            verilog::unified::write(set.name(), &cores, self.bit_depth, blocks)
+        };
+        let (files, played) = match vectors {
+            Some((stream, most)) => {
+                let blocks =
+                    self.blocks_of(stream, most).with_context(|| stream.display().to_string())?;
+                let played = format!(
+                    "The test bench plays the first {} transform blocks of {}; --blocks sets the limit.",
+                    blocks.len(),
+                    stream.display()
+                );
+                (write(Some(&blocks)).with_context(|| stream.display().to_string())?, Some(played))
+            }
+            None => (write(None)?, None),
+        };
+        save(self.folder, &files)?;
         let row = |core: &Core| {
             let nodes = || core.halves.iter().flat_map(|half| &half.nodes);
             let adders = |part| {
@@ -120,7 +171,7 @@ impl VerilogOrder<'_> {
             "Latency",
         ];
         let mut table = self.table(&headers, 2, cores.iter().map(row).collect());
-        table.notes.extend(narrow_wires_advice(&set));
+        table.notes.extend(narrow_wires_advice(&set).into_iter().chain(played));
         table.notes.push(HOW_TO_TEST.into());
         Ok(table)
     }

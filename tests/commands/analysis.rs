@@ -60,14 +60,18 @@ fn all_coefficients_give_the_image_back_for_every_matrix() {
     let lab = Lab::new();
     photo(46, 34).save(lab.path("photo.png")).unwrap();
     let others = ["dct7", "dst16", "klt8@0.6", "sklt6@0.9", "sdct64"].map(String::from);
-    for name in sklt_transform::Transform::names().into_iter().chain(others) {
+    // A low-pass forward has no coefficients for the high frequencies.
+    for name in
+        sklt_transform::Transform::names().into_iter().filter(|name| name != "lite32").chain(others)
+    {
         let keep = sklt_transform::Matrix::named(&name).unwrap().size().pow(2);
         for formula in ["", "--transpose"] {
             let result = &lab
                 .json(&format!("sklt image photo.png --transform {name} --keep {keep} {formula}"))
                 ["results"][0];
             // HEVC's inverse is the transpose of a matrix that is only nearly orthogonal.
-            let is_near = name.starts_with("hevc") && result["psnr"].as_f64() > Some(45.0);
+            let is_near = (name.starts_with("hevc") || name.starts_with("lite"))
+                && result["psnr"].as_f64() > Some(45.0);
             assert!(
                 is_near
                     || result["psnr"].is_null()

@@ -30,6 +30,35 @@ fn sizes_share_a_graph_only_where_one_contains_the_other() {
 }
 
 #[test]
+fn each_file_names_its_command_and_its_licence() {
+    let lab = Lab::new();
+    lab.ok("sklt transforms verilog lite --unified --folded --ram sync --out \"it's\nhere\"");
+    for file in lab.list("it's\nhere") {
+        let head = format!(
+            "// Written by sklt {}, with the command: sklt transforms verilog lite --unified --folded --ram sync --out 'it'\\''s?here'\n// SPDX-License-Identifier: 0BSD\n",
+            env!("CARGO_PKG_VERSION")
+        );
+        assert!(lab.text(&format!("it's\nhere/{file}")).starts_with(&head), "{file}");
+    }
+    lab.refuses(2, "sklt transforms verilog lite --folded --out rtl", "add --unified");
+}
+
+#[test]
+fn the_vectors_of_a_stream_must_suit_the_cores() {
+    let lab = Lab::new();
+    lab.write("large.y4m", crate::common::y4m(crate::common::format(96, 64), 1));
+    lab.ok("sklt encode large.y4m -o a.bin --transform hevc --qp 37");
+    let verilog = |flags: &str| format!("sklt transforms verilog --unified --out rtl {flags}");
+    assert!(
+        lab.ok(&verilog("lite --vectors a.bin --blocks 7"))
+            .contains("the first 7 transform blocks")
+    );
+    lab.refuses(1, &verilog("lite --vectors a.bin --bit-depth 10"), "give --bit-depth 8");
+    lab.refuses(1, &verilog("hevc+max8 --vectors a.bin"), "give a stream of this set");
+    lab.refuses(1, &verilog("lite --vectors clip.y4m"), "clip.y4m");
+}
+
+#[test]
 fn the_estimate_counts_the_scales_that_adder_bits_leave_out() {
     let sets = Lab::new().json("sklt transforms list hevc sharp slim")["sets"].clone();
     let [hevc, sharp, slim] = [0, 1, 2].map(|at| sets[at]["logic_share"]["both"].as_f64().unwrap());
@@ -107,13 +136,14 @@ fn synthesis_counts_the_banks_and_trusts_only_whole_logs() {
     ));
     let forward = &serde_json::from_str::<serde_json::Value>(&lab.text("first.json")).unwrap()["results"]
         [0]["forward"];
-    let bank = lab.read("flow/hevc/forward-bank/bank.v").len() as f64;
+    let bank =
+        lab.text("flow/hevc/forward-bank/bank.v").splitn(3, '\n').last().unwrap().len() as f64;
     assert_eq!(
         forward["total"].as_f64().unwrap() - forward["logic"].as_f64().unwrap(),
         32.0 * bank,
         "{first}"
     );
-    assert!(lab.text("flow/hevc/rtl/clock.sdc").contains("set period 500\n"));
+    assert!(lab.text("flow/hevc/rtl/clock.sdc").contains("set period 530\n"));
 
     let runs_of = |line: String| {
         lab.ok(&format!(

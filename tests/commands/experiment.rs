@@ -100,7 +100,7 @@ fn a_half_done_folder_is_reported_and_then_finished() {
     lab.ok(&format!("{RUN} --out results"));
     let whole = lab.figures("results");
     lab.ok("rm -r results/jobs/ldb-IV-qp27-* && for stream in results/jobs/ldb-IV-qp37-*/stream.bin; do : > \"$stream\"; done");
-    let half = lab.json("sklt report results");
+    let half = lab.figures("results");
     assert!(
         half["results"][0] == whole["results"][0] && half["results"][1]["bd_psnr"]["y"].is_null()
     );

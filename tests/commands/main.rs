@@ -12,6 +12,7 @@ mod inputs;
 mod pictures;
 mod players;
 mod publishing;
+mod reduced;
 mod released;
 mod slurm;
 mod standard;

@@ -1,5 +1,5 @@
 //! What users stored with a release opens in every later one. `released/1` and `2` hold samples of those
-//! format versions, and `3` of sets with `+std`, `scaled` and `width`. They never change. Their video is cut from the demo clip.
+//! format versions, `3` of sets with `+std`, `scaled` and `width`, and `4` of sets that do less. They never change. Their video is cut from the demo clip.
 
 use crate::common::Lab;
 use sha2::{Digest, Sha256};
@@ -72,6 +72,9 @@ fn a_users_file_keeps_a_name_that_was_built_in_later() {
         "slim+std",
         "exact",
         "identity",
+        "lite",
+        "lite16",
+        "slim+keep16",
         "dst7-8",
         "swift",
         "sharp",
@@ -110,5 +113,20 @@ fn sets_without_scales_and_with_standard_inverses_give_their_streams_again() {
     }
     let report = lab.json("sklt report folder --method pchip");
     assert!(report["costs"][1]["transform"] == "set+std" && report["costs"][1]["standard"] == true);
+    assert!(lab.ok("sklt run plan.toml --out folder").contains("4 done, 0 to encode"));
+}
+
+#[test]
+fn sets_that_do_less_give_their_streams_again() {
+    let lab = samples(4);
+    for (set, stream) in
+        [("lite", "lite.bin"), ("set.toml", "set.bin"), ("IV+keep6+max16", "pruned.bin")]
+    {
+        lab.ok(&format!("sklt encode clip.y4m -o again.bin --transform {set} --config ldp --qp 22 --recon ours.yuv"));
+        lab.ok(&format!("sklt decode {stream} -o stored.yuv && cmp ours.yuv stored.yuv"));
+        assert!(lab.read("again.bin") == lab.read(stream), "{set}");
+    }
+    let report = lab.json("sklt report folder --method pchip");
+    assert!(report["costs"][1]["standard"] == true && report["results"][0]["class"] == "mine");
     assert!(lab.ok("sklt run plan.toml --out folder").contains("4 done, 0 to encode"));
 }

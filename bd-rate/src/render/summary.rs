@@ -43,10 +43,11 @@ fn component_title(component: usize) -> &'static str {
 
 fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table {
     let (mut notes, metric): (Vec<String>, _) = (Vec::new(), &report.metric);
+    let mut numbers = std::collections::HashMap::new();
     let mut show = |figure: &Figure| {
         let mut text = figure.value.map_or("n/a".to_owned(), |value| measure.show(value, metric));
         for note in figure.reason.iter().chain(&figure.warnings) {
-            let number = notes.iter().position(|known| known == note).unwrap_or(notes.len());
+            let number = *numbers.entry(note.clone()).or_insert(notes.len());
             notes.extend((number == notes.len()).then(|| note.clone()));
             text += &format!(" [{}]", number + 1);
         }

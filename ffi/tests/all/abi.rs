@@ -72,6 +72,11 @@ fn bad_arguments_get_their_codes() {
     for size in [0, 2, 5, 24, 64, u32::MAX] {
         assert_eq!(both(set, size, SKLT_INTRA_LUMA, 8, input, 32), [SKLT_ERROR_SIZE; 2]);
     }
+    let short = &Set::builtin("hevc+max16").unwrap();
+    assert_eq!(
+        [16, 32].map(|size| both(short, size, 0, 8, input, 32)),
+        [[SKLT_OK; 2], [SKLT_ERROR_SIZE; 2]]
+    );
     assert_eq!(both(set, 8, 2, 8, input, 8), [SKLT_ERROR_FLAGS; 2]);
     assert_eq!(
         [7, 13].map(|depth| both(set, 8, 0, depth, input, 8)),

@@ -13,7 +13,8 @@ pub fn product_delay(factor_bits: u32) -> u32 {
 
 fn delay(operation: &Operation) -> u32 {
     match *operation {
-        Operation::Input(_) => 0,
+        // A gate merges into the adder before it, and the register of a previous line is no stage.
+        Operation::Input(_) | Operation::Gate(..) | Operation::Previous(..) => 0,
         Operation::Sum { step: Step(term, None), nearest } => {
             if term.negative || nearest && term.shift < 0 { ADDER / 2 } else { 0 }
         }

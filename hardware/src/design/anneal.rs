@@ -9,12 +9,17 @@ use std::collections::BTreeMap;
 const LONGEST_SHIFT: i32 = 5;
 const COOLING: f64 = 0.02;
 
-/// For each number of adders, the least loss that was seen and its steps.
-pub type Archive = BTreeMap<usize, (f64, Vec<Step>)>;
+/// For each number of adders, the least loss that was seen and its design.
+pub type Archive<Design = Vec<Step>> = BTreeMap<usize, (f64, Design)>;
 
-pub fn keep_better(archive: &mut Archive, adders: usize, loss: f64, steps: &[Step]) {
+pub fn keep_better<Design: ToOwned + ?Sized>(
+    archive: &mut Archive<Design::Owned>,
+    adders: usize,
+    loss: f64,
+    design: &Design,
+) {
     if archive.get(&adders).is_none_or(|known| loss < known.0) {
-        archive.insert(adders, (loss, steps.to_vec()));
+        archive.insert(adders, (loss, design.to_owned()));
     }
 }
 

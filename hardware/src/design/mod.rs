@@ -2,13 +2,19 @@
 //! seeded work, so the same request gives the same set.
 
 mod anneal;
+mod factorisation;
+mod forward;
 mod nested;
 mod nested_score;
 mod parts;
 mod planes;
+mod pursuit;
 mod scaled;
 mod score;
 mod template;
+mod textbook;
+
+pub use forward::{ForwardRequest, Forwards};
 
 pub use nested::{NestedRequest, shares};
 pub use parts::Designed;

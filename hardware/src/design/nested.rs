@@ -2,7 +2,7 @@
 
 use super::anneal::{Archive, Attempt};
 use super::nested_score::NestedScorer;
-use super::parts::{Designed, OddPart, WEIGHTS, allot, improve, work};
+use super::parts::{Designed, OddPart, allot, improve, work};
 use super::template::Template;
 use crate::Shares;
 use rayon::prelude::*;
@@ -163,22 +163,8 @@ fn build(parts: &[OddPart], budget: usize) -> Result<Vec<Designed>, String> {
 
 impl NestedRequest<'_> {
     fn parts(&self) -> Vec<OddPart> {
-        let part = |size: usize| OddPart {
-            size,
-            points: size / 2,
-            deepest: (SIZES.into_iter().zip(self.depths.unwrap_or([USUAL_DEPTH; 4])))
-                .filter(|&(host, _)| host >= size)
-                .map(|(host, depth)| depth.saturating_sub(1 + (host / size).ilog2() as usize))
-                .fold(usize::MAX, usize::min),
-            // Its rows stand in every larger size too.
-            weight: WEIGHTS
-                .iter()
-                .filter(|own| own.0 >= size)
-                .map(|(size, weight)| weight / *size as f64)
-                .sum(),
-            archive: Archive::new(),
-        };
-        SIZES.map(part).into()
+        let depths = SIZES.into_iter().zip(self.depths.unwrap_or([USUAL_DEPTH; 4]));
+        SIZES.map(|size| OddPart::nested(size, depths.clone())).into()
     }
 
     /// How much `search` reports to its `progress`, in all.

@@ -1,9 +1,9 @@
-//! What both searches share. Butterflies split a transform into parts, each of which is annealed by
+//! What all searches share. Butterflies split a transform into parts, each of which is annealed by
 //! itself, and the adders go to the parts where they buy the most.
 
 use super::anneal::{Archive, Attempt, keep_better};
 use rayon::prelude::*;
-use sklt_graph::FlowGraph;
+use sklt_graph::{FlowGraph, lifting::Step};
 
 /// How much each size's loss counts: a guess at its share of the coded luma.
 pub const WEIGHTS: [(usize, f64); 4] = [(4, 0.15), (8, 0.3), (16, 0.3), (32, 0.25)];
@@ -15,20 +15,44 @@ const MOVES_A_POINT: usize = 16_000;
 pub struct Designed {
     pub program: FlowGraph,
     pub adder_bits: usize,
-    /// How far its score is behind the DCT's, in dB.
+    /// How far its score is behind the DCT's in dB, or for a forward alone the error that it leaves.
     pub loss: f64,
 }
 
-pub struct OddPart {
+pub struct OddPart<Design = Vec<Step>> {
     pub size: usize,
     pub points: usize,
     pub deepest: usize,
     pub weight: f64,
-    pub archive: Archive,
+    pub archive: Archive<Design>,
+}
+
+impl<Design> OddPart<Design> {
+    /// Returns the odd part of `size` in a set whose sizes nest. `depths` are the sizes and their most adders in a chain.
+    pub fn nested(size: usize, depths: impl Iterator<Item = (usize, usize)>) -> Self {
+        let room = |(host, depth): (usize, usize)| {
+            depth.saturating_sub(1 + (host / size).ilog2() as usize)
+        };
+        Self {
+            size,
+            points: size / 2,
+            deepest: depths
+                .filter(|&(host, _)| host >= size)
+                .map(room)
+                .fold(usize::MAX, usize::min),
+            // Its rows stand in every larger size too.
+            weight: WEIGHTS
+                .iter()
+                .filter(|own| own.0 >= size)
+                .map(|(size, weight)| weight / *size as f64)
+                .sum(),
+            archive: Archive::new(),
+        }
+    }
 }
 
 /// The adders for each part that give the least loss within `budget`, and that loss.
-pub fn allot(parts: &[OddPart], budget: usize) -> (f64, Vec<usize>) {
+pub fn allot<Design>(parts: &[OddPart<Design>], budget: usize) -> (f64, Vec<usize>) {
     let mut best = vec![(0.0, Vec::new()); budget + 1];
     for part in parts {
         let within = |adders: usize| {

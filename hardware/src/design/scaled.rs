@@ -112,7 +112,7 @@ impl Request<'_> {
     /// The adder bits of the butterflies alone, below which there is no design.
     pub fn least_adder_bits(&self) -> Result<usize, String> {
         let mut parts = self.parts();
-        parts.iter_mut().for_each(|part| keep_better(&mut part.archive, 0, 0.0, &[]));
+        parts.iter_mut().for_each(|part| keep_better(&mut part.archive, 0, 0.0, &[][..]));
         Ok(self.build(&parts, &vec![0; parts.len()])?.iter().map(|design| design.adder_bits).sum())
     }
 

@@ -1,9 +1,9 @@
-//! The odd half of a DCT as butterflies and plane rotations, and cheap stand-ins for each rotation.
+//! The odd part of a DCT as steps that can be undone, with cheap stand-ins for each rotation.
 
+use super::factorisation::Factorisation;
 use super::planes;
 use sklt_graph::Term;
 use sklt_graph::lifting::Step;
-use std::f64::consts::PI;
 
 /// A flow graph in which each place offers one or more sequences of steps.
 #[derive(Clone)]
@@ -32,16 +32,20 @@ impl Template {
         let steps = self.places.iter().zip(choices).flat_map(|(place, &choice)| &place[choice]);
         steps.copied().collect()
     }
+}
 
-    /// The wires that hold `x + y` and `x - y` afterwards, unless the butterfly is left out.
+impl Factorisation for Template {
+    fn is_level(&self) -> bool {
+        self.is_level
+    }
+
+    /// The search may also leave the butterfly out.
     fn butterfly(&mut self, x: Term, y: Term) -> (Term, Term) {
         self.places.push(vec![vec![Step::Rotate { a: x.value, b: y.value, shift: 0 }], Vec::new()]);
         let (sum, difference) = (x, Term::of(y.value).scaled(0, x.negative));
         if x.negative == y.negative { (sum, difference) } else { (difference, sum) }
     }
 
-    /// The wires that hold about `x·cos + y·sin` and `y·cos - x·sin` afterwards.
-    /// With `grows`, both also gain √2.
     fn rotation(&mut self, x: Term, y: Term, angle: f64, grows: bool) -> (Term, Term) {
         let angle = if x.negative == y.negative { angle } else { -angle };
         if self.is_level {
@@ -56,45 +60,6 @@ impl Template {
         options.extend(lifted_rotations(y.value, x.value, -angle));
         self.places.push(options);
         (x, y)
-    }
-
-    fn dct2(&mut self, inputs: &[Term]) -> Vec<Term> {
-        let size = inputs.len();
-        if size == 1 {
-            return inputs.to_vec();
-        }
-        let (sums, differences): (Vec<_>, Vec<_>) =
-            (0..size / 2).map(|n| self.butterfly(inputs[n], inputs[size - 1 - n])).unzip();
-        let (even, odd) = (self.dct2(&sums), self.dct4(&differences));
-        even.into_iter().zip(odd).flat_map(<[Term; 2]>::from).collect()
-    }
-
-    /// Rotations, two DCT-IIs of half the size, then butterflies.
-    fn dct4(&mut self, inputs: &[Term]) -> Vec<Term> {
-        let (size, half) = (inputs.len(), inputs.len() / 2);
-        if size == 1 {
-            return inputs.to_vec();
-        }
-        let (cosines, sines): (Vec<_>, Vec<_>) = (0..half)
-            .map(|n| {
-                let angle = PI * (2 * n + 1) as f64 / (4 * size) as f64;
-                let (cosine, sine) =
-                    self.rotation(inputs[n], inputs[size - 1 - n], angle, size == 2);
-                (cosine, sine.scaled(0, n % 2 == 1))
-            })
-            .unzip();
-        let (cosines, sines) = (self.dct2(&cosines), self.dct2(&sines));
-        // The first and the last output miss the last butterflies, and their gain.
-        if self.is_level && size > 2 {
-            self.rotation(cosines[0], sines[0], 0.0, true);
-        }
-        let mut outputs = vec![cosines[0]];
-        for k in 1..half {
-            let (sum, difference) = self.butterfly(cosines[k], sines[half - k]);
-            outputs.extend([difference, sum]);
-        }
-        outputs.push(sines[0].scaled(0, true));
-        outputs
     }
 }
 

@@ -2,9 +2,11 @@
 
 mod cells;
 mod flow;
+mod liberty;
 mod target;
 mod yosys;
 
 pub use flow::{Figures, Flow, Measured, Synthesis};
-pub use target::{Fpga, Resources, Target, time_unit};
+pub use liberty::Library;
+pub use target::{Fpga, Resources, Target};
 pub use yosys::{Piece, Yosys};

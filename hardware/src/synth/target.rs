@@ -1,6 +1,6 @@
 //! What to synthesise for: the script that does it, and the figures in its log.
 
-use super::cells;
+use super::{Library, cells};
 use std::ops::Add;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -11,8 +11,7 @@ pub enum Fpga {
 
 pub enum Target {
     Generic,
-    /// The bytes of a Liberty file.
-    Cells(Vec<u8>),
+    Cells(Library),
     Fpga(Fpga),
 }
 
@@ -44,6 +43,8 @@ impl Add for Resources {
 /// Each script runs two folders below the library.
 const LIBRARY: &str = "../../cells.lib";
 const REPORT: &str = "sklt: the result";
+/// ABC times a module by itself, with no load at its outputs. This covers the difference.
+const MARGIN: f64 = 1.05;
 
 impl Target {
     /// Scripts know the library by this name, so no name of the user's stands in them.
@@ -52,44 +53,77 @@ impl Target {
     pub fn library(&self) -> Option<Vec<u8>> {
         match self {
             Self::Generic => Some(cells::generic().into()),
-            Self::Cells(bytes) => Some(bytes.clone()),
+            Self::Cells(library) => Some(library.text.clone().into()),
             Self::Fpga(_) => None,
         }
     }
 
-    /// Synthesises the module `top` of these files. With cells, those of the `memory` are left out.
-    pub fn script(&self, top: &str, files: &[&str], memory: Option<&str>) -> String {
+    fn mapping(&self) -> String {
+        // A generic gate is as fast under any load. With -p, the outputs of flip-flops get buffers too.
+        let buffers = if matches!(self, Self::Generic) { "" } else { "buffer,-p,-N,24;" };
+        // ABC buffers an input only if it knows what drives it.
+        let (driver, constraints) = match self {
+            Self::Cells(Library { driver: Some(cell), .. }) => (
+                format!("write_file driver.constr <<END\nset_driving_cell {cell}\nEND\n"),
+                "-constr driver.constr ",
+            ),
+            _ => (String::new(), ""),
+        };
+        format!(
+            "{driver}dfflibmap -liberty {LIBRARY}\nabc {constraints}-liberty {LIBRARY} -script +strash;dc2;map,-a;topo;{buffers}stime,-p"
+        )
+    }
+
+    /// Returns the script that measures the module `top` in `file`.
+    ///
+    /// The modules in `boxes` are left out. Those in `memory` are left out too, except in an FPGA.
+    pub fn script(&self, top: &str, file: &str, boxes: &[&str], memory: Option<&str>) -> String {
         let as_box = if matches!(self, Self::Fpga(_)) { "" } else { "-lib " };
-        let read_memory =
-            memory.map(|file| format!("read_verilog {as_box}{file}\n")).unwrap_or_default();
-        let mapping = match self {
+        let others = boxes
+            .iter()
+            .map(|file| format!("read_verilog -lib {file}\n"))
+            .chain(memory.map(|file| format!("read_verilog {as_box}{file}\n")));
+        let synthesis = match self {
             Self::Fpga(Fpga::Xc7) => format!(
                 "synth_xilinx -flatten -noiopad -noclkbuf -nosrl -top {top}\nlog {REPORT}\nstat"
             ),
             Self::Fpga(Fpga::Ecp5) => format!("synth_ecp5 -top {top}\nlog {REPORT}\nstat"),
-            _ => {
-                // A generic gate is as fast under any load.
-                let buffers = if matches!(self, Self::Generic) { "" } else { "buffer,-p,-N,24;" };
-                format!(
-                    "synth -flatten -noabc -top {top}
-dfflibmap -liberty {LIBRARY}
-abc -liberty {LIBRARY} -script +strash;dc2;map,-a;topo;{buffers}stime,-p
-opt_clean
-log {REPORT}
-stat -liberty {LIBRARY}
-log {REPORT}
-stat -liberty {LIBRARY} w:clk %x1"
-                )
-            }
+            _ => format!(
+                "synth -flatten -noabc -top {top}\n{}\nopt_clean\nlog {REPORT}\nstat -liberty {LIBRARY}\nlog {REPORT}\nstat -liberty {LIBRARY} w:clk %x1",
+                self.mapping()
+            ),
         };
-        format!("{read_memory}read_verilog {}\n{mapping}\n", files.join(" "))
+        format!("{}read_verilog {file}\n{synthesis}\n", String::from_iter(others))
     }
 
-    /// A time in the library's own unit, in which an SDC file is read.
+    /// Returns the script that writes the netlist of a whole core, in the plain Verilog that OpenSTA reads.
+    pub fn netlist_script(&self, top: &str, files: &[&str]) -> String {
+        let files = files.join(" ");
+        let synthesis = match self {
+            Self::Fpga(_) => self.script(top, &files, &[], None),
+            // Each module is mapped by itself, as it is when it is measured.
+            _ => format!(
+                "read_verilog {files}\nsynth -noabc -top {top}\n{}\nrename -enumerate\nflatten\nsetundef -zero\nsplitnets\nopt_clean -purge\nstat -liberty {LIBRARY}\n",
+                self.mapping()
+            ),
+        };
+        format!(
+            "{synthesis}write_verilog -noattr -noexpr -nohex -nodec -simple-lhs {top}.netlist\n"
+        )
+    }
+
+    /// Converts a time to the library's own unit, in which an SDC file is read.
     pub fn in_time_units(&self, nanoseconds: f64) -> f64 {
-        let Self::Cells(bytes) = self else { return nanoseconds };
-        let unit = time_unit(&String::from_utf8_lossy(bytes)).unwrap_or(1000);
-        (nanoseconds * 1e6).round() / f64::from(1000 * unit)
+        let Self::Cells(library) = self else { return nanoseconds };
+        (nanoseconds / library.time_unit * 1e3).round() / 1e3
+    }
+
+    /// Returns the period that a path of gates needs between two flip-flops.
+    pub fn period_for(&self, gates: f64) -> f64 {
+        match self {
+            Self::Cells(library) => MARGIN * gates + library.flip_flop_delay.unwrap_or(0.0),
+            _ => gates,
+        }
     }
 
     /// The figures in a log. There are none if the log is cut off, or lacks one of them.
@@ -120,18 +154,6 @@ stat -liberty {LIBRARY} w:clk %x1"
             blocks: [0; 3],
         })
     }
-}
-
-/// A library's unit of time in picoseconds. Liberty's default is one nanosecond.
-pub fn time_unit(library: &str) -> Option<u32> {
-    let value = |(at, key): (usize, &str)| library[at + key.len()..].trim_start().strip_prefix(':');
-    let Some(rest) = library.match_indices("time_unit").find_map(value) else { return Some(1000) };
-    let unit = rest.split([';', '\n']).next()?.replace(['"', ' ', '\r', '\t'], "").to_lowercase();
-    match unit.strip_suffix("ns") {
-        Some(count) => count.parse::<u16>().ok().map(|count| 1000 * u32::from(count)),
-        None => unit.strip_suffix("ps")?.parse::<u16>().ok().map(u32::from),
-    }
-    .filter(|&picoseconds| picoseconds > 0)
 }
 
 /// Whether Yosys printed statistics that count no cell. It then prints no area either.

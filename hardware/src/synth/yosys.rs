@@ -68,6 +68,8 @@ pub struct Piece {
     /// Where its files go, if they are kept.
     pub folder: String,
     pub module: (String, String),
+    /// The modules inside it that other pieces measure.
+    pub boxes: Vec<(String, String)>,
     pub memory: Option<(String, String)>,
 }
 
@@ -114,8 +116,11 @@ impl Yosys {
     pub fn measure(&self, piece: &Piece) -> Result<Resources> {
         let (file, memory) =
             (&piece.module.0, piece.memory.as_ref().map(|memory| memory.0.as_str()));
-        let script = self.target.script(file.trim_end_matches(".v"), &[file], memory);
-        let mut files = Vec::from_iter([&piece.module].into_iter().chain(&piece.memory).cloned());
+        let boxes = Vec::from_iter(piece.boxes.iter().map(|own| own.0.as_str()));
+        let script = self.target.script(file.trim_end_matches(".v"), file, &boxes, memory);
+        let mut files = Vec::from_iter(
+            [&piece.module].into_iter().chain(&piece.boxes).chain(&piece.memory).cloned(),
+        );
         files.push((SCRIPT.into(), script));
         let texts = files.iter().map(|file| file.1.as_bytes()).chain(self.library.as_deref());
         let key = format!(
@@ -153,7 +158,7 @@ impl Yosys {
     fn advice(&self, cause: &str) -> String {
         match self.target {
             Target::Cells(_) => format!(
-                "{cause}; check that the library is a Liberty file with gates, a buffer and a plain flip-flop, and that Yosys is 0.23 or later"
+                "{cause}; check that the library is a Liberty file with gates, a buffer and a plain flip-flop. If it is, this Yosys may be too old to read it; try a newer one"
             ),
             _ => format!(
                 "{cause}; check that Yosys is 0.23 or later, and that it has the memory and the disk space to run"

@@ -1,14 +1,12 @@
 //! The self-checking test bench of any cores.
 //!
 //! It feeds each core the lines of its vectors, and compares every line that leaves. At first it
-//! offers a line in each clock, which the core must take. Later it leaves gaps at random, and it
-//! also stalls the output of a core that has a handshake.
+//! offers a line in each clock, which the core must take at its stated rate. Later it leaves gaps at
+//! random, and it also stalls the output of a core that has a handshake. On the blocks of a real
+//! stream it does neither, and measures the rate.
 
 use super::module::{File, Module};
-use super::vectors::Vectors;
-
-/// The bench leaves no gap and stalls nothing for this many lines of a core.
-pub const CALM_LINES: usize = 128;
+use super::vectors::{Pace, Vectors};
 /// A core has failed if no line leaves it for this many clocks. No pipeline is that long.
 const PATIENCE: usize = 2 * sklt_graph::text::MOST_STEPS + 1000;
 
@@ -19,11 +17,17 @@ fn check(body: &mut Module, index: usize, vectors: &Vectors) {
     let (in_bits, out_bits) = (input.bits(), output.bits());
     let (last_in, last_out) = (input.lines - 1, output.lines - 1);
     let [gap_bit, stall_bit] = [0, 3].map(|bit| bit + 6 * (index % 5));
-    let (calm, out_ready) = match has_handshake {
-        true => {
-            (CALM_LINES, format!("{name}_calm || chance[{stall_bit} +: 3] >= {{clock[9:8], 1'b0}}"))
+    let (calm, is_late) = match vectors.pace {
+        Pace::Random { calm_lines, calm_clocks } => {
+            (calm_lines, format!("{name}_calm && clock >= 2 + {calm_clocks}"))
         }
-        false => (CALM_LINES.min(input.lines / 2), "1".into()),
+        Pace::Measured { .. } => {
+            (input.lines + 1, format!("{name}_in_valid && {name}_in_ready === 1'bx"))
+        }
+    };
+    let out_ready = match has_handshake {
+        true => format!("{name}_calm || chance[{stall_bit} +: 3] >= {{clock[9:8], 1'b0}}"),
+        false => "1".into(),
     };
     body.line(format_args!(
         "
@@ -50,8 +54,8 @@ always @(posedge clk) if (!rst) begin
   {name}_idle <= {name}_idle + 1;
   if ({name}_in_valid && {name}_in_ready) {name}_sent <= {name}_sent + 1;
   if ({name}_out_valid && {name}_out_ready) {{{name}_seen, {name}_idle}} <= {{{name}_seen + 32'd1, 32'd0}};
-  if ({name}_calm && {name}_in_ready !== 1'b1) begin
-    $display(\"FAIL {name}, line %0d: the core does not take a line a clock\", {name}_sent);
+  if ({is_late}) begin
+    $display(\"FAIL {name}, line %0d: the core does not take its lines at its rate\", {name}_sent);
     $fatal(1);
   end else if ({name}_out_valid !== 1'b0 && ({name}_seen > {last_out} || ({name}_got == {name}_wanted) !== 1'b1)) begin
     $display(\"FAIL {name}, line %0d: got %h, expected %h\", {name}_seen, {name}_got, {name}_wanted);
@@ -64,6 +68,12 @@ end
 // The bench waits a little longer, in case a line too many comes out.
 wire {name}_done = {name}_seen > {last_out} && {name}_idle > 100;"
     ));
+    if let Pace::Measured { samples } = vectors.pace {
+        body.line(format_args!(
+            "always @(posedge clk) if ({name}_in_valid && {name}_in_ready && {name}_sent == {last_in})
+  $display(\"{name}: %0.2f samples per clock\", {samples}.0 / (clock - 1));"
+        ));
+    }
     if !has_handshake {
         body.line(format_args!("assign {{{name}_in_ready, {name}_out_mode}} = 4'b1000;"));
         body.ignore(&format!("{name}_in_mode"));
@@ -74,7 +84,7 @@ wire {name}_done = {name}_seen > {last_out} && {name}_idle > 100;"
 pub fn bench(name: &str, tested: Vec<Vectors>, connect: impl FnOnce(&mut Module)) -> Vec<File> {
     let mut body = Module::new(
         name.to_owned(),
-        "Prints PASS, or FAIL with the first difference from sklt's kernels. In this folder, run\n  iverilog -g2012 -o sim *.v && vvp sim",
+        "Prints PASS, or FAIL with the first difference from sklt's kernels. In this folder, run\n  iverilog -g2012 -o sim *.v && vvp sim\nWith `vvp sim +vcd`, it also writes the activity of every signal.",
     );
     body.line(
         "`ifndef VERILATOR
@@ -87,6 +97,14 @@ wire rst = clock < 2;
 reg [31:0] chance = 1;",
     );
     body.ignore("chance");
+    body.line(format_args!(
+        "`ifndef VERILATOR
+initial if ($test$plusargs(\"vcd\")) begin
+  $dumpfile(\"{name}.vcd\");
+  $dumpvars;
+end
+`endif"
+    ));
     tested.iter().enumerate().for_each(|(index, vectors)| check(&mut body, index, vectors));
     body.line("\n");
     connect(&mut body);

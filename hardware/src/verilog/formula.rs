@@ -1,7 +1,14 @@
 //! The right-hand sides that all cores share.
 
 use super::module::{Module, Signal};
+use crate::circuit::Modes;
 use sklt_graph::Term;
+
+/// Whether the signal `mode`, which has `mode_bits`, holds one of these modes.
+pub fn is_in(mode: &str, mode_bits: u32, modes: Modes) -> String {
+    let count = 1usize << mode_bits;
+    format!("|({count}'d1 << {mode} & {count}'b{:0count$b})", u32::from(modes) & ((1 << count) - 1))
+}
 
 /// The sum of these signals, each shifted and signed as its term says, modulo 2^`bits`. The bit that
 /// rounds a shift is a carry into the sum.

@@ -100,7 +100,6 @@ impl Module {
         if parts.len() == 1 { parts.concat() } else { format!("{{{}}}", parts.join(", ")) }
     }
 
-    /// In one block, a simulator computes each sum once. On wires, it would follow every glitch.
     pub fn always(&mut self, event: &str, lines: &[String]) {
         if !lines.is_empty() {
             self.line(format_args!("\nalways {event} begin\n  {}\nend", lines.join("\n  ")));

@@ -21,20 +21,36 @@ impl Side {
         self.lanes as u32 * self.value_bits
     }
 
-    /// Adds a block as its rows or its columns. `spare` fills the lanes that the block does not use.
-    pub fn push(&mut self, mode: usize, block: &[i16], axis: Axis, mut spare: impl FnMut() -> i16) {
+    /// Adds the first `kept` values of a block's first `kept` rows or columns. `spare` fills the other lanes.
+    pub fn push(
+        &mut self,
+        mode: usize,
+        block: &[i16],
+        kept: usize,
+        axis: Axis,
+        mut spare: impl FnMut() -> i16,
+    ) {
         let size = block.len().isqrt();
-        for line in 0..size {
+        for line in 0..kept {
             let value = |lane: usize| match axis {
-                _ if lane >= size => spare(),
+                _ if lane >= kept => spare(),
                 Axis::Rows => block[line * size + lane],
                 Axis::Columns => block[lane * size + line],
             };
             let values = hexadecimal(&Vec::from_iter((0..self.lanes).map(value)), self.value_bits);
-            self.text += &format!("{size:02x}{mode}{values}\n");
+            self.text += &format!("{kept:02x}{mode}{values}\n");
             self.lines += 1;
         }
     }
+}
+
+/// How the bench offers the lines.
+#[derive(Clone, Copy)]
+pub enum Pace {
+    /// The core must take the first lines within so many clocks. After those come gaps and stalls.
+    Random { calm_lines: usize, calm_clocks: usize },
+    /// There are no gaps or stalls, and the bench prints the rate at which so many samples pass.
+    Measured { samples: usize },
 }
 
 /// All that the bench plays through one core.
@@ -44,6 +60,7 @@ pub struct Vectors {
     pub output: Side,
     /// Whether the core has the ports `in_ready` and `out_ready`.
     pub has_handshake: bool,
+    pub pace: Pace,
 }
 
 impl Vectors {

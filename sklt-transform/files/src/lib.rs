@@ -7,6 +7,6 @@ mod open;
 mod text;
 mod warnings;
 
-pub use open::{Content, Opened, before_std, open, open_all, open_set};
+pub use open::{Content, Opened, open, open_all, open_set, split_suffixes};
 pub use text::read_text;
 pub use warnings::{far_from_hevc, row_orders};

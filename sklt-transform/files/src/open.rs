@@ -63,23 +63,45 @@ pub fn open(name_or_path: &OsStr) -> Result<Opened, Error> {
     open_as(name_or_path, None)
 }
 
-/// What stands before `+std`, unless there is a file of the whole name.
-pub fn before_std(path: &Path) -> Option<PathBuf> {
-    let name = path.file_name()?.to_str().filter(|_| !path.is_file())?;
-    let length = name.to_ascii_lowercase().strip_suffix(Set::STANDARD)?.len();
-    (length > 0).then(|| path.with_file_name(&name[..length]))
+/// Splits the suffixes, such as `+std`, from a name. An existing file keeps those in its own name.
+pub fn split_suffixes(path: &Path) -> (PathBuf, String) {
+    let (mut own, mut suffixes) = (path.to_owned(), String::new());
+    while let Some((stem, suffix)) = own
+        .file_name()
+        .and_then(OsStr::to_str)
+        .filter(|_| !own.is_file())
+        .and_then(Set::split_suffix)
+    {
+        suffixes.insert_str(0, suffix);
+        own = own.with_file_name(stem);
+    }
+    (own, suffixes)
 }
 
 /// `name` replaces the one that a file's own name would give.
 fn open_as(name_or_path: &OsStr, name: Option<&str>) -> Result<Opened, Error> {
-    let (path, given) = (Path::new(name_or_path), name_or_path.to_string_lossy());
-    if let Some(own) = before_std(path) {
-        let Opened { content, mut warnings } = open_as(own.as_os_str(), name)?;
-        let set = Opened { content, warnings: Vec::new() }.into_set()?.with_standard_inverse()?;
+    let (own, suffixes) = split_suffixes(Path::new(name_or_path));
+    let wants_standard = suffixes.to_ascii_lowercase().contains(Set::STANDARD);
+    let opened = open_plain(own.as_os_str(), name, wants_standard)?;
+    if suffixes.is_empty() && matches!(opened.content, Content::Matrix(..)) {
+        return Ok(opened);
+    }
+    let Opened { content, mut warnings } = opened;
+    let set = Opened { content, warnings: Vec::new() }.into_set()?.with_suffixes(&suffixes)?;
+    if set.is_standard() && (wants_standard || own.is_file()) {
         warnings.retain(|warning| !warning.contains(warnings::OUT_OF_ORDER));
         warnings.extend(warnings::far_from_hevc(&set));
-        return Ok(Opened { content: Content::Set(Box::new(set)), warnings });
     }
+    Ok(Opened { content: Content::Set(Box::new(set)), warnings })
+}
+
+/// Opens a name without suffixes. If it `wants_standard`, a set's forwards need not be invertible.
+fn open_plain(
+    name_or_path: &OsStr,
+    name: Option<&str>,
+    wants_standard: bool,
+) -> Result<Opened, Error> {
+    let (path, given) = (Path::new(name_or_path), name_or_path.to_string_lossy());
     let is_toml = path.extension().is_some_and(|ending| ending == "toml");
     if !is_toml && (!path.is_file() || Set::is_reserved(&given)) {
         let warnings = Matrix::mistaken_name(&given).into_iter().map(String::from).collect();
@@ -99,19 +121,30 @@ fn open_as(name_or_path: &OsStr, name: Option<&str>) -> Result<Opened, Error> {
                 .extend(warnings::unread_code(&text).map(|warning| format!("{file}: {warning}")));
             Ok(text)
         };
-        let set = Set::from_toml(&text, name, read_matrix).map_err(in_file)?;
+        let set = match Set::from_toml(&text, name, read_matrix) {
+            Err(_) if wants_standard => Set::forwards_from_toml(&text, name, read_matrix),
+            set => set,
+        };
+        let set = set.map_err(in_file)?;
+        let pruned = set.members(false).into_iter().filter(|_| !text.contains("keep"));
+        found.borrow_mut().extend(pruned.filter_map(|(_, own)| warnings::pruned(own)));
         found
             .borrow_mut()
             .extend([Set::keys_dropped_by_doubling(&text), warnings::row_orders(&set)].concat());
         Content::Set(Box::new(set))
     } else {
-        let matrix = Matrix::from_text(&text).map_err(in_file)?;
+        let (matrix, is_pruned) = Matrix::from_text(&text).map_err(in_file)?;
         found
             .borrow_mut()
             .extend(warnings::unread_code(&text).into_iter().chain(warnings::row_order(&matrix)));
         let is_taken = builtin(&stem).is_ok() && !Set::yields_name(&stem);
         let name = name.unwrap_or(if is_taken { &whole } else { &stem });
-        let transform = Transform::of_matrix(&matrix).map_err(in_file);
+        let transform = match Transform::of_text_matrix(&matrix, is_pruned) {
+            Err(_) if wants_standard => Transform::of_forward(&matrix),
+            transform => transform,
+        };
+        let transform = transform.map_err(in_file);
+        found.borrow_mut().extend(transform.as_ref().ok().and_then(warnings::pruned));
         Content::Matrix(name.to_owned(), matrix, transform.map(Box::new))
     };
     let warnings =
@@ -129,7 +162,7 @@ pub fn open_all(names: &[String]) -> Vec<Result<Opened, Error>> {
     let clashing: Vec<bool> =
         first.iter().map(|opened| opened.as_ref().is_ok_and(clashes)).collect();
     let by_path = |path: &String| {
-        let name = before_std(path.as_ref()).map_or(path.clone(), |own| own.display().to_string());
+        let name = split_suffixes(path.as_ref()).0.display().to_string();
         let start =
             (name.len().saturating_sub(LONGEST_NAME)..).find(|&at| name.is_char_boundary(at));
         open_as(path.as_ref(), Some(&name[start.unwrap_or(0)..]))

@@ -1,7 +1,7 @@
 //! What a usable file may still hold that would change a figure.
 
 use sklt_graph::{frequency, text::excerpt};
-use sklt_transform::{Matrix, SIZES, Set};
+use sklt_transform::{Matrix, SIZES, Set, Transform};
 
 pub const OUT_OF_ORDER: &str = "the rows do not go from low to high frequency";
 /// A forward is of no use before HEVC's inverse if it is farther than this, in dB. `swift` is nearer than this and loses 1 to 2% of rate, and `rdct` is farther and loses 7%.
@@ -13,6 +13,15 @@ pub fn far_from_hevc(set: &Set) -> Option<String> {
     (distance > FARTHEST_OF_USE).then(|| {
         format!("the forward of {} is too far from HEVC's to be of use: at {size} points its distance is {distance:.1} dB, and it should be below {FARTHEST_OF_USE} dB; take one that is nearer, such as slim+std, or drop +std", set.name())
     })
+}
+
+/// Says so if a forward is pruned, since a lost line of a file would have the same effect.
+pub fn pruned(transform: &Transform) -> Option<String> {
+    let (size, kept) =
+        (transform.size(), transform.reduction().filter(|own| !own.is_low_pass)?.kept);
+    Some(format!(
+        "the forward of {size} points has only {kept} rows or outputs, so it is pruned to the lowest {kept} frequencies; keep = {kept} in a set's file says that this is meant"
+    ))
 }
 
 /// Says which order to use, if the rows are out of frequency order.
@@ -31,7 +40,8 @@ pub fn row_orders(set: &Set) -> Vec<String> {
         return Vec::new();
     }
     let of_slot = |(size, intra): (usize, bool)| {
-        let transform = set.get(size, intra).filter(|transform| transform.name().is_none())?;
+        let transform =
+            set.get(size, intra).filter(|transform| transform.whole().name().is_none())?;
         let is_shared = intra && set.get(size, false)? == transform;
         let warning = row_order(&transform.matrix().filter(|_| !is_shared)?)?;
         Some(format!("{}{size}: {warning}", if intra { "intra" } else { "size" }))

@@ -3,13 +3,24 @@
 use crate::flow::{lifting::Lifting, text};
 use crate::path::{direction::Directions, fitting::WireFormat, wired::Wired};
 
-/// Both directions of a built-in design: steps on 32-bit wires, or a flow graph on 16-bit ones.
-pub fn of_design(text: &str) -> Result<Directions<Wired>, String> {
+/// A built-in transform's graphs. A forward that runs before HEVC's inverse has no inverse here.
+pub struct Design {
+    pub forward: Wired,
+    pub inverse: Option<Wired>,
+}
+
+/// Reads a built-in design: lifting steps on 32-bit wires, or a flow graph on 16-bit ones.
+pub fn of_design(text: &str) -> Result<Design, String> {
+    let both = |Directions { forward, inverse }| Design { forward, inverse: Some(inverse) };
     if let Some(design) = Lifting::parse(text) {
-        return Wired::pair(design.forward(), WireFormat::WIDE);
+        return Wired::pair(design.forward(), WireFormat::WIDE).map(both);
     }
     // Each output has one line.
     let size = text.lines().filter(|line| line.starts_with('y')).count();
     let format = WireFormat { scaled: !text.contains("# scaled = false"), ..WireFormat::NARROW };
-    Wired::pair(text::parse(text, size).map_err(|(_, reason)| reason)?, format)
+    let program = text::parse(text, size).map_err(|(_, reason)| reason)?;
+    match text.contains("# inverse = \"hevc\"") {
+        true => Ok(Design { forward: Wired::alone(program, format)?, inverse: None }),
+        false => Wired::pair(program, format).map(both),
+    }
 }

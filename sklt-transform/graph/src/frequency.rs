@@ -1,7 +1,7 @@
 //! Which of the DCT's frequencies each row of a matrix stands for.
 
 use crate::families::dct;
-use crate::matrix::Matrix;
+use crate::matrix::{Matrix, dot, norm};
 
 /// The correlation of the Markov signal on which the rows' variances are compared.
 const CORRELATION: f64 = 0.9;
@@ -40,17 +40,34 @@ pub fn better_order(matrix: &Matrix) -> Option<Vec<usize>> {
     let found = matches(matrix, &dct(size));
     let is_misplaced = |(k, &(low, likeness)): (usize, &(usize, f64))| {
         let is_ahead = |&(high, _): &(usize, f64)| {
-            high < low && variances[(low, low)] > CLEAR_RATIO * variances[(high, high)]
+            high < low
+                && variances[(high, high)] > 0.0
+                && variances[(low, low)] > CLEAR_RATIO * variances[(high, high)]
         };
         likeness.powi(2) > 0.5 && found[k + 1..].iter().any(is_ahead)
     };
     found.iter().enumerate().any(is_misplaced).then(|| found.iter().map(|entry| entry.0).collect())
 }
 
-/// The rows of `matrix` in the order and with the signs of `reference`.
-pub fn aligned(matrix: &Matrix, reference: &Matrix) -> Matrix {
-    let found = matches(matrix, reference);
-    Matrix::from_fn(matrix.size(), |k, at| matrix[(found[k].0, at)] * 1f64.copysign(found[k].1))
+/// Keeps the first `kept` rows, and makes the others from the DCT's, so that they are orthogonal to those.
+pub fn completed(matrix: &Matrix, kept: usize) -> Matrix {
+    let (size, dct) = (matrix.size(), dct(matrix.size()));
+    let (mut basis, mut rows): (Vec<Vec<f64>>, Vec<Vec<f64>>) = (Vec::new(), Vec::new());
+    let spare = dct.rows().skip(kept).chain(dct.rows().take(kept));
+    for (index, row) in matrix.with_unit_rows().rows().take(kept).chain(spare).enumerate() {
+        let mut rest = row.to_vec();
+        for known in &basis {
+            let along = dot(&rest, known);
+            rest.iter_mut().zip(known).for_each(|(entry, known)| *entry -= along * known);
+        }
+        // A row of the DCT that the others all but span would make the inverse too large.
+        let length = norm(&rest);
+        if index < kept || length > 0.1 {
+            rows.push(if index < kept { row.to_vec() } else { rest.clone() });
+            basis.push(rest.iter().map(|entry| entry / length.max(f64::MIN_POSITIVE)).collect());
+        }
+    }
+    Matrix::from_fn(size, |k, at| rows.get(k).map_or(0.0, |row| row[at]))
 }
 
 /// The error in dB that a residual has after `forward`, whose rows have about unit length, and the

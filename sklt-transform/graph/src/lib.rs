@@ -12,7 +12,7 @@ pub mod literature;
 mod matrix;
 mod path;
 
-pub use designs::of_design;
+pub use designs::{Design, of_design};
 pub use flow::{generator, lifting, narrow, program::*, schedule, text, undo};
 pub use matrix::{Matrix, dot, norm};
 pub use path::{

@@ -8,17 +8,18 @@ use super::lanes::Network;
 use super::level::Level;
 #[cfg(target_arch = "aarch64")]
 use super::neon::Neon;
-use super::routine::{Ready, Routine, plain};
+use super::routine::{Constants, Ready, Routine, plain};
 use super::vector::dense::{DenseForward, DenseInverse};
 use super::vector::interpreted::{self, Interpreted};
 use super::vector::narrow::{Graph, GraphForward, GraphInverse};
+use super::vector::reduced::{Cleared, Inner, LowPass};
 use super::vector::signs::SignsForward;
 use super::vector::traits::{Pairs, Shorts};
 use super::vector::{PortablePairs, PortableShorts};
 use super::wide::{self, Wide};
 #[cfg(target_arch = "x86_64")]
 use super::x86::{Avx2, Avx512};
-use sklt_graph::{Definition, Direction};
+use sklt_graph::{Definition, Direction, Reduction};
 
 /// Returns the routine for `definition`. `level` is one that the CPU has.
 pub fn ready(definition: &Definition, level: Level) -> Ready {
@@ -38,6 +39,7 @@ fn by_size<Small: Strategy<4>, Large: Strategy<8> + Strategy<16> + Strategy<32>>
     definition: &Definition,
 ) -> Ready {
     match definition.size() {
+        32 if definition.parts().1.is_low_pass => low_pass::<Large>(definition),
         4 => choose::<Small, 4>(definition),
         8 => choose::<Large, 8>(definition),
         16 => choose::<Large, 16>(definition),
@@ -49,6 +51,9 @@ fn choose<S: Strategy<N>, const N: usize>(definition: &Definition) -> Ready
 where
     BuiltIn: Catalogue<N>,
 {
+    if let Definition::Reduced(whole, reduction) = definition {
+        return reduced::<S, N>(whole, *reduction);
+    }
     if let Some(ready) = compiled::find::<S, N>(definition).or_else(|| S::by_hand(definition)) {
         return ready;
     }
@@ -58,6 +63,7 @@ where
             (_, true) => S::compile::<DenseInverse<S::Pairs, S::Pairs, N, true>>(definition),
             (_, false) => S::compile::<DenseInverse<S::Pairs, S::Pairs, N, false>>(definition),
         },
+        Definition::Reduced(..) => unreachable!("a reduced forward has returned above"),
         Definition::Graph(wired) if interpreted::takes(wired) => match wired.nearest {
             true => in_16_bits::<S, S::Shorts, Interpreted<true>, N>(definition),
             false => in_16_bits::<S, S::Shorts, Interpreted<false>, N>(definition),
@@ -69,6 +75,34 @@ where
             (false, Direction::Inverse) => S::vectorise::<Wide<N, false, false>>(definition),
         },
     }
+}
+
+/// Puts `whole` inside the routine `R`, and names both.
+pub fn around<S: Strategy<N>, R: Routine<Constants = Inner>, const N: usize>(
+    whole: Ready,
+    kept: usize,
+) -> Ready {
+    let (name, instructions) = (format!("{} {}", R::NAME, whole.name), whole.instructions);
+    let mut ready = S::with_constants::<R>(Inner { whole, kept });
+    (ready.name, ready.instructions) = (name, instructions);
+    ready
+}
+
+fn reduced<S: Strategy<N>, const N: usize>(
+    whole: &Definition,
+    Reduction { kept, .. }: Reduction,
+) -> Ready
+where
+    BuiltIn: Catalogue<N>,
+{
+    let half = (2 * kept <= N).then(|| S::lowest_half(whole)).flatten();
+    let (ready, written) = half.map_or_else(|| (choose::<S, N>(whole), N), |ready| (ready, N / 2));
+    if kept < written { around::<S, Cleared<N>, N>(ready, kept) } else { ready }
+}
+
+fn low_pass<S: Strategy<16>>(definition: &Definition) -> Ready {
+    let (whole, reduction) = definition.parts();
+    around::<S, LowPass<S::Shorts>, 16>(reduced::<S, 16>(whole, reduction), reduction.kept)
 }
 
 /// Readies an interpreter `G` of graphs on 16-bit wires, in vectors `V`.
@@ -89,10 +123,14 @@ pub trait Strategy<const N: usize> {
     type Pairs: Pairs;
 
     /// Compiles a routine with this instruction set enabled, and readies it.
-    fn compile<R: Routine>(definition: &Definition) -> Ready;
+    fn with_constants<R: Routine>(constants: R::Constants) -> Ready;
 
-    /// Does the same for a routine that leaves its vectors to the compiler.
-    fn vectorise<R: Routine>(definition: &Definition) -> Ready {
+    fn compile<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
+        Self::with_constants::<R>(R::Constants::new(definition))
+    }
+
+    /// Compiles a routine that leaves its vectors to the compiler.
+    fn vectorise<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
         Self::compile::<R>(definition)
     }
 
@@ -105,6 +143,11 @@ pub trait Strategy<const N: usize> {
     fn by_hand(_: &Definition) -> Option<Ready> {
         None
     }
+
+    /// Returns a forward that computes only the lower half of the frequencies, if there is a faster one for that.
+    fn lowest_half(_: &Definition) -> Option<Ready> {
+        None
+    }
 }
 
 /// The instructions that every CPU of the target has.
@@ -114,7 +157,7 @@ impl<const N: usize> Strategy<N> for Plain {
     type Shorts = PortableShorts<N>;
     type Pairs = PortablePairs;
 
-    fn compile<R: Routine>(definition: &Definition) -> Ready {
-        plain::<R>(definition)
+    fn with_constants<R: Routine>(constants: R::Constants) -> Ready {
+        plain::<R>(constants)
     }
 }

@@ -36,9 +36,17 @@ where
     match (definition.table(), definition.direction()) {
         (Some(_), Direction::Forward) => <BuiltIn as Catalogue<N>>::Signs::find::<S>(definition),
         (Some(_), Direction::Inverse) => None,
-        (None, Direction::Forward) => <BuiltIn as Catalogue<N>>::Forwards::forward::<S>(definition),
+        (None, Direction::Forward) => {
+            <BuiltIn as Catalogue<N>>::Forwards::forward::<S, N>(definition)
+        }
         (None, Direction::Inverse) => <BuiltIn as Catalogue<N>>::Inverses::inverse::<S>(definition),
     }
+}
+
+/// Returns a routine that writes only the lowest 16×16 coefficients of a compiled graph of 32 points.
+#[cfg(target_arch = "x86_64")]
+pub fn find_lowest_half<S: Strategy<32>>(definition: &Definition) -> Option<Ready> {
+    <BuiltIn as Catalogue<32>>::Forwards::forward::<S, 16>(definition)
 }
 
 pub trait SignsList<const N: usize> {
@@ -59,7 +67,7 @@ impl<G: Network<N> + CompiledSigns, Rest: SignsList<N>, const N: usize> SignsLis
 }
 
 pub trait GraphList<const N: usize> {
-    fn forward<S: Strategy<N>>(_: &Definition) -> Option<Ready> {
+    fn forward<S: Strategy<N>, const KEPT: usize>(_: &Definition) -> Option<Ready> {
         None
     }
     fn inverse<S: Strategy<N>>(_: &Definition) -> Option<Ready> {
@@ -70,10 +78,10 @@ pub trait GraphList<const N: usize> {
 impl<const N: usize> GraphList<N> for () {}
 
 impl<G: Network<N> + CompiledGraph, Rest: GraphList<N>, const N: usize> GraphList<N> for (G, Rest) {
-    fn forward<S: Strategy<N>>(definition: &Definition) -> Option<Ready> {
+    fn forward<S: Strategy<N>, const KEPT: usize>(definition: &Definition) -> Option<Ready> {
         match is_code_of::<G>(definition) {
-            true => Some(S::compile::<GraphForward<S::Shorts, N, G>>(definition)),
-            false => Rest::forward::<S>(definition),
+            true => Some(S::compile::<GraphForward<S::Shorts, N, G, KEPT>>(definition)),
+            false => Rest::forward::<S, KEPT>(definition),
         }
     }
 

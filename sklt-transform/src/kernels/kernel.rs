@@ -26,7 +26,9 @@ pub struct Kernel {
 impl Kernel {
     /// A graph has passed its check. A table may come from anywhere, and its range is checked here.
     pub(crate) fn new(definition: Definition) -> Result<Self, Error> {
-        for (index, row) in definition.table().iter().flat_map(|table| table.rows()).enumerate() {
+        for (index, row) in
+            definition.parts().0.table().iter().flat_map(|table| table.rows()).enumerate()
+        {
             let weight: i32 = row.iter().map(|entry| entry.abs()).sum();
             if weight > LARGEST_ROW {
                 return Err(invalid!(
@@ -76,7 +78,7 @@ impl Kernel {
     /// Names the routine that runs and its instruction set, as in `compiled signs (avx2)`.
     #[doc(hidden)]
     pub fn routine(&self) -> String {
-        format!("{} ({})", self.ready.names.0, self.ready.names.1)
+        format!("{} ({})", self.ready.name, self.ready.instructions)
     }
 
     /// Returns the function, and what to pass as its first argument for as long as `self` lives.

@@ -13,11 +13,14 @@ use std::sync::Arc;
 pub type Entry = unsafe extern "C" fn(*const c_void, *const i16, *mut i16, usize, u32) -> i32;
 type TypedEntry<C> = unsafe extern "C" fn(&C, *const i16, *mut i16, usize, u32) -> i32;
 
+/// Whatever threads may share behind a kernel's context pointer.
+pub trait Shared: Any + Send + Sync + RefUnwindSafe {}
+
+impl<T: Any + Send + Sync + RefUnwindSafe> Shared for T {}
+
 /// The numbers that a kernel reads, in the layout that suits it.
-pub trait Constants: Any + Send + Sync + RefUnwindSafe {
-    fn new(definition: &Definition) -> Self
-    where
-        Self: Sized;
+pub trait Constants: Shared {
+    fn new(definition: &Definition) -> Self;
 }
 
 impl Constants for () {
@@ -26,7 +29,7 @@ impl Constants for () {
 
 /// A kernel's code, before it is compiled for a level.
 pub trait Routine {
-    type Constants: Constants;
+    type Constants: Shared;
     /// The name that `transforms show` prints, and docs/architecture.md explains.
     const NAME: &str;
 
@@ -44,12 +47,13 @@ pub trait Routine {
 /// A compiled routine with its constants.
 #[derive(Clone)]
 pub struct Ready {
-    /// The routine's name, and the name of the instruction set that it was compiled for.
-    pub names: (&'static str, &'static str),
+    pub name: String,
+    /// The instruction set that the routine was compiled for.
+    pub instructions: &'static str,
     pub entry: Entry,
     /// Points into `_constants`.
     pub context: *const c_void,
-    _constants: Arc<dyn Constants>,
+    _constants: Arc<dyn Shared>,
 }
 
 // SAFETY: `context` only points to constants that are `Send` and `Sync`, and that nothing changes.
@@ -58,15 +62,22 @@ unsafe impl Send for Ready {}
 unsafe impl Sync for Ready {}
 
 impl Ready {
-    pub fn new<C: Constants>(
-        names: (&'static str, &'static str),
+    pub fn new<C: Shared>(
+        name: &str,
+        instructions: &'static str,
         entry: TypedEntry<C>,
-        definition: &Definition,
+        constants: C,
     ) -> Self {
-        let constants = Arc::new(C::new(definition));
+        let constants = Arc::new(constants);
         // SAFETY: a reference is passed as a pointer is.
         let entry = unsafe { std::mem::transmute::<TypedEntry<C>, Entry>(entry) };
-        Self { names, entry, context: Arc::as_ptr(&constants).cast(), _constants: constants }
+        Self {
+            name: name.to_owned(),
+            instructions,
+            entry,
+            context: Arc::as_ptr(&constants).cast(),
+            _constants: constants,
+        }
     }
 }
 
@@ -74,7 +85,7 @@ impl Ready {
 /// attributes and readies it.
 macro_rules! entry_point {
     ($name:ident $(#[$attribute:meta])*) => {
-        pub fn $name<R: $crate::kernels::routine::Routine>(definition: &sklt_graph::Definition) -> $crate::kernels::routine::Ready {
+        pub fn $name<R: $crate::kernels::routine::Routine>(constants: R::Constants) -> $crate::kernels::routine::Ready {
             $(#[$attribute])*
             #[inline(never)]
             unsafe extern "C" fn entry<R: $crate::kernels::routine::Routine>(constants: &R::Constants, input: *const i16, output: *mut i16, stride: usize, bit_depth: u32) -> i32 {
@@ -82,7 +93,7 @@ macro_rules! entry_point {
                 unsafe { R::run(constants, input, output, stride, bit_depth) };
                 0
             }
-            $crate::kernels::routine::Ready::new((R::NAME, stringify!($name)), entry::<R>, definition)
+            $crate::kernels::routine::Ready::new(R::NAME, stringify!($name), entry::<R>, constants)
         }
     };
 }

@@ -5,7 +5,7 @@ mod file;
 mod packed;
 mod packed_graph;
 mod reader;
-mod standard;
+mod suffix;
 
 use crate::{Error, SIZES, Transform, names};
 use sklt_graph::{families, literature::APPROXIMATIONS};
@@ -14,8 +14,8 @@ use sklt_graph::{families, literature::APPROXIMATIONS};
 #[derive(Clone)]
 pub struct Set {
     name: String,
-    /// Sizes 4 to 32, then the same for intra luma.
-    slots: [Transform; 8],
+    /// The sizes 4 to 32, and then the same for intra luma. The largest sizes may be missing.
+    slots: [Option<Transform>; 8],
 }
 
 impl Set {
@@ -40,11 +40,15 @@ impl Set {
         names::SUPERSEDED.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit()))
     }
 
-    /// The built-in set of this name, in any case. `1` to `4` stand for `I` to `IV`, and `+std`
-    /// after a name for [`Set::with_standard_inverse`].
+    /// The built-in set of this name, in any case. `1` to `4` stand for `I` to `IV`. After a name,
+    /// `+std` stands for [`Set::with_standard_inverse`], and `+keepK`, `+max16`, `+max8` and `+low32` for sets that do less.
     pub fn builtin(name: &str) -> Result<Self, Error> {
-        if let Some(own) = name.to_ascii_lowercase().strip_suffix(Self::STANDARD) {
-            return Self::builtin(&name[..own.len()])?.with_standard_inverse();
+        let mut own = name;
+        while let Some((shorter, _)) = Self::split_suffix(own) {
+            own = shorter;
+        }
+        if own != name {
+            return Self::builtin(own)?.with_suffixes(&name[own.len()..]);
         }
         let number = name.parse::<usize>().map(|number| number.to_string()).unwrap_or_default();
         let numbered = names::NUMBERED.into_iter().find(|known| known.0 == number);
@@ -73,7 +77,8 @@ impl Set {
             }
         };
         let [a, b, c, d] = matrices.map(|matrix| Transform::builtin(&matrix));
-        Self::of_sizes(name, [a?, b?, c?, d?])
+        let dst = (name == "lite").then(|| Transform::builtin("lite-dst4")).transpose()?;
+        Self::new(name, [a?, b?, c?, d?].map(Some), [dst, None, None, None])
     }
 
     /// Whether a user's set may not have this name.
@@ -85,20 +90,23 @@ impl Set {
     /// A set of these transforms for the sizes 4 to 32, which keeps HEVC's DST.
     #[doc(hidden)]
     pub fn of_sizes(name: &str, transforms: [Transform; 4]) -> Result<Self, Error> {
-        Self::new(name, transforms, [None, None, None, None])
+        Self::new(name, transforms.map(Some), [None, None, None, None])
     }
 
     /// Intra luma that has no transform of its own shares the others, but keeps HEVC's 4×4 DST.
-    pub(crate) fn new(
+    #[doc(hidden)]
+    pub fn new(
         name: &str,
-        general: [Transform; 4],
+        general: [Option<Transform>; 4],
         intra_luma: [Option<Transform>; 4],
     ) -> Result<Self, Error> {
         let dst = Transform::builtin("hevc-dst4")?;
         let slots = std::array::from_fn(|slot| match slot.checked_sub(4) {
             None => general[slot].clone(),
-            Some(0) => intra_luma[0].as_ref().unwrap_or(&dst).clone(),
-            Some(size) => intra_luma[size].as_ref().unwrap_or(&general[size]).clone(),
+            Some(0) => intra_luma[0].clone().or_else(|| Some(dst.clone())),
+            Some(size) => general[size]
+                .as_ref()
+                .map(|shared| intra_luma[size].as_ref().unwrap_or(shared).clone()),
         });
         Ok(Self { name: name.to_owned(), slots })
     }
@@ -113,7 +121,7 @@ impl Set {
         self.name == names::ANCHOR
     }
 
-    /// The transform for blocks of `size`, if that is 4, 8, 16 or 32.
+    /// The transform for blocks of `size`, if that is 4, 8, 16 or 32 and the set has blocks of that size.
     #[inline(always)]
     pub fn get(&self, size: usize, intra_luma: bool) -> Option<&Transform> {
         // This is a table, because every block of a codec comes this way.
@@ -122,7 +130,13 @@ impl Set {
             (slots[4], slots[8], slots[16], slots[32]) = (0, 1, 2, 3);
             slots
         };
-        self.slots.get(usize::from(*SLOTS.get(size)?) + 4 * usize::from(intra_luma))
+        self.slots.get(usize::from(*SLOTS.get(size)?) + 4 * usize::from(intra_luma))?.as_ref()
+    }
+
+    /// The size of the set's largest blocks: 32, 16 or 8.
+    #[doc(hidden)]
+    pub fn largest_size(&self) -> usize {
+        self.slots.iter().flatten().map(Transform::size).max().unwrap_or_default()
     }
 
     /// The transform of each size, and then those that intra luma has for itself, marked `true`.
@@ -133,18 +147,26 @@ impl Set {
         let is_own = |&(own, shared): &(&Transform, &Transform)| {
             own != shared && (with_dst || own.name() != Some("hevc-dst4"))
         };
-        let intra = intra.iter().zip(general).filter(is_own).map(|(own, _)| (true, own));
-        general.iter().map(|transform| (false, transform)).chain(intra).collect()
+        let intra = intra
+            .iter()
+            .flatten()
+            .zip(general.iter().flatten())
+            .filter(is_own)
+            .map(|(own, _)| (true, own));
+        general.iter().flatten().map(|transform| (false, transform)).chain(intra).collect()
     }
 
     /// The same set with other transforms of the same sizes.
     #[doc(hidden)]
     pub fn map(&self, change: impl Fn(&Transform) -> Transform) -> Self {
-        Self { name: self.name.clone(), slots: self.slots.each_ref().map(change) }
+        Self {
+            name: self.name.clone(),
+            slots: self.slots.each_ref().map(|slot| slot.as_ref().map(&change)),
+        }
     }
 
     /// The same set on the kernels of `level`, or of the CPU's best level if that is lower.
     pub fn at_level(self, level: crate::Level) -> Self {
-        Self { slots: self.slots.map(|transform| transform.at_level(level)), ..self }
+        self.map(|transform| transform.clone().at_level(level))
     }
 }

@@ -4,11 +4,13 @@ use super::packed_graph;
 use super::reader::{Reader, damaged};
 use crate::error::invalid;
 use crate::{Error, SIZES, Set, Transform};
-use sklt_graph::{Definition, Direction, Table};
+use sklt_graph::{Definition, Direction, Reduction, Table};
 
 /// A set without flow graphs keeps version 1, which earlier decoders read.
 const WITH_TABLES: u8 = 1;
 const WITH_GRAPHS: u8 = 2;
+/// Only an encoder needs to know what a forward leaves out, so no stream has this version.
+const WITH_REDUCTIONS: u8 = 3;
 
 const BUILTIN: u8 = 0;
 const AS_OTHER_BLOCKS: u8 = 3;
@@ -24,17 +26,26 @@ const DEFINED: [(u8, bool, Option<bool>); 6] = [
     (7, true, Some(false)),
 ];
 
+/// This kind has the kept frequencies, a flag for low-pass, and then the whole transform.
+const REDUCED: u8 = 8;
+const NO_BLOCKS: u8 = 9;
+
 /// The longest name of a set, in bytes.
 pub const LONGEST_NAME: usize = 64;
 
 impl Set {
     /// The set as versioned bytes. Without `with_forward` they hold only what a decoder needs.
     pub fn pack(&self, with_forward: bool) -> Vec<u8> {
-        let slots = self.slots.each_ref().map(|transform| pack_transform(transform, with_forward));
-        let version = if slots.iter().any(|packed| packed[0] >= FIRST_WITH_GRAPH) {
-            WITH_GRAPHS
-        } else {
-            WITH_TABLES
+        let slots: [Vec<u8>; 8] = std::array::from_fn(|slot| match &self.slots[slot] {
+            Some(transform) => pack_transform(transform, with_forward),
+            None if with_forward => vec![NO_BLOCKS],
+            // A stream's SPS already rules these blocks out, and every decoder knows this name.
+            None => pack_hevc(SIZES[slot % SIZES.len()]),
+        });
+        let version = match slots.iter().map(|packed| packed[0]).max() {
+            Some(REDUCED..) => WITH_REDUCTIONS,
+            Some(FIRST_WITH_GRAPH..) => WITH_GRAPHS,
+            _ => WITH_TABLES,
         };
         let mut bytes = [vec![version], counted(self.name())].concat();
         for (slot, packed) in slots.iter().enumerate() {
@@ -51,19 +62,30 @@ impl Set {
     pub fn unpack(bytes: &[u8]) -> Result<Self, Error> {
         let mut reader = Reader(bytes);
         let version = reader.take(1)?[0];
-        if ![WITH_TABLES, WITH_GRAPHS].contains(&version) {
+        if !(WITH_TABLES..=WITH_REDUCTIONS).contains(&version) {
             return Err(invalid!(
-                "the transform set has format version {version}, and this sklt knows versions 1 and 2 only; use a newer sklt"
+                "the transform set has format version {version}, and this sklt knows versions 1 to 3 only; use a newer sklt"
             ));
         }
         let name = reader.name()?;
-        let [a, b, c, d] = SIZES
-            .map(|size| reader.transform(size)?.ok_or_else(|| damaged("a size has no transform")));
-        let general = [a?, b?, c?, d?];
-        let [a, b, c, d] = general.each_ref().map(|shared| {
-            Ok::<_, Error>(reader.transform(shared.size())?.or_else(|| Some(shared.clone())))
-        });
-        let set = Self::new(name, general, [a?, b?, c?, d?])?;
+        let mut slots: [Option<Transform>; 8] = Default::default();
+        for (slot, size) in SIZES.into_iter().cycle().take(slots.len()).enumerate() {
+            slots[slot] = match reader.0.first() {
+                Some(&AS_OTHER_BLOCKS) if slot >= SIZES.len() => {
+                    reader.take(1).map(|_| slots[slot - SIZES.len()].clone())?
+                }
+                Some(&NO_BLOCKS) if (2..SIZES.len()).contains(&slot) => {
+                    reader.take(1).map(|_| None)?
+                }
+                _ => Some(reader.transform(size)?),
+            };
+        }
+        if slots[2].is_none() && slots[3].is_some()
+            || (2..4).any(|at| slots[at].is_some() != slots[at + 4].is_some())
+        {
+            return Err(damaged("a size has no transform"));
+        }
+        let set = Self { name: name.to_owned(), slots };
         if !reader.0.is_empty() {
             return Err(damaged("bytes follow its end"));
         }
@@ -90,9 +112,21 @@ fn counted(name: &str) -> Vec<u8> {
     [&[name.len() as u8], name.as_bytes()].concat()
 }
 
+fn pack_hevc(size: usize) -> Vec<u8> {
+    [vec![BUILTIN], counted(&format!("hevc{size}"))].concat()
+}
+
 fn pack_transform(transform: &Transform, with_forward: bool) -> Vec<u8> {
     if let Some(name) = transform.name() {
         return [vec![BUILTIN], counted(name)].concat();
+    }
+    if let Some(Reduction { kept, is_low_pass }) = transform.reduction() {
+        let whole = pack_transform(transform.whole(), with_forward);
+        return match (with_forward, is_low_pass) {
+            (true, _) => [vec![REDUCED, kept as u8, is_low_pass.into()], whole].concat(),
+            (false, true) => pack_hevc(transform.size()),
+            (false, false) => whole,
+        };
     }
     let inverse = &*transform.inverse().definition;
     let forward = transform.definition(Direction::Forward).filter(|_| with_forward);
@@ -100,11 +134,12 @@ fn pack_transform(transform: &Transform, with_forward: bool) -> Vec<u8> {
     let kinds = DEFINED
         .into_iter()
         .filter(|kind| (kind.1, kind.2) == (is_graph(inverse), forward.map(is_graph)));
-    let body = |definition: &Definition| match definition {
-        Definition::Graph(wired) => packed_graph::pack(wired),
-        Definition::Table(table) => {
-            table.entries.iter().flat_map(|entry| entry.to_be_bytes()).collect()
-        }
+    let body = |definition: &Definition| {
+        let entries = definition.table().into_iter().flat_map(|table| &table.entries);
+        definition.graph().map_or_else(
+            || entries.flat_map(|entry| entry.to_be_bytes()).collect(),
+            packed_graph::pack,
+        )
     };
     kinds.map(|kind| kind.0).chain([inverse].into_iter().chain(forward).flat_map(body)).collect()
 }
@@ -129,13 +164,19 @@ impl<'a> Reader<'a> {
         Ok(Definition::Table(Table::new(direction, entries.collect::<Result<_, _>>()?)))
     }
 
-    fn transform(&mut self, size: usize) -> Result<Option<Transform>, Error> {
+    fn transform(&mut self, size: usize) -> Result<Transform, Error> {
         let transform = match self.take(1)?[0] {
             BUILTIN => Transform::builtin(self.name()?).map_err(|error| match error {
                 Error::UnknownMatrix(name) => invalid!("the transform set uses the matrix {name:?}, which this sklt does not know; use a newer sklt"),
                 other => other,
             })?,
-            AS_OTHER_BLOCKS => return Ok(None),
+            REDUCED => {
+                let [kept, low_pass] = self.array()?;
+                if low_pass > u8::from(size == 32) || self.0.first() == Some(&REDUCED) {
+                    return Err(damaged("a forward is reduced in no known way"));
+                }
+                self.transform(size >> low_pass)?.reduced(Reduction { kept: kept.into(), is_low_pass: low_pass == 1 })?
+            }
             kind => {
                 let known = DEFINED.into_iter().find(|known| known.0 == kind);
                 let (_, inverse, forward) = known.ok_or_else(|| damaged("a transform is of no known kind"))?;
@@ -147,6 +188,6 @@ impl<'a> Reader<'a> {
         if transform.size() != size {
             return Err(damaged("a matrix has the wrong size"));
         }
-        Ok(Some(transform))
+        Ok(transform)
     }
 }

@@ -5,7 +5,7 @@ use super::tables::Usage;
 
 use crate::{Error, SIZES};
 use sklt_graph::literature::APPROXIMATIONS;
-use sklt_graph::{families, of_design};
+use sklt_graph::{Definition, Design, Directions, families, of_design};
 
 /// The name and the text of each file in `designs/`.
 const DESIGNS: &[(&str, &str)] = include!(concat!(env!("OUT_DIR"), "/designs.rs"));
@@ -28,6 +28,8 @@ impl Transform {
             .chain(["hevc-dst4".to_owned()])
             .chain(published)
             .chain(SIZES[1..].iter().map(|size| format!("identity{size}")))
+            .chain(SIZES.map(|size| format!("lite{size}")))
+            .chain(["lite-dst4".to_owned()])
             .collect()
     }
 
@@ -41,7 +43,20 @@ impl Transform {
         {
             Self::from_matrix(&build(), Usage::default())?
         } else if let Some((_, text)) = DESIGNS.iter().find(|design| design.0 == name) {
-            Self::from_graphs(of_design(text).map_err(Error::Invalid)?)?
+            match of_design(text).map_err(Error::Invalid)? {
+                Design { forward, inverse: Some(inverse) } => {
+                    Self::from_graphs(Directions { forward, inverse })?
+                }
+                Design { forward, inverse: None } => {
+                    let standard = Self::builtin(&name.replacen("lite", "hevc", 1))?;
+                    Self::new(
+                        Some(Definition::Graph(forward)),
+                        Definition::clone(&standard.inverse().definition),
+                    )?
+                }
+            }
+        } else if name == "lite32" {
+            Self::builtin("lite16")?.low_pass()?
         } else if let Some(size) = size_after("rdct") {
             Self::from_matrix(&families::rounded_dct(size), Usage::default())?
         } else if let Some(size) = size_after("hevc") {

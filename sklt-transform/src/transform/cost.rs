@@ -2,7 +2,7 @@
 
 use super::pair::Transform;
 use crate::Program;
-use sklt_graph::{Definition, Direction, FlowGraph, Scaling, TableGraph};
+use sklt_graph::{Definition, Direction, FlowGraph, Scaling, TableGraph, Term};
 
 /// One direction of a transform as additions and shifts. Rounding is not counted.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -51,27 +51,41 @@ impl Transform {
 
 impl Cost {
     fn of(definition: &Definition) -> Option<Self> {
-        let table = match definition {
-            Definition::Graph(wired) => {
-                return Some(Self::of_graph(
-                    wired.program.clone(),
-                    wired.datapath(8).adder_bits(),
-                    !matches!(wired.scaling(), Scaling::Shift(_)),
-                ));
+        let (whole, reduction) = definition.parts();
+        let depth = reduction.inner_depth(8);
+        let (program, path, scaled) = match whole {
+            Definition::Table(table) => {
+                let folded = table
+                    .may_scale
+                    .then(|| TableGraph::folded(&table.bases(), table.direction, depth));
+                match folded.flatten() {
+                    Some((program, path)) => (program, path, true),
+                    None => {
+                        let graph = table.graph()?;
+                        (graph.program.clone(), graph.datapath(depth), graph.scales.is_some())
+                    }
+                }
             }
-            Definition::Table(table) => table,
+            _ => {
+                let wired = whole.graph()?;
+                (
+                    wired.program.clone(),
+                    wired.datapath(depth),
+                    !matches!(wired.scaling(), Scaling::Shift(_)),
+                )
+            }
         };
-        if let Some((program, adder_bits)) =
-            table.may_scale.then(|| TableGraph::folded(&table.bases(), table.direction)).flatten()
-        {
-            return Some(Self::of_graph(program, adder_bits, true));
+        let mut program =
+            if reduction.kept < program.size { program.pruned(reduction.kept) } else { program };
+        if reduction.is_low_pass {
+            let mut wider = FlowGraph::new(2 * program.size);
+            let sums = Vec::from_iter(
+                (0..program.size).map(|at| wider.add(Term::of(2 * at), Term::of(2 * at + 1))),
+            );
+            wider.outputs = wider.embed(&program, sums);
+            program = wider;
         }
-        let graph = table.graph()?;
-        Some(Self::of_graph(
-            graph.program.clone(),
-            graph.datapath(8).adder_bits(),
-            graph.scales.is_some(),
-        ))
+        Some(Self::of_graph(program, reduction.apply(path).adder_bits(), scaled))
     }
 
     fn of_graph(program: FlowGraph, adder_bits: usize, scaled: bool) -> Self {

@@ -3,11 +3,12 @@
 mod builtin;
 mod cost;
 mod pair;
+mod reduced;
 mod standard;
 mod tables;
 
 pub use cost::Cost;
 #[cfg(feature = "set-file")]
-pub(crate) use tables::Usage;
+pub(crate) use tables::{Usage, forward_table};
 
 pub use pair::Transform;

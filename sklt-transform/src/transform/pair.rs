@@ -1,5 +1,6 @@
 //! A forward and an inverse, which need not come from one transform.
 
+use super::reduced::reduced_matrix;
 use crate::algebra::Matrix;
 use crate::error::Error;
 use crate::kernels::{Kernel, Level};
@@ -14,6 +15,8 @@ pub struct Transform {
     inverse: Kernel,
     /// The matrix that the forward was made from, if it was.
     pub(crate) exact: Option<Box<Matrix>>,
+    /// The transform that the forward was reduced from, if it was.
+    pub(super) whole: Option<Box<Transform>>,
 }
 
 impl PartialEq for Transform {
@@ -40,7 +43,19 @@ impl Transform {
             }
         }
         let forward = forward.map(Kernel::new).transpose()?;
-        Ok(Self { builtin_name: None, forward, inverse: Kernel::new(inverse)?, exact: None })
+        Ok(Self {
+            builtin_name: None,
+            forward,
+            inverse: Kernel::new(inverse)?,
+            exact: None,
+            whole: None,
+        })
+    }
+
+    /// Returns this inverse after a forward that was reduced from that of `whole`.
+    pub(super) fn with_forward(self, forward: Definition, whole: &Self) -> Result<Self, Error> {
+        let (forward, whole) = (Some(Kernel::new(forward)?), Some(Box::new(whole.clone())));
+        Ok(Self { builtin_name: None, forward, inverse: self.inverse, exact: None, whole })
     }
 
     #[doc(hidden)]
@@ -90,13 +105,18 @@ impl Transform {
     pub fn matrix(&self) -> Option<Matrix> {
         let size = self.size();
         Some(match (&*self.forward()?.definition, &*self.inverse.definition) {
+            (Definition::Reduced(_, reduction), _) => {
+                reduced_matrix(&self.whole().matrix()?, *reduction)
+            }
             (Definition::Table(forward), _) => {
                 let unit = f64::from(UNIT) * (size as f64).sqrt();
                 Matrix::from_fn(size, |row, column| {
                     f64::from(forward.entries[row * size + column]) / unit
                 })
             }
-            (Definition::Graph(forward), Definition::Table(_)) => Matrix(forward.matrix()),
+            (Definition::Graph(forward), Definition::Table(_) | Definition::Reduced(..)) => {
+                Matrix(forward.matrix())
+            }
             // Without scales, the rows keep their lengths.
             (Definition::Graph(forward), _) if matches!(forward.scaling(), Scaling::Shift(_)) => {
                 Matrix(forward.matrix())
@@ -120,6 +140,7 @@ impl Transform {
             Definition::Table(table) => Matrix::from_fn(size, |row, column| {
                 f64::from(table.entries[row * size + column]) / (f64::from(UNIT) * root)
             }),
+            Definition::Reduced(..) => unreachable!("only a forward is ever reduced"),
             Definition::Graph(wired) => {
                 let (synthesis, scales) = (wired.program.matrix(), wired.scale_table());
                 // A sample has `fraction_bits` at the end, and a coefficient 7 − log2 N at the start.
@@ -134,7 +155,10 @@ impl Transform {
     /// [`Transform::matrix`] before it was rounded to a table.
     #[doc(hidden)]
     pub fn exact_matrix(&self) -> Option<Matrix> {
-        self.exact.as_deref().cloned().or_else(|| self.matrix())
+        match self.reduction() {
+            Some(reduction) => Some(reduced_matrix(&self.whole().exact_matrix()?, reduction)),
+            None => self.exact.as_deref().cloned().or_else(|| self.matrix()),
+        }
     }
 
     /// The integers that define the inverse: the N rows of its table, or for a flow graph one row
@@ -142,6 +166,7 @@ impl Transform {
     pub fn inverse_integers(&self) -> Vec<Vec<i32>> {
         match &*self.inverse.definition {
             Definition::Table(table) => table.rows(),
+            Definition::Reduced(..) => unreachable!("only a forward is ever reduced"),
             Definition::Graph(wired) => match &wired.scales {
                 Scales::Products(scales, _) | Scales::Each(scales) => vec![scales.clone()],
             },

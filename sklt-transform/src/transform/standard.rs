@@ -5,8 +5,28 @@ use super::tables::forward_table;
 use crate::Error;
 use crate::error::invalid;
 use sklt_graph::{
-    Definition, Direction, Directions, FlowGraph, Scaling, WireFormat, Wired, frequency,
+    Definition, Direction, Directions, FlowGraph, Matrix, Scaling, WireFormat, Wired, frequency,
 };
+
+pub fn no_forward() -> Error {
+    invalid!("a set that came from a stream has no forward")
+}
+
+/// Returns for each row of `reference` the row of `own` that is most like it, and whether to negate it.
+/// Past its first `kept` rows, a pruned forward may hold copies of its first row, which stay so.
+fn order(own: &Matrix, reference: &Matrix, kept: usize) -> Vec<(usize, bool)> {
+    let given =
+        Matrix::from_fn(own.size(), |k, at| if k < kept { own } else { reference }[(k, at)]);
+    let place =
+        |(row, likeness): (usize, f64)| if row < kept { (row, likeness < 0.0) } else { (0, false) };
+    frequency::matches(&given, reference).into_iter().map(place).collect()
+}
+
+/// Returns the number of rows before those that only repeat the first.
+fn given_rows(matrix: &Matrix) -> usize {
+    let first = matrix.rows().next();
+    1 + matrix.rows().rposition(|row| Some(row) != first).unwrap_or(0)
+}
 
 impl Transform {
     /// Whether the inverse gives the results of `other`'s.
@@ -16,68 +36,80 @@ impl Transform {
         own.is_some() && own == other
     }
 
-    /// This forward, with its rows in the order, with the signs and at the gain of `standard`'s,
-    /// before the inverse of `standard`.
-    pub(crate) fn before_inverse_of(&self, standard: &Self) -> Result<Self, Error> {
-        let no_forward = || invalid!("a set that came from a stream has no forward");
-        let (own, reference) = self.exact_matrix().zip(standard.matrix()).ok_or_else(no_forward)?;
-        let forward = match self.definition(Direction::Forward).ok_or_else(no_forward)? {
-            _ if self.matrix() == standard.matrix() => return Ok(standard.clone()),
-            Definition::Table(_) => {
-                forward_table(&frequency::aligned(&own.0.with_unit_rows(), &reference.0))?
-            }
-            Definition::Graph(wired) => {
-                let rows = frequency::matches(&wired.program.matrix(), &reference.0);
-                let output = |(row, likeness): (usize, f64)| {
-                    wired.program.outputs[row].scaled(0, likeness < 0.0)
-                };
-                let program = FlowGraph {
-                    outputs: rows.into_iter().map(output).collect(),
-                    ..wired.program.clone()
-                };
-                let format =
-                    WireFormat { width: wired.width, nearest: wired.nearest, ..WireFormat::WIDE };
-                let fit = |bits| {
-                    Wired::forward(
-                        program.clone(),
-                        WireFormat {
-                            fraction_bits: Directions { forward: bits, inverse: None },
-                            ..format
-                        },
-                        None,
-                    )
-                };
-                // A negated output may need one bit more.
-                let mut fitted = fit(Some(wired.fraction_bits))
-                    .or_else(|_| fit(None))
-                    .map_err(Error::Invalid)?;
-                // A graph without scales stays so, and its rows keep their lengths.
-                if let Scaling::Shift(shift) = wired.scaling() {
-                    let lost = wired.fraction_bits - wired.middle_shift - fitted.fraction_bits
-                        + fitted.middle_shift;
-                    fitted.scale_by_shift(shift + lost);
-                }
-                Definition::Graph(fitted)
-            }
+    /// Returns this graph before the inverse of `standard`, with its outputs in that order and with those signs.
+    #[doc(hidden)]
+    pub fn of_graph_before(wired: &Wired, standard: &Self) -> Result<Self, Error> {
+        let (own, reference) = (wired.program.matrix(), standard.matrix().ok_or_else(no_forward)?);
+        let output =
+            |(row, negative): (usize, bool)| wired.program.outputs[row].scaled(0, negative);
+        let outputs = order(&own, &reference.0, given_rows(&own)).into_iter().map(output).collect();
+        let program = FlowGraph { outputs, ..wired.program.clone() };
+        let format = WireFormat { width: wired.width, nearest: wired.nearest, ..WireFormat::WIDE };
+        let fit = |bits| {
+            let fraction_bits = Directions { forward: bits, inverse: None };
+            Wired::forward(program.clone(), WireFormat { fraction_bits, ..format }, None)
         };
-        Self::new(Some(forward), Definition::clone(&standard.inverse().definition))
+        // A negated output may need one bit more.
+        let mut fitted =
+            fit(Some(wired.fraction_bits)).or_else(|_| fit(None)).map_err(Error::Invalid)?;
+        // A graph without scales stays so, and its rows keep their lengths.
+        if let Scaling::Shift(shift) = wired.scaling() {
+            let lost = wired.fraction_bits - wired.middle_shift - fitted.fraction_bits
+                + fitted.middle_shift;
+            fitted.scale_by_shift(shift + lost);
+        }
+        Self::new(
+            Some(Definition::Graph(fitted)),
+            Definition::clone(&standard.inverse().definition),
+        )
     }
 
-    /// The error in dB that this forward leaves before the inverse of `standard`.
+    /// Returns this matrix before the inverse of `standard`, with its rows in that order and with those signs.
+    pub(crate) fn of_matrix_before(own: &Matrix, standard: &Self) -> Result<Self, Error> {
+        let (own, reference) = (own.with_unit_rows(), standard.matrix().ok_or_else(no_forward)?);
+        let rows = order(&own, &reference.0, given_rows(&own));
+        let aligned = Matrix::from_fn(own.size(), |k, at| {
+            own[(rows[k].0, at)] * if rows[k].1 { -1.0 } else { 1.0 }
+        });
+        Self::new(Some(forward_table(&aligned)?), Definition::clone(&standard.inverse().definition))
+    }
+
+    /// Returns this forward, with its rows in the order, with the signs and at the gain of
+    /// `standard`'s, before the inverse of `standard`.
+    pub(crate) fn before_inverse_of(&self, standard: &Self) -> Result<Self, Error> {
+        match self.definition(Direction::Forward).ok_or_else(no_forward)? {
+            _ if self.matrix() == standard.matrix() => Ok(standard.clone()),
+            Definition::Graph(_) | Definition::Reduced(..) if self.has_inverse_of(standard) => {
+                Ok(self.clone())
+            }
+            Definition::Reduced(_, reduction) => {
+                self.whole().before_inverse_of(standard)?.reduced(*reduction)
+            }
+            Definition::Graph(wired) => Self::of_graph_before(wired, standard),
+            Definition::Table(_) => {
+                Self::of_matrix_before(&self.exact_matrix().ok_or_else(no_forward)?.0, standard)
+            }
+        }
+    }
+
+    /// Returns the error in dB that this forward leaves before the inverse of `standard`. The
+    /// frequencies that a forward leaves out on purpose do not count.
     pub(crate) fn distance_from(&self, standard: &Self) -> Option<f64> {
-        Some(frequency::distance(
-            &self.before_inverse_of(standard).ok()?.matrix()?.0,
-            &standard.matrix()?.0,
-        ))
+        if self.reduction().is_some_and(|reduction| reduction.is_low_pass) {
+            return self.whole().pruned(self.reduction()?.kept).ok()?.distance_from_hevc();
+        }
+        let (own, reference) =
+            (self.before_inverse_of(standard).ok()?.matrix()?, standard.matrix()?);
+        let kept = self.reduction().map_or(self.size(), |reduction| reduction.kept);
+        let own =
+            Matrix::from_fn(self.size(), |k, at| if k < kept { &own } else { &reference }[(k, at)]);
+        Some(frequency::distance(&own, &reference.0))
     }
 
-    /// The error in dB that this forward leaves before the inverse of HEVC's DCT.
+    /// The error in dB that this forward leaves before the inverse of HEVC's DCT, or of its DST if it has that.
     #[doc(hidden)]
     pub fn distance_from_hevc(&self) -> Option<f64> {
-        let name = self
-            .name()
-            .filter(|name| name.starts_with("hevc"))
-            .map_or(format!("hevc{}", self.size()), String::from);
-        self.distance_from(&Self::builtin(&name).ok()?)
+        let dst = Self::builtin("hevc-dst4").ok().filter(|dst| self.has_inverse_of(dst));
+        self.distance_from(&dst.or_else(|| Self::builtin(&format!("hevc{}", self.size())).ok())?)
     }
 }

@@ -49,7 +49,7 @@ impl Transform {
 }
 
 /// Returns the forward's table for a matrix with unit rows.
-pub(super) fn forward_table(matrix: &Matrix) -> Result<Definition, Error> {
+pub(crate) fn forward_table(matrix: &Matrix) -> Result<Definition, Error> {
     let unit = f64::from(UNIT) * (matrix.size() as f64).sqrt();
     Ok(Definition::Table(Table::new(Direction::Forward, table(&matrix.map(|entry| entry * unit))?)))
 }

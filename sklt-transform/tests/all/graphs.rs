@@ -182,7 +182,7 @@ fn every_level_gives_the_datapaths_results() {
             .flat_map(|direction| [8, 10, 12].map(|depth| (direction, depth)))
         {
             let path = transform.definition(direction).unwrap().datapath(depth).unwrap();
-            let limit = ((1 << (path.input_bits - 1)) - 1) as i16;
+            let limit = ((1 << (path.sample_bits() - 1)) - 1) as i16;
             let matrix = transform.matrix().unwrap();
             let extremes =
                 if direction == Direction::Forward { matrix } else { matrix.transpose() };

@@ -14,7 +14,7 @@ fn every_level_equals_the_plain_definition() {
         for (depth, forward) in BIT_DEPTHS.flat_map(|depth| [(depth, true), (depth, false)]) {
             let blocks = match forward {
                 true => blocks(&matrix, (1 << depth) - 1, &mut random),
-                false => blocks(&matrix.inverse().unwrap(), i16::MAX, &mut random),
+                false => blocks(&transform.inverse_matrix(), i16::MAX, &mut random),
             };
             for (index, block) in blocks.iter().enumerate() {
                 let mut results = levels.iter().map(|(level, transform)| {

@@ -6,5 +6,6 @@ mod harness;
 mod inverses;
 mod kernels;
 mod matrices;
+mod reduced;
 mod routines;
 mod set_files;

@@ -126,7 +126,7 @@ fn figures_at_one_correlation_equal_the_textbook_ones() {
 #[test]
 fn every_fast_algorithm_computes_its_matrix() {
     for name in Transform::names() {
-        let transform = Transform::builtin(&name).unwrap();
+        let transform = Transform::builtin(&name).unwrap().whole().clone();
         let matrix = transform.exact_matrix().unwrap();
         if let Some(program) = transform.forward_cost().unwrap().program {
             assert!(
@@ -135,6 +135,12 @@ fn every_fast_algorithm_computes_its_matrix() {
             );
         }
         if let Some(program) = transform.inverse_cost().program {
+            // The inverse of a forward alone is HEVC's, and undoes HEVC's matrix.
+            let matrix =
+                Transform::builtin(&name.replace("lite32", "lite16").replace("lite", "hevc"))
+                    .unwrap()
+                    .exact_matrix()
+                    .unwrap();
             let round_trip = gram(&matrix, &program.matrix().transpose()).with_unit_rows();
             // A dense table is rounded, and HEVC's matrices are not quite orthogonal.
             let tolerance = if has_dense_inverse(&transform) { 4e-3 } else { 1e-9 };

@@ -12,9 +12,10 @@ fn expected(set: &str, direction: Direction, size: usize, level: Level) -> (&'st
     let own = if size == 4 && is_x86 { Level::Avx2 } else { level };
     // At 4 points, the rounded DCT of the literature's sets is the Walsh–Hadamard matrix.
     let has_signs = ["I", "II", "III", "IV", "sdct", "wht"].contains(&set)
-        || size == 4 && !["hevc", "exact", "identity"].contains(&set);
+        || size == 4 && !["hevc", "exact", "identity", "lite"].contains(&set);
     match (set, direction) {
-        ("slim", _) => ("compiled graph", own),
+        ("lite", Direction::Forward) if size == 32 => ("low-pass compiled graph", own),
+        ("slim", _) | ("lite", Direction::Forward) => ("compiled graph", own),
         ("lean" | "fine", _) => ("32-bit interpreter", if is_x86 { Level::Avx2 } else { level }),
         ("swift" | "sharp", _) if is_x86 && size <= 8 => ("shuffling interpreter", Level::Avx2),
         ("swift" | "sharp", _) => ("16-bit interpreter", own),
@@ -50,6 +51,19 @@ fn each_built_in_set_runs_its_routine() {
         }
     }
     assert!(wrong.is_empty(), "{wrong:#?}");
+}
+
+#[test]
+fn avx2_computes_only_the_half_that_is_kept() {
+    for level in Level::supported().filter(|&level| level == Level::Avx2) {
+        for name in ["hevc+keep16", "slim+keep16", "slim+std+keep9"] {
+            let set = Set::builtin(name).unwrap().at_level(level);
+            assert!(
+                set.get(32, false).unwrap().forward().unwrap().routine().contains("halved"),
+                "{name}"
+            );
+        }
+    }
 }
 
 #[test]

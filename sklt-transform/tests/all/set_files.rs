@@ -90,7 +90,7 @@ fn bad_sets_are_refused_with_the_place_and_the_reason() {
             "size4: the matrix is singular: row 3",
         ),
         ("size4 = '[1 1 1 1; 1 1 -1; 1 -1 -1 1; 1 -1 1 -1]'", "row 2 has 3 entries"),
-        ("size4 = '[1 1 1 1; 1 1 -1 -1]'", "has 2 rows"),
+        ("size4 = '[1 1 1 1; 1 1 -1 -1; 1 -1 -1 1; 1 -1 1 -1; 1 0 0 0]'", "has 5 rows"),
         ("size4 = '[1 1 1 1; 1 x -1 -1; 1 -1 -1 1; 1 -1 1 -1]'", "row 2, column 2"),
         ("size4 = '[1 1 1 1; 1 1 1 1.01; 1 -1 -1 1; 1 -1 1 -1]'", "out of range"),
         ("size4 = '[1 2 1 -1; 1 1 -1 2; 1 -1 -1 -2; 1 -2 1 1]'", "basis = \"columns\""),

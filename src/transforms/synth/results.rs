@@ -4,8 +4,10 @@ use super::order::SynthOrder;
 use crate::transforms::Document;
 use serde_json::{Value, json};
 use sklt_hardware::Shares;
-use sklt_hardware::synth::{Figures, Measured, Synthesis, Yosys};
+use sklt_hardware::circuit::Ram;
+use sklt_hardware::synth::{Figures, Measured, Synthesis, Target, Yosys};
 use sklt_pages::Table;
+use sklt_transform::SIZES;
 
 const NO_TIMING: &str = "An FPGA's period needs placing and routing, which Yosys does not do. The registers are where hevc's clock puts them on standard cells.";
 const NO_TOTAL: &str = "An FPGA keeps the memory in its RAMs, so there is no total.";
@@ -15,12 +17,28 @@ const BLOCKS: [(&str, &str); 3] =
 impl SynthOrder<'_> {
     pub(super) fn notes(&self, yosys: &Yosys, synthesis: &Synthesis) -> Vec<String> {
         let version = yosys.version.split(" (").next().unwrap_or_default();
-        let mut notes = match (self.liberty, self.fpga) {
-            (Some(path), _) => vec![format!(
-                "{version} on the cells of {}. A period is the longest path of gates, without wires, flip-flops or the memory's access.",
-                path.file_name().unwrap_or_default().display()
-            )],
-            (_, Some(fpga)) => vec![
+        let mut notes = match &yosys.target {
+            Target::Cells(library) => {
+                let files = Vec::from_iter(
+                    self.liberty
+                        .iter()
+                        .map(|path| path.file_name().unwrap_or_default().to_string_lossy()),
+                )
+                .join(", ");
+                let unused = if library.unused_cells > 0 {
+                    format!(", of which {} are left out", library.unused_cells)
+                } else {
+                    String::new()
+                };
+                let flip_flop = match library.flip_flop_delay {
+                    Some(delay) => format!("and {delay:.2} ns for a flip-flop"),
+                    None => "but not the flip-flops, for which the library gives no timing".into(),
+                };
+                vec![format!(
+                    "{version} on the cells of {files}{unused}. A period covers the longest path of gates with a margin of 5%, {flip_flop}. It leaves out wires."
+                )]
+            }
+            Target::Fpga(fpga) => vec![
                 format!(
                     "{version} for {}. The shares count LUTs alone, and no DSP blocks.",
                     format!("{fpga:?}").to_lowercase()
@@ -28,7 +46,7 @@ impl SynthOrder<'_> {
                 NO_TIMING.into(),
                 NO_TOTAL.into(),
             ],
-            _ => vec![format!(
+            Target::Generic => vec![format!(
                 "{version} on generic gates, whose areas are counts of transistors and whose delays are nominal. Give --liberty for the figures of a real library."
             )],
         };
@@ -49,13 +67,15 @@ impl SynthOrder<'_> {
     fn json(&self, synthesis: &Synthesis, notes: &[String]) -> Value {
         let sides = |Shares { forward, inverse, both }| json!({"forward": forward, "inverse": inverse, "both": both});
         let result = |set: &Measured| {
-            let AllShares { logic, lower_bound, total } = AllShares::of(set, &synthesis.sets[0]);
+            let AllShares { logic, lower_bound, total, forward_total } =
+                AllShares::of(set, &synthesis.sets[0]);
             let mut result = json!({"transform": set.name});
             for (core, figures) in set.cores.iter().zip(set.figures.iter()) {
                 let own = &mut result[core.direction.name()];
                 *own = json!({
                     "logic": figures.logic, "total": figures.total, "parts": figures.parts.into_iter().collect::<Value>(), "logic_without_scales": figures.without_scales,
                     "memory_bits": core.memory_bits(), "period_ns": figures.nanoseconds, "meets_period": meets(figures, synthesis), "latency": core.latency(),
+                    "samples_per_clock": SIZES.iter().zip(core.samples_per_clock()).map(|(size, rate)| (size.to_string(), rate)).collect::<Value>(),
                 });
                 for ((key, _), count) in
                     BLOCKS.into_iter().zip(figures.blocks).filter(|_| self.fpga.is_some())
@@ -66,17 +86,19 @@ impl SynthOrder<'_> {
             result["logic_share"] = sides(logic);
             result["logic_share_without_scales"] = json!(lower_bound.map(sides));
             result["total_share"] = json!(total);
+            result["forward_total_share"] = json!(forward_total);
             result["reason"] = json!(self.fpga.map(|_| format!("{NO_TIMING} {NO_TOTAL}")));
             result
         };
         json!({
             "anchor": synthesis.sets[0].name, "unit": self.unit(), "period_ns": synthesis.period, "bit_depth": self.bit_depth,
+            "folded": self.structure.is_folded, "ram": if self.structure.ram == Ram::Synchronous { "sync" } else { "async" },
             "results": synthesis.sets.iter().map(result).collect::<Value>(), "notes": notes,
         })
     }
 
     fn unit(&self) -> &'static str {
-        match (self.liberty, self.fpga) {
+        match (self.liberty.first(), self.fpga) {
             (Some(_), _) => "NAND2 gates",
             (_, Some(_)) => "LUTs",
             _ => "generic NAND2 gates",
@@ -87,11 +109,16 @@ impl SynthOrder<'_> {
         let percent = |share: Option<f64>| {
             share.map_or(String::new(), |share| format!("{:.1}", 100.0 * share))
         };
-        let (mut shares, mut cores, mut flat) = (Vec::new(), Vec::new(), Vec::new());
+        let [mut shares, mut cores, mut rates, mut flat] = [(); 4].map(|()| Vec::new());
         for set in &synthesis.sets {
             let own = AllShares::of(set, &synthesis.sets[0]);
-            let of_set = [Some(own.logic.both), own.lower_bound.map(|bound| bound.both), own.total]
-                .map(percent);
+            let of_set = [
+                Some(own.logic.both),
+                own.lower_bound.map(|bound| bound.both),
+                own.total,
+                own.forward_total,
+            ]
+            .map(percent);
             let is_late = |figures: &Figures| meets(figures, synthesis) == Some(false);
             let name = |is_late: bool| format!("{}{}", set.name, if is_late { " !" } else { "" });
             shares.push(
@@ -120,7 +147,11 @@ impl SynthOrder<'_> {
                     Some(period) => row.push(format!("{period:.2}")),
                     None => row.extend(figures.blocks.map(|count| count.to_string())),
                 }
-                flat.push([&row[..], &[percent(Some(share))], &of_set].concat());
+                let rate = core
+                    .samples_per_clock()
+                    .map(|rate| rate.map_or(String::new(), |rate| format!("{rate:.1}")));
+                flat.push([&row[..], &[percent(Some(share))], &of_set, &rate].concat());
+                rates.push([&row[..2], &rate].concat());
                 cores.push(row);
             }
         }
@@ -142,7 +173,8 @@ impl SynthOrder<'_> {
         } else {
             vec!["Period (ns)"]
         });
-        let of_set = ["Both (%)", "Lower bound (%)", "Total (%)"];
+        let of_set = ["Both (%)", "Lower bound (%)", "Total (%)", "Forward's total (%)"];
+        let sizes = ["4x4", "8x8", "16x16", "32x32"];
         let clock = synthesis
             .period
             .filter(|_| self.fpga.is_none())
@@ -164,8 +196,19 @@ impl SynthOrder<'_> {
             tables: vec![
                 shares,
                 Table::new(format!("The unified cores, in {}", self.unit()), &headers, 2, cores),
+                Table::new(
+                    "Samples per clock, while blocks of one size follow each other",
+                    &[&headers[..2], &sizes].concat(),
+                    2,
+                    rates,
+                ),
             ],
-            csv: Some(Table::new("", &[&headers[..], &["Share (%)"], &of_set].concat(), 2, flat)),
+            csv: Some(Table::new(
+                "",
+                &[&headers[..], &["Share (%)"], &of_set, &sizes].concat(),
+                2,
+                flat,
+            )),
             ..Document::default()
         }
     }
@@ -179,6 +222,7 @@ struct AllShares {
     logic: Shares,
     lower_bound: Option<Shares>,
     total: Option<f64>,
+    forward_total: Option<f64>,
 }
 
 impl AllShares {
@@ -193,6 +237,12 @@ impl AllShares {
                 .iter()
                 .any(|own| own.without_scales.is_some())
                 .then(|| Shares::of(bare, logic(anchor))),
+            forward_total: set
+                .figures
+                .forward
+                .total
+                .zip(anchor.figures.forward.total)
+                .map(|(own, anchor)| own / anchor),
             total: total(set).zip(total(anchor)).map(|(own, anchor)| own / anchor),
         }
     }

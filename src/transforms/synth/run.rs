@@ -1,10 +1,10 @@
 //! Runs the synthesis, and keeps the files that repeat it.
 
 use super::order::SynthOrder;
-use crate::transforms::{Document, costs::narrow_wires_advice};
+use crate::transforms::{Document, costs::narrow_wires_advice, provenance::with_header};
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
-use sklt_hardware::synth::{Flow, Measured, Synthesis, Target, Yosys, time_unit};
+use sklt_hardware::synth::{Flow, Library, Measured, Synthesis, Target, Yosys};
 use sklt_hardware::verilog::{identifier, unified};
 use sklt_transform::Set;
 use std::path::{Path, PathBuf};
@@ -19,7 +19,8 @@ fn cache_folder() -> Option<PathBuf> {
     Some(path("SKLT_CACHE").or_else(|| Some(all()?.join("sklt")))?.join("synthesis"))
 }
 
-fn library(path: &Path) -> Result<Vec<u8>> {
+/// Returns a Liberty file's name and text.
+fn read_library(path: &Path) -> Result<(String, String)> {
     let unread =
         || format!("{}: cannot read it; give --liberty a cell library's .lib file", path.display());
     ensure!(
@@ -28,18 +29,7 @@ fn library(path: &Path) -> Result<Vec<u8>> {
         path.display()
     );
     let bytes = std::fs::read(path).with_context(unread)?;
-    let text = String::from_utf8_lossy(&bytes);
-    ensure!(
-        text.contains("library") && text.contains("cell"),
-        "{}: it is no Liberty file; give a cell library as text, and unpack it if it is compressed",
-        path.display()
-    );
-    ensure!(
-        time_unit(&text).is_some(),
-        "{}: its time_unit is not understood; Liberty allows 1ps, 10ps, 100ps and 1ns",
-        path.display()
-    );
-    Ok(bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes).into())
+    Ok((path.display().to_string(), String::from_utf8_lossy(&bytes).into()))
 }
 
 impl SynthOrder<'_> {
@@ -58,10 +48,12 @@ impl SynthOrder<'_> {
                 None => sets.push(set),
             }
         }
-        let target = match (self.liberty, self.fpga) {
-            (Some(path), _) => Target::Cells(library(path)?),
-            (_, Some(fpga)) => Target::Fpga(fpga),
-            _ => Target::Generic,
+        let files =
+            self.liberty.iter().map(|path| read_library(path)).collect::<Result<Vec<_>>>()?;
+        let target = match self.fpga {
+            Some(fpga) => Target::Fpga(fpga),
+            None if files.is_empty() => Target::Generic,
+            None => Target::Cells(Library::new(&files, self.dont_use)?),
         };
         let yosys = Yosys::find(target, cache_folder())?;
         self.out.map(output::prepare_folder).transpose()?;
@@ -70,6 +62,7 @@ impl SynthOrder<'_> {
         let synthesis = Flow {
             yosys: &yosys,
             bit_depth: self.bit_depth,
+            structure: self.structure,
             period: self.period,
             progress: &progress,
         }
@@ -77,7 +70,7 @@ impl SynthOrder<'_> {
         if let Some(out) = self.out {
             self.keep(out, &yosys, synthesis.as_ref().ok())?;
         }
-        let synthesis = match self.liberty {
+        let synthesis = match self.liberty.first() {
             Some(path) => {
                 synthesis.with_context(|| format!("cannot synthesise on {}", path.display()))
             }
@@ -92,20 +85,15 @@ impl SynthOrder<'_> {
     fn keep(&self, out: &Path, yosys: &Yosys, synthesis: Option<&Synthesis>) -> Result<()> {
         let mut files = yosys.files();
         for Measured { name, folder, cores, .. } in synthesis.iter().flat_map(|done| &done.sets) {
-            let mut own = unified::write(name, cores, self.bit_depth)?;
+            let mut own = unified::write(name, cores, self.bit_depth, None)?;
             for core in cores.iter() {
                 let top = format!("{}_{}", identifier(name), core.direction.name());
-                let modules =
-                    ["", "_first", "_transposer", "_second"].map(|part| format!("{top}{part}.v"));
-                let script = yosys.target.script(
+                let modules = unified::modules(&top, core, self.bit_depth);
+                let script = yosys.target.netlist_script(
                     &top,
-                    &modules.each_ref().map(String::as_str),
-                    Some(&format!("{top}_bank.v")),
+                    &Vec::from_iter(modules.iter().map(|module| module.0.as_str())),
                 );
-                own.push((
-                    format!("{top}.ys"),
-                    format!("{script}write_verilog -noattr {top}.netlist\n"),
-                ));
+                own.push((format!("{top}.ys"), script));
             }
             let clock = match synthesis.and_then(|done| done.period) {
                 Some(period) => format!("# This is {period} ns, in the library's unit of time.\nset period {}", yosys.target.in_time_units(period)),
@@ -120,7 +108,7 @@ impl SynthOrder<'_> {
         files.iter().try_for_each(|(file, text)| {
             let path = out.join(file);
             output::create_folder(path.parent().unwrap_or(out))?;
-            output::write(&path, text)
+            output::write(&path, with_header(file, text))
         })
     }
 }

@@ -101,6 +101,73 @@ assembly! {
     32 Avx512 8 x265_dct32_avx512 x265_idct32_avx512 10 x265_10bit_dct32_avx512 x265_10bit_idct32_avx512;
 }
 
+#[link(name = "x265", kind = "static", modifiers = "-bundle")]
+unsafe extern "C" {
+    fn x265_dst4_avx2(input: *const i16, output: *mut i16, stride: isize);
+    fn x265_idst4_avx2(input: *const i16, output: *mut i16, stride: isize);
+}
+
+/// Where a block starts in a buffer, and its kind: 0 to 3 for 4 to 32 points, and 4 for the DST.
+pub struct Placed {
+    pub start: usize,
+    pub kind: usize,
+}
+
+/// Runs `call` on each block, with its kind, its input, an output and its size.
+#[inline(always)]
+fn play(
+    buffer: &[Aligned<i16>],
+    blocks: &[Placed],
+    call: impl Fn(usize, *const i16, *mut i16, usize),
+) {
+    let mut output = Aligned([0; 1024]);
+    for &Placed { start, kind } in blocks {
+        call(
+            kind,
+            buffer.as_ptr().cast::<i16>().wrapping_add(start),
+            output.0.as_mut_ptr(),
+            4 << (kind % 4),
+        );
+    }
+    black_box(&mut output);
+}
+
+/// Returns what plays 8-bit blocks through our kernels. Each block must lie within its buffer.
+pub fn our_player(set: &Set, forward: bool) -> impl Fn(&[Aligned<i16>], &[Placed]) {
+    let kernel = |kind: usize| {
+        let transform = set.get(4 << (kind % 4), kind == 4)?;
+        Some(if forward { transform.forward()? } else { transform.inverse() }.raw())
+    };
+    let table =
+        black_box([0, 1, 2, 3, 4].map(|kind| kernel(kind).expect("every set here has all sizes")));
+    // SAFETY: see the module's condition, and the one above.
+    move |buffer, blocks| {
+        play(buffer, blocks, |kind, input, output, size| {
+            _ = unsafe { table[kind].0(table[kind].1, input, output, size, 8) }
+        })
+    }
+}
+
+/// Does the same for x265's best functions up to `level`, which the CPU must have.
+pub fn x265_player(level: Level, forward: bool) -> impl Fn(&[Aligned<i16>], &[Placed]) {
+    let function = |kind: usize| {
+        let found =
+            ASSEMBLY.iter().rfind(|entry| entry.0 == 4 << kind && entry.1 <= level && entry.2 == 8);
+        let both = found
+            .map_or((x265_dst4_avx2 as Assembly, x265_idst4_avx2 as Assembly), |entry| {
+                (entry.3, entry.4)
+            });
+        if forward { both.0 } else { both.1 }
+    };
+    let table = black_box([0, 1, 2, 3, 4].map(function));
+    // SAFETY: as for `our_player`.
+    move |buffer, blocks| {
+        play(buffer, blocks, |kind, input, output, size| unsafe {
+            table[kind](input, output, size as isize)
+        })
+    }
+}
+
 /// x265's function of this level, if it has one and the CPU runs it. x265 calls it by pointer too.
 pub fn x265(
     level: Level,

@@ -4,6 +4,7 @@
 //! by one of each peer, and a ratio is the median over those pairs.
 
 mod ffi;
+mod replay;
 mod sets;
 
 use criterion::Criterion;
@@ -18,7 +19,8 @@ const BLOCKS: usize = 7;
 /// Batches of about 100 microseconds.
 const SAMPLES_A_BATCH: usize = 1 << 19;
 const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
-const OTHER_SETS: [&str; 9] = ["hevc", "rdct", "slim", USERS_GRAPH, USERS_MATRIX];
+const OTHER_SETS: [&str; 8] =
+    ["hevc", "hevc+keep16", "rdct", "lite", "slim", "slim+keep16", USERS_GRAPH, USERS_MATRIX];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Case {
@@ -131,6 +133,9 @@ fn measure(
 }
 
 fn main() -> Result<(), sklt_transform::Error> {
+    if std::env::args().nth(1).is_some_and(|word| word == "replay") {
+        return replay::main(&Vec::from_iter(std::env::args_os().skip(2)));
+    }
     let criterion = Criterion::default().warm_up_time(Duration::from_millis(10)).sample_size(10);
     let criterion = criterion.measurement_time(Duration::from_millis(100)).nresamples(1001);
     let mut criterion = criterion.without_plots().configure_from_args();

@@ -14,6 +14,8 @@ struct Builder<'a> {
     lanes: Vec<Signal>,
     valid: String,
     axis: Axis,
+    /// The lines of each block at this point.
+    lines: usize,
 }
 
 fn joined(lanes: &[Signal]) -> String {
@@ -25,8 +27,8 @@ fn joined(lanes: &[Signal]) -> String {
 
 impl Builder<'_> {
     /// Declares the next line's wires, and returns the present ones.
-    fn advance(&mut self, stem: &str, bits: u32) -> Vec<Signal> {
-        let next = Signal::row(&format!("{stem}_"), self.lanes.len(), bits);
+    fn advance(&mut self, stem: &str, lanes: usize, bits: u32) -> Vec<Signal> {
+        let next = Signal::row(&format!("{stem}_"), lanes, bits);
         self.core.wires(&next);
         std::mem::replace(&mut self.lanes, next)
     }
@@ -46,17 +48,17 @@ impl Builder<'_> {
         if self.axis == axis {
             return;
         }
-        let (size, bits, stem) = (
-            self.lanes.len(),
-            self.lanes[0].bits,
-            if axis == Axis::Rows { "row" } else { "column" },
-        );
+        let (given, taken, bits) = (self.lanes.len(), self.lines, self.lanes[0].bits);
+        let (words, stem) =
+            (given.next_power_of_two().max(4), if axis == Axis::Rows { "row" } else { "column" });
+        self.lanes.resize(words, Signal::new(format!("{bits}'d0"), bits));
         let (line, bus, valid) =
             (joined(&self.lanes), format!("{stem}_line"), format!("{stem}_valid"));
         self.core.line(format_args!(
             "\n// From here on, one {stem} per clock.\nwire {valid};\nwire [{}:0] {bus};",
-            size as u32 * bits - 1
+            words.max(taken) as u32 * bits - 1
         ));
+        self.core.ignore(&bus);
         let connections = named(&[
             ("clk", "clk"),
             ("rst", "rst"),
@@ -66,16 +68,19 @@ impl Builder<'_> {
             ("out_line", &bus),
         ]);
         self.core.instance(
-            &format!("{} #(.N({size}), .BITS({bits}))", self.transposer),
+            &format!(
+                "{} #(.N({words}), .BITS({bits}), .TAKEN({taken}), .GIVEN({given}))",
+                self.transposer
+            ),
             &format!("to_{stem}s"),
             connections,
         );
-        self.split(&bus, stem, size, bits);
-        (self.axis, self.valid) = (axis, valid);
+        self.split(&bus, stem, taken, bits);
+        (self.axis, self.valid, self.lines) = (axis, valid, given);
     }
 
     fn connect(&mut self, stage: StageModule, stem: &str, controls: &[(&str, &str)]) {
-        let inputs = self.advance(stem, stage.output_bits);
+        let inputs = self.advance(stem, stage.output_lanes, stage.output_bits);
         let connections = named(controls)
             .into_iter()
             .chain(numbered("x", &inputs))
@@ -102,11 +107,16 @@ pub fn core(
     transposer: &str,
     pipeline: Option<usize>,
 ) -> Vec<File> {
-    let (size, ranges) = (path.size, path.ranges());
-    let about = format!(
+    let (size, kept, ranges) = (path.block_size(), path.kept, path.ranges());
+    let mut about = format!(
         "{what} of {size}x{size} blocks. It takes a row in each clock with in_valid, and gives one with out_valid.\nA row's first value is in its lowest bits: {} bits each in in_row, and 16 in out_row. rst is synchronous.",
-        path.input_bits
+        path.sample_bits()
     );
+    if kept < size {
+        about += &format!(
+            "\nIt gives only the first {kept} values of the first {kept} rows. The other coefficients are zero."
+        );
+    }
     let mut core = Module::new(name.to_owned(), about);
     ports(&mut core, "", path);
     let mut builder = Builder {
@@ -116,8 +126,18 @@ pub fn core(
         lanes: Vec::new(),
         valid: "in_valid".into(),
         axis: Axis::Rows,
+        lines: path.size,
     };
-    builder.split("in_row", "given", size, path.input_bits);
+    builder.split("in_row", "given", size, path.sample_bits());
+    if path.is_low_pass {
+        builder.core.line("reg is_lower;\nalways @(posedge clk) is_lower <= !rst && (is_lower ^ in_valid);\nwire sums_valid = in_valid && is_lower;");
+        builder.connect(
+            stage::group_sums(format!("{name}_sums"), path),
+            "sums",
+            &[("clk", "clk"), ("enters", "in_valid")],
+        );
+        builder.valid = "sums_valid".into();
+    }
     let works_alone = |stage: &Stage| !matches!(stage, Stage::Pass(..) | Stage::Scale(_));
     let (mut at, mut passes) = (0, 0);
     for stages in path.stages.chunk_by(|a, b| works_alone(a) && works_alone(b)) {
@@ -129,8 +149,8 @@ pub fn core(
                 let pass = stage::pass(
                     format!("{name}_{stem}"),
                     &format!("{what}, on one of the {stem}"),
-                    program,
-                    *wires,
+                    (program, *wires),
+                    kept,
                     input,
                     pipeline,
                 );
@@ -139,9 +159,18 @@ pub fn core(
             }
             scales @ Stage::Scale(_) => {
                 let (stem, line) = (format!("scale{passes}"), format!("line{passes}"));
-                builder.core.line(format_args!("reg [{}:0] {line};\nalways @(posedge clk) if (rst) {line} <= 0; else if ({}) {line} <= {line} + 1;", size.ilog2() - 1, builder.valid));
-                let scale =
-                    stage::scale(format!("{name}_{stem}"), scales, size, builder.axis, input);
+                let (top, valid, last) = (path.size.ilog2() - 1, &builder.valid, builder.lines - 1);
+                builder.core.line(format_args!(
+                    "reg [{top}:0] {line};\nalways @(posedge clk) if (rst) {line} <= 0; else if ({valid}) {line} <= {line} == {last} ? 0 : {line} + 1;"
+                ));
+                let scale = stage::scale(
+                    format!("{name}_{stem}"),
+                    scales,
+                    path.size,
+                    builder.lanes.len(),
+                    builder.axis,
+                    input,
+                );
                 builder.connect(scale, &stem, &[("line", &line)]);
             }
             _ if input == output
@@ -149,7 +178,7 @@ pub fn core(
             _ => {
                 let stem = format!("round{passes}");
                 let rounding = stage::rounding(format!("{name}_{stem}"), stages, input).module;
-                let inputs = builder.advance(&stem, output.bits());
+                let inputs = builder.advance(&stem, builder.lanes.len(), output.bits());
                 for (lane, (input, output)) in inputs.iter().zip(&builder.lanes).enumerate() {
                     builder.core.line(format_args!(
                         "{} {stem}_lane{lane} (.x({}), .y({}));",
@@ -179,8 +208,10 @@ pub fn ports(module: &mut Module, prefix: &str, path: &Datapath) {
         module.port("input wire rst");
     }
     module.port(format!("input wire {prefix}in_valid"));
-    module
-        .port(format!("input wire [{}:0] {prefix}in_row", path.size as u32 * path.input_bits - 1));
+    module.port(format!(
+        "input wire [{}:0] {prefix}in_row",
+        path.block_size() as u32 * path.sample_bits() - 1
+    ));
     module.port(format!("output wire {prefix}out_valid"));
-    module.port(format!("output wire [{}:0] {prefix}out_row", path.size * 16 - 1));
+    module.port(format!("output wire [{}:0] {prefix}out_row", path.kept * 16 - 1));
 }

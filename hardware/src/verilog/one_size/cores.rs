@@ -1,10 +1,11 @@
 //! The files of the cores of one size: each core, the top module around them all, and the bench.
 
 use super::core::{PORTS, core, ports};
+use crate::circuit::Ram;
 use crate::verilog::bench::bench;
 use crate::verilog::module::{File, Module, identifier, named};
 use crate::verilog::transposer;
-use crate::verilog::vectors::{Side, Vectors, cases};
+use crate::verilog::vectors::{Pace, Side, Vectors, cases};
 use rayon::prelude::*;
 use sklt_graph::{Axis, Datapath, Direction, Stage};
 use sklt_transform::{Error, Transform};
@@ -42,15 +43,17 @@ pub fn write(
             .definition(direction)
             .and_then(|definition| definition.datapath(bit_depth))
             .ok_or_else(|| Error::Invalid(format!("{name} has no circuit")))?;
+        let size = path.block_size();
         let (mut input, mut output) =
-            (Side::new(path.size, path.input_bits), Side::new(path.size, 16));
+            (Side::new(size, path.sample_bits()), Side::new(path.kept, 16));
         for case in cases(transform, direction, bit_depth)? {
-            input.push(0, &case.input, Axis::Rows, || 0);
-            output.push(0, &case.expected, Axis::Rows, || 0);
+            input.push(0, &case.input, size, Axis::Rows, || 0);
+            output.push(0, &case.expected, path.kept, Axis::Rows, || 0);
         }
+        let pace = Pace::Random { calm_lines: 4 * size, calm_clocks: 4 * size };
         let what = format!("The {} transform for {bit_depth}-bit video", direction.name());
         let files = core(&name, &what, &path, &transposer, pipeline);
-        let vectors = Vectors { name: name.clone(), input, output, has_handshake: false };
+        let vectors = Vectors { name: name.clone(), input, output, has_handshake: false, pace };
         Ok((files, (vectors, (name, path))))
     };
     let (files, (tested, cores)): (Vec<_>, (Vec<_>, Vec<_>)) =
@@ -73,19 +76,31 @@ pub fn write(
     Ok(Sources { files, cores: cores.into_iter().map(summary).collect() })
 }
 
-/// Nothing stalls these cores, so the transposer gives a block as soon as it holds one.
+/// Nothing stalls these cores, so the transposer gives a block as soon as it holds one. It takes
+/// `TAKEN` lines of `N` words, and gives the first `GIVEN` crossing lines.
 fn free_running_transposer(name: &str) -> File {
-    let head = format!("{name} #(parameter N = 4, parameter BITS = 16)");
+    let head = format!(
+        "{name} #(parameter N = 4, parameter BITS = 16, parameter TAKEN = N, parameter GIVEN = N)"
+    );
     let mut module = Module::new(head, transposer::ABOUT);
     for port in ["clk", "rst", "in_valid", "[N*BITS-1:0] in_line"] {
         module.port(format!("input wire {port}"));
     }
     module.port("output wire out_valid");
-    module.port("output wire [N*BITS-1:0] out_line");
-    module.line("localparam WORDS = N;");
+    module.port("output wire [(TAKEN > N ? TAKEN : N)*BITS-1:0] out_line");
+    module.line("localparam WORDS = N, SQUARES = (TAKEN + N - 1) / N;");
     transposer::state(&mut module);
-    module.line("wire takes = in_valid, gives = holds, completes = &taken, empties = &given;");
-    transposer::memory(&mut module, &transposer::ram("BITS-1", "WORDS-1"), "1'b1");
+    module.line(
+        "localparam [31:0] LAST_TAKEN = TAKEN - 1, LAST_GIVEN = GIVEN - 1;
+wire takes = in_valid, gives = holds, moves = holds;
+wire completes = taken == LAST_TAKEN[COUNT-1:0], empties = given == LAST_GIVEN[COUNT-1:0];
+wire [LEVELS-1:0] arrived = given[LEVELS-1:0];",
+    );
+    transposer::memory(
+        &mut module,
+        &transposer::bank_body(Ram::Asynchronous, "BITS-1", "WORDS-1"),
+        "1'b1",
+    );
     (format!("{name}.v"), module.finish().1)
 }
 
@@ -113,12 +128,13 @@ fn summary((name, path): (String, Datapath)) -> Summary {
     for stage in &path.stages {
         match stage {
             Stage::Pass(_, program, _) => {
+                let program = program.pruned(path.kept);
                 (core.adders, core.depth) = (program.additions(), program.depth())
             }
             Stage::Scale(scales)
                 if !scales.iter().all(|&scale| scale == scales[0] && scale.count_ones() == 1) =>
             {
-                core.multipliers += path.size
+                core.multipliers += path.kept
             }
             _ => {}
         }

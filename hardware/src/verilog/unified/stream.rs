@@ -1,6 +1,9 @@
 //! The ports through which a line passes from one module to the next.
 
+use crate::circuit::Modes;
+use crate::verilog::formula::is_in;
 use crate::verilog::module::Module;
+use std::collections::BTreeMap;
 
 /// The bits of a whole line, on the way into a module and on the way out.
 #[derive(Clone, Copy)]
@@ -26,9 +29,19 @@ pub fn ports(module: &mut Module, modes: &[(&str, u32)], lines: Lines) {
     }
 }
 
-pub const MODE: [(&str, u32); 1] = [("mode", 3)];
-
-/// Returns an expression for the number of a block's last line.
-pub fn last_line(mode: &str) -> String {
-    format!("{{&{mode}[1:0], {mode}[1], |{mode}[1:0], 2'b11}}")
+/// Returns an expression of `bits` for the number of a block's last line, from each mode's count of lines.
+pub fn last_line(
+    mode: &str,
+    mode_bits: u32,
+    lines: impl Iterator<Item = (Modes, usize)>,
+    bits: u32,
+) -> String {
+    let mut by_count: BTreeMap<usize, Modes> = BTreeMap::new();
+    lines.for_each(|(modes, count)| *by_count.entry(count).or_default() |= modes);
+    let last = |count: usize| format!("{bits}'d{}", count - 1);
+    let most = by_count.pop_last().map_or(1, |(count, _)| count);
+    let choices = by_count
+        .iter()
+        .map(|(&count, &modes)| format!("{} ? {} : ", is_in(mode, mode_bits, modes), last(count)));
+    format!("({}{})", String::from_iter(choices), last(most))
 }

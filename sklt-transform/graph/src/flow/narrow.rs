@@ -32,17 +32,10 @@ fn nested(rows: &[Vec<i32>]) -> FlowGraph {
     let mut graph = FlowGraph::new(size);
     for (half, negative) in halves.into_iter().zip([false, true]) {
         let fold = |at: usize| graph.add(Term::of(at), Term::of(size - 1 - at).scaled(0, negative));
-        let mut values: Vec<Term> = (0..size / 2).map(fold).collect();
+        let folded: Vec<Term> = (0..size / 2).map(fold).collect();
         let inner = nested(&Vec::from_iter(half.iter().map(|row| row.weights.clone())));
-        let placed =
-            |values: &[Term], term: Term| values[term.value].scaled(term.shift, term.negative);
-        for Step(first, second) in inner.steps {
-            values.push(
-                graph.push(Step(placed(&values, first), second.map(|term| placed(&values, term)))),
-            );
-        }
-        for (Row { output, .. }, term) in half.into_iter().zip(inner.outputs) {
-            graph.outputs[output] = placed(&values, term);
+        for (Row { output, .. }, term) in half.into_iter().zip(graph.embed(&inner, folded)) {
+            graph.outputs[output] = term;
         }
     }
     graph

@@ -152,12 +152,49 @@ impl FlowGraph {
         values
     }
 
-    /// The matrix that the program multiplies by, if shifts lose no bits.
+    /// The matrix that the program multiplies by, if shifts lose no bits. A missing output is a row of zeros.
     pub fn matrix(&self) -> Matrix {
         let values = self.weights();
         Matrix::from_fn(self.size, |row, column| {
-            values[self.outputs[row].value][column] * self.outputs[row].factor()
+            self.outputs.get(row).map_or(0.0, |term| values[term.value][column] * term.factor())
         })
+    }
+
+    /// Returns for each value whether any of these outputs depends on it.
+    pub fn feeding(&self, outputs: impl IntoIterator<Item = Term>) -> Vec<bool> {
+        let mut is_needed = vec![false; self.size + self.steps.len()];
+        outputs.into_iter().for_each(|term| is_needed[term.value] = true);
+        for (index, step) in self.steps.iter().enumerate().rev() {
+            let is_read = is_needed[self.size + index];
+            step.terms().for_each(|term| is_needed[term.value] |= is_read);
+        }
+        is_needed
+    }
+
+    /// Returns the graph of the first `kept` outputs, without the steps that only the others need.
+    pub fn pruned(&self, kept: usize) -> Self {
+        let outputs = &self.outputs[..kept];
+        let (is_needed, mut pruned) = (self.feeding(outputs.iter().copied()), Self::new(self.size));
+        let mut places = Vec::from_iter(0..self.size);
+        let moved = |places: &[usize], term: Term| Term { value: places[term.value], ..term };
+        for (&Step(first, second), &is_needed) in self.steps.iter().zip(&is_needed[self.size..]) {
+            let step = Step(moved(&places, first), second.map(|term| moved(&places, term)));
+            places.push(if is_needed { pruned.push(step).value } else { 0 });
+        }
+        pruned.outputs = outputs.iter().map(|&term| moved(&places, term)).collect();
+        pruned
+    }
+
+    /// Appends the steps of `inner`, run on these inputs, and returns its outputs.
+    pub fn embed(&mut self, inner: &Self, inputs: impl IntoIterator<Item = Term>) -> Vec<Term> {
+        let mut values = Vec::from_iter(inputs);
+        let placed =
+            |values: &[Term], term: Term| values[term.value].scaled(term.shift, term.negative);
+        for &Step(first, second) in &inner.steps {
+            let step = Step(placed(&values, first), second.map(|term| placed(&values, term)));
+            values.push(self.push(step));
+        }
+        inner.outputs.iter().map(|&term| placed(&values, term)).collect()
     }
 
     /// The definition of what the program computes in integers.

@@ -205,11 +205,16 @@ pub fn parse(text: &str, size: usize) -> Result<FlowGraph, (usize, String)> {
             format!("the graph ends, and y{at} has no value; the outputs are y0 to y{}", size - 1),
         ))
     };
-    program.outputs = (0..size).map(output).collect::<Result<_, _>>()?;
+    // A pruned graph ends after its lowest frequencies, but it may not skip one.
+    let last_output = (0..size).rfind(|&at| output(at).is_ok()).unwrap_or(0);
+    program.outputs = (0..=last_output).map(output).collect::<Result<_, _>>()?;
     match program.last_uses().iter().rposition(Option::is_none) {
+        Some(input) if input < size && program.outputs.len() < size => Ok(program),
         Some(input) if input < size => {
             Err((last, format!("the graph ends, and x{input} was never used; check the names")))
         }
+        // An unused value may be an output under a wrong name.
+        Some(_) if program.outputs.len() < size => output(program.outputs.len()).map(|_| program),
         Some(value) => Err((
             lines[value],
             "its value is never used; check the names, or remove the line".into(),
@@ -267,7 +272,9 @@ pub fn of_factors(factors: &[Vec<Vec<f64>>], size: usize) -> Result<FlowGraph, S
         }
     }
     match program.outputs.len() {
-        rows if rows != size => Err(format!("the first factor has {rows} rows; it needs {size}")),
+        rows if !(1..=size).contains(&rows) => {
+            Err(format!("the first factor has {rows} rows; it needs {size}"))
+        }
         _ if program.last_uses().contains(&None) => {
             Err("a column of a factor is zero; remove it, with the row that feeds it".into())
         }

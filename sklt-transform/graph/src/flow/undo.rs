@@ -170,15 +170,12 @@ pub fn inverse(program: &FlowGraph) -> Option<FlowGraph> {
 /// Shifts the forward's outputs to about the length √N, and the inverse's inputs so that it undoes
 /// the forward with a gain of N. Then neither needs a scale but the shift that HEVC has too.
 pub fn balance(forward: &mut FlowGraph, inverse: &mut FlowGraph) -> Result<(), String> {
-    let (size, analysis) = (forward.size as f64, forward.matrix());
-    for (output, row) in forward.outputs.iter_mut().zip(analysis.rows()) {
-        // A length of √(N/2) is a tie, which must not fall by the last bit.
-        output.shift += ((size.sqrt() / norm(row)).log2() - 1e-6).round() as i32;
-    }
+    level(forward);
+    let size = forward.size as f64;
     let round_trip = forward.matrix().times(&inverse.matrix());
     let shift = |k: usize| {
         shift_between(size, round_trip[(k, k)]).ok_or(format!(
-            "y{k} comes back {:.4} times as large, which no shift undoes; use lifting steps and butterflies only, or drop scaled = false",
+            "y{k} comes back {:.4} times as large, which no shift undoes; use lifting steps and butterflies only, add inverse = \"hevc\" for a forward alone, or drop scaled = false",
             round_trip[(k, k)]
         ))
     };
@@ -189,4 +186,13 @@ pub fn balance(forward: &mut FlowGraph, inverse: &mut FlowGraph) -> Result<(), S
         .chain(&mut inverse.outputs)
         .for_each(|term| term.shift += shifts.get(term.value).unwrap_or(&0));
     Ok(())
+}
+
+/// Shifts each output of a forward, so that its row is within a factor of √2 of the length √N.
+pub fn level(forward: &mut FlowGraph) {
+    let (size, analysis) = (forward.size as f64, forward.matrix());
+    for (output, row) in forward.outputs.iter_mut().zip(analysis.rows()) {
+        // A length of √(N/2) is a tie, which must not fall by the last bit.
+        output.shift += ((size.sqrt() / norm(row)).log2() - 1e-6).round() as i32;
+    }
 }

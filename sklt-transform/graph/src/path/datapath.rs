@@ -3,6 +3,9 @@
 use super::direction::Direction;
 use crate::flow::program::{FlowGraph, Wires, wrap};
 
+/// The sum of 2×2 samples is video with this many more bits.
+pub const LOW_PASS_BITS: u32 = 2;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Axis {
     Rows,
@@ -25,8 +28,13 @@ pub enum Stage {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Datapath {
+    /// The points of each pass.
     pub size: usize,
-    /// The bits of a valid input, with its sign.
+    /// Only the lowest so many frequencies of each pass are kept, and the others are zero.
+    pub kept: usize,
+    /// Whether the block has twice the points, and the stages get the sums of its 2×2 groups.
+    pub is_low_pass: bool,
+    /// The bits of a valid input of the first stage, with its sign.
     pub input_bits: u32,
     pub stages: Vec<Stage>,
 }
@@ -35,9 +43,20 @@ impl Datapath {
     pub fn new(size: usize, direction: Direction, bit_depth: u32) -> Self {
         Self {
             size,
+            kept: size,
+            is_low_pass: false,
             input_bits: if direction == Direction::Forward { bit_depth + 1 } else { 16 },
             stages: Vec::new(),
         }
+    }
+
+    pub fn block_size(&self) -> usize {
+        self.size << u32::from(self.is_low_pass)
+    }
+
+    /// Returns the bits of a valid value of the block, with its sign.
+    pub fn sample_bits(&self) -> u32 {
+        self.input_bits - if self.is_low_pass { LOW_PASS_BITS } else { 0 }
     }
 
     pub fn then(mut self, stage: Stage) -> Self {
@@ -60,8 +79,11 @@ impl Datapath {
 
     /// Transforms a block in row order.
     pub fn run(&self, block: &[i16]) -> Vec<i16> {
-        let size = self.size;
-        let mut values: Vec<i64> = block.iter().map(|&value| value.into()).collect();
+        let (size, side) = (self.size, self.block_size());
+        let (mut values, group) = (vec![0i64; size * size], side / size);
+        for (at, &value) in block.iter().enumerate() {
+            values[at / side / group * size + at % side / group] += i64::from(value);
+        }
         for stage in &self.stages {
             let Stage::Pass(axis, program, wires) = stage else {
                 values
@@ -78,7 +100,10 @@ impl Datapath {
                 results.into_iter().enumerate().for_each(|(at, result)| values[place(at)] = result);
             }
         }
-        values.into_iter().map(|value| value as i16).collect()
+        let result = |(row, column): (usize, usize)| {
+            if row.max(column) < self.kept { values[row * size + column] as i16 } else { 0 }
+        };
+        (0..side * side).map(|at| result((at / side, at % side))).collect()
     }
 }
 

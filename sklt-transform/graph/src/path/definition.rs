@@ -2,13 +2,38 @@
 
 use super::table::{TableGraph, UNIT};
 use super::wired::Wired;
-use super::{datapath::Datapath, direction::Direction};
+use super::{
+    datapath::{Datapath, LOW_PASS_BITS},
+    direction::Direction,
+};
 use crate::flow::generator::{self, Row};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Definition {
     Table(Table),
     Graph(Wired),
+    /// A forward that does only a part of the work of another.
+    Reduced(Box<Definition>, Reduction),
+}
+
+/// What a forward leaves out. Its block's coefficients are zero but for the lowest `kept` × `kept`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Reduction {
+    pub kept: usize,
+    /// Whether it transforms the sums of the 2×2 groups of a block of twice the size.
+    pub is_low_pass: bool,
+}
+
+impl Reduction {
+    /// Returns the bit depth at which the whole forward runs, for video of this depth.
+    pub fn inner_depth(self, bit_depth: u32) -> u32 {
+        bit_depth + if self.is_low_pass { LOW_PASS_BITS } else { 0 }
+    }
+
+    /// Reduces a datapath that was made for `inner_depth`.
+    pub fn apply(self, whole: Datapath) -> Datapath {
+        Datapath { kept: self.kept, is_low_pass: self.is_low_pass, ..whole }
+    }
 }
 
 /// A matrix of integers with 10 fraction bits.
@@ -26,6 +51,7 @@ impl Definition {
         match self {
             Self::Table(table) => table.size(),
             Self::Graph(wired) => wired.size(),
+            Self::Reduced(whole, reduction) => whole.size() << u32::from(reduction.is_low_pass),
         }
     }
 
@@ -33,6 +59,15 @@ impl Definition {
         match self {
             Self::Table(table) => table.direction,
             Self::Graph(wired) => wired.direction,
+            Self::Reduced(..) => Direction::Forward,
+        }
+    }
+
+    /// Returns the table or graph that does the work, and what is left out of it, which may be nothing.
+    pub fn parts(&self) -> (&Self, Reduction) {
+        match self {
+            Self::Reduced(whole, reduction) => (whole, *reduction),
+            whole => (whole, Reduction { kept: whole.size(), is_low_pass: false }),
         }
     }
 
@@ -49,6 +84,9 @@ impl Definition {
         Some(match self {
             Self::Table(table) => table.graph()?.datapath(bit_depth),
             Self::Graph(wired) => wired.datapath(bit_depth),
+            Self::Reduced(whole, reduction) => {
+                reduction.apply(whole.datapath(reduction.inner_depth(bit_depth))?)
+            }
         })
     }
 }

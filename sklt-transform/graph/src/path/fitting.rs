@@ -169,7 +169,9 @@ impl Wired {
         inverse: Option<&Self>,
     ) -> Result<Self, String> {
         let (size, analysis) = (program.size, program.matrix());
-        analysis.inverse().map_err(|row| format!("the graph is singular: y{row} is zero or a combination of the outputs before it; check its names and signs"))?;
+        if let Some(row) = analysis.rows().position(|row| norm(row) == 0.0) {
+            return Err(format!("y{row} of the graph is always zero; check its names and signs"));
+        }
         // This gives the outputs' range, if no wire overflows.
         let pass = |input: Range| {
             let ranges = program.ranges(input, Wires { width: None, nearest: format.nearest });
@@ -253,6 +255,14 @@ impl Wired {
             fraction_bits,
         };
         wired.check().map(|()| wired)
+    }
+
+    /// Fits a forward that has no inverse of its own, and so need not be invertible.
+    pub fn alone(mut program: FlowGraph, format: WireFormat) -> Result<Self, String> {
+        if !format.scaled && program.matrix().rows().all(|row| norm(row) > 0.0) {
+            undo::level(&mut program);
+        }
+        Self::forward(program, format, None)
     }
 
     /// The matrix of a forward that was fitted without an inverse, with about unit rows.

@@ -89,9 +89,13 @@ impl TableGraph {
             && bases.iter().all(|basis| small_integers(basis).is_some())
     }
 
-    /// The graph of a table of small integers times scales, without those scales, and its adder
-    /// bits. There is none if the table needs no scales.
-    pub fn folded(bases: &[Vec<i32>], direction: Direction) -> Option<(FlowGraph, usize)> {
+    /// The graph of a table of small integers times scales, and a datapath that counts its adder
+    /// bits, both without those scales. There is none if the table needs no scales.
+    pub fn folded(
+        bases: &[Vec<i32>],
+        direction: Direction,
+        bit_depth: u32,
+    ) -> Option<(FlowGraph, Datapath)> {
         if !Self::has_scales_to_fold(bases) {
             return None;
         }
@@ -99,11 +103,11 @@ impl TableGraph {
             bases.iter().map(|basis| small_integers(basis)).collect::<Option<_>>()?;
         let program = graph(&integers, direction)?;
         let pass = |axis| Stage::Pass(axis, program.clone(), Wires::default());
-        let path = Datapath::new(bases.len(), direction, 8)
+        let path = Datapath::new(bases.len(), direction, bit_depth)
             .then(pass(Axis::Rows))
             .then(Stage::Clip)
             .then(pass(Axis::Columns));
-        Some((program, path.adder_bits()))
+        Some((program, path))
     }
 
     pub fn datapath(&self, bit_depth: u32) -> Datapath {

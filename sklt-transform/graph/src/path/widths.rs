@@ -106,9 +106,15 @@ impl Datapath {
     /// Sums the adders' widths over both passes. Rounding, clipping and scales are left out.
     pub fn adder_bits(&self) -> usize {
         let bits = |(stage, input): (&Stage, Range)| match stage {
-            Stage::Pass(_, program, wires) => program.adder_bits(&program.ranges(input, *wires)),
+            Stage::Pass(_, program, wires) => {
+                let program = program.pruned(self.kept);
+                program.adder_bits(&program.ranges(input, *wires))
+            }
             _ => 0,
         };
-        self.stages.iter().zip(self.ranges()).map(bits).sum()
+        // Each sum of 2×2 samples takes one adder along the row, and a wider one down the column.
+        let sums =
+            if self.is_low_pass { self.size * (2 * self.input_bits as usize - 1) } else { 0 };
+        sums + self.stages.iter().zip(self.ranges()).map(bits).sum::<usize>()
     }
 }

@@ -12,7 +12,6 @@ mod shorts;
 use super::choice::Strategy;
 use super::routine::{Ready, Routine, entry_point};
 use shorts::{I16x4, I16x8};
-use sklt_graph::Definition;
 
 entry_point!(neon);
 
@@ -24,8 +23,8 @@ macro_rules! strategies {
             type Shorts = $shorts;
             type Pairs = pairs::NeonPairs;
 
-            fn compile<R: Routine>(definition: &Definition) -> Ready {
-                neon::<R>(definition)
+            fn with_constants<R: Routine>(constants: R::Constants) -> Ready {
+                neon::<R>(constants)
             }
         }
     )*};

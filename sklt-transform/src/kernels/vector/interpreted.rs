@@ -75,11 +75,11 @@ impl<const N: usize, const NEAREST: bool> Graph<N> for Interpreted<NEAREST> {
     }
 
     #[inline(always)]
-    unsafe fn pass<V: Shorts>(
+    unsafe fn pass<V: Shorts, E: Ends<V>>(
         code: &Code,
         from: (*const i16, usize),
         to: (*mut i16, usize),
-        ends: impl Ends<V>,
+        ends: E,
     ) {
         #[repr(C, align(64))]
         struct Slots<const N: usize>([[[i16; N]; N]; SLOTS_A_POINT]);

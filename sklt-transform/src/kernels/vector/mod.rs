@@ -15,6 +15,7 @@ pub mod interpreted;
 pub mod narrow;
 pub mod operators;
 mod portable;
+pub mod reduced;
 pub mod scratch;
 pub mod signs;
 pub mod stages;

@@ -1,9 +1,10 @@
 //! Flow graphs on 16-bit wires. Each pass reads rows as columns, so two leave the block upright.
 
 use super::{scratch::Scratch, traits::Shorts};
+use crate::BIT_DEPTHS;
 use crate::kernels::lanes::{Network, Ports};
 use crate::kernels::routine::{Constants, Routine};
-use sklt_graph::{Definition, NARROW_SCALE_BITS, Scaling, Step, Term};
+use sklt_graph::{Definition, LOW_PASS_BITS, NARROW_SCALE_BITS, Scaling, Step, Term};
 use std::marker::PhantomData;
 
 /// What surrounds a graph. For a compiled one these are constants, so the branches on them vanish.
@@ -34,11 +35,11 @@ pub trait Graph<const N: usize> {
     /// An interpreter names its scaling here again, so that the compiler sees a constant.
     fn shape(code: &Self::Code) -> Shape;
     /// `from` and `to` are blocks with their strides.
-    unsafe fn pass<V: Shorts>(
+    unsafe fn pass<V: Shorts, E: Ends<V>>(
         code: &Self::Code,
         from: (*const i16, usize),
         to: (*mut i16, usize),
-        ends: impl Ends<V>,
+        ends: E,
     );
 }
 
@@ -70,6 +71,9 @@ impl<const N: usize, Code: Constants> Constants for SplitScales<N, Code> {
 
 /// What a pass does to input `at` and to output `at`, in the lanes from `lane` on.
 pub trait Ends<V: Shorts>: Copy {
+    /// A compiled graph transforms only so many lines, and gives only so many outputs of each.
+    const LINES: usize = usize::MAX;
+    const OUTPUTS: usize = usize::MAX;
     #[inline(always)]
     unsafe fn enter(self, value: V, _at: usize, _lane: usize) -> V {
         value
@@ -97,7 +101,9 @@ impl<V: Shorts, E: Ends<V>, const N: usize> Ports<V> for Strip<E, N> {
 
     #[inline(always)]
     unsafe fn output(&mut self, at: usize, value: V) {
-        self.ends.leave(value, at, self.lane).store(self.to.0.add(at * self.to.1 + self.lane))
+        if at < E::OUTPUTS {
+            self.ends.leave(value, at, self.lane).store(self.to.0.add(at * self.to.1 + self.lane))
+        }
     }
 }
 
@@ -118,13 +124,13 @@ impl<P: Network<N> + CompiledGraph, const N: usize> Graph<N> for P {
     }
 
     #[inline(always)]
-    unsafe fn pass<V: Shorts>(
+    unsafe fn pass<V: Shorts, E: Ends<V>>(
         _: &(),
         from: (*const i16, usize),
         to: (*mut i16, usize),
-        ends: impl Ends<V>,
+        ends: E,
     ) {
-        for strip in 0..N / V::LANES {
+        for strip in 0..N.min(E::LINES) / V::LANES {
             P::run::<V>(&mut Strip::<_, N> { from, to, lane: strip * V::LANES, ends });
         }
     }
@@ -161,23 +167,27 @@ impl<const N: usize> Scales<N> {
     }
 }
 
-pub struct GraphForward<V, const N: usize, G>(PhantomData<(G, V)>);
+/// It writes only the lowest `KEPT` frequencies in each direction. `V` has at most `KEPT` lanes.
+pub struct GraphForward<V, const N: usize, G, const KEPT: usize = N>(PhantomData<(G, V)>);
 
 #[derive(Clone, Copy)]
-struct FromResidual<V> {
+struct FromResidual<V, const KEPT: usize> {
     shape: Shape,
+    /// Whether the fraction bits are enough for the deepest video, so that no sample is shifted right.
+    keeps_all_bits: bool,
     left: usize,
     factor: V,
     right: usize,
 }
 
-impl<V: Shorts> Ends<V> for FromResidual<V> {
+impl<V: Shorts, const KEPT: usize> Ends<V> for FromResidual<V, KEPT> {
+    const OUTPUTS: usize = KEPT;
     #[inline(always)]
     unsafe fn enter(self, sample: V, _: usize, _: usize) -> V {
-        if self.shape.fraction_bits >= 4 && V::LANES == 4 {
+        if self.keeps_all_bits && V::LANES == 4 {
             // The smallest block waits for each step, and a shift is done sooner than a product.
             sample << self.left
-        } else if self.shape.fraction_bits >= 4 {
+        } else if self.keeps_all_bits {
             sample.times(self.factor)
         } else {
             sample.times(self.factor) >> self.right
@@ -192,16 +202,20 @@ impl<V: Shorts> Ends<V> for FromResidual<V> {
 }
 
 #[derive(Clone, Copy)]
-struct ToCoefficients<const N: usize>(Scales<N>);
+struct ToCoefficients<const N: usize, const KEPT: usize>(Scales<N>);
 
-impl<V: Shorts, const N: usize> Ends<V> for ToCoefficients<N> {
+impl<V: Shorts, const N: usize, const KEPT: usize> Ends<V> for ToCoefficients<N, KEPT> {
+    const LINES: usize = KEPT;
+    const OUTPUTS: usize = KEPT;
     #[inline(always)]
     unsafe fn leave(self, value: V, at: usize, lane: usize) -> V {
         self.0.apply::<V, true>(value, at, lane)
     }
 }
 
-impl<G: Graph<N>, V: Shorts, const N: usize> Routine for GraphForward<V, N, G> {
+impl<G: Graph<N>, V: Shorts, const N: usize, const KEPT: usize> Routine
+    for GraphForward<V, N, G, KEPT>
+{
     type Constants = SplitScales<N, G::Code>;
     const NAME: &str = G::NAME;
 
@@ -216,15 +230,18 @@ impl<G: Graph<N>, V: Shorts, const N: usize> Routine for GraphForward<V, N, G> {
         let (mut scratch, extra) = (Scratch::<N>::EMPTY, bit_depth as usize - 8);
         let (half_done, shape): (*mut i16, _) = (scratch.start(), G::shape(&constants.code));
         let left = shape.fraction_bits.saturating_sub(extra);
-        let first = FromResidual {
+        // A forward of 16 points may also get the sums of a low-pass one.
+        let deepest = *BIT_DEPTHS.end() + if N == 16 { LOW_PASS_BITS } else { 0 };
+        let first = FromResidual::<V, KEPT> {
             shape,
+            keeps_all_bits: shape.fraction_bits + 8 >= deepest as usize,
             left,
             factor: V::splat(1 << left),
             right: extra.saturating_sub(shape.fraction_bits),
         };
-        G::pass::<V>(&constants.code, (residual, stride), (half_done, N), first);
-        let second = ToCoefficients(Scales::of(constants, shape.scaling));
-        G::pass::<V>(&constants.code, (half_done, N), (coefficients, N), second);
+        G::pass::<V, _>(&constants.code, (residual, stride), (half_done, N), first);
+        let second = ToCoefficients::<N, KEPT>(Scales::of(constants, shape.scaling));
+        G::pass::<V, _>(&constants.code, (half_done, N), (coefficients, N), second);
     }
 }
 
@@ -288,9 +305,9 @@ impl<G: Graph<N>, V: Shorts, const N: usize> Routine for GraphInverse<V, N, G> {
             scales: Scales::of(constants, shape.scaling),
             middle_shift: shape.middle_shift,
         };
-        G::pass::<V>(&constants.code, (coefficients, N), (half_done, N), first);
+        G::pass::<V, _>(&constants.code, (coefficients, N), (half_done, N), first);
         let shift = shape.fraction_bits as isize + 8 - bit_depth as isize;
         let second = ToResidual { shape, shift, unit: V::splat((1i32 << (15 - shift)) as i16) };
-        G::pass::<V>(&constants.code, (half_done, N), (residual, stride), second);
+        G::pass::<V, _>(&constants.code, (half_done, N), (residual, stride), second);
     }
 }

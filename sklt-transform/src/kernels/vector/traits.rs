@@ -26,6 +26,17 @@ pub trait Shorts: Lanes {
     }
     /// Returns the product over 2^15, with halves rounded up. `other` is not negative.
     unsafe fn times_fraction(self, other: Self) -> Self;
+    /// Returns the sums of neighbouring lanes: first those of `self`, and then those of `other`.
+    #[inline(always)]
+    unsafe fn add_neighbours(self, other: Self) -> Self {
+        let (mut both, mut sums) = ([0i16; 64], [0i16; 32]);
+        self.store(both.as_mut_ptr());
+        other.store(both.as_mut_ptr().add(Self::LANES));
+        for at in 0..Self::LANES {
+            sums[at] = both[2 * at].wrapping_add(both[2 * at + 1]);
+        }
+        Self::load(sums.as_ptr())
+    }
     unsafe fn saturating_add(self, other: Self) -> Self;
     /// Adds the magnitude of `other`, as unsigned numbers that saturate.
     unsafe fn add_magnitude(self, other: Self) -> Self;

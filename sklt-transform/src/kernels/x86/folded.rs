@@ -29,9 +29,10 @@ impl Constants for Halves {
     }
 }
 
-pub struct FoldedForward<const N: usize>;
+/// It may leave all but the lowest `KEPT` frequencies in each direction unwritten.
+pub struct FoldedForward<const N: usize, const KEPT: usize = N>;
 
-impl<const N: usize> Routine for FoldedForward<N> {
+impl<const N: usize, const KEPT: usize> Routine for FoldedForward<N, KEPT> {
     type Constants = Halves;
     const NAME: &str = "folded multiply-add";
 
@@ -59,7 +60,7 @@ impl<const N: usize> Routine for FoldedForward<N> {
                 stride,
                 first,
             );
-            for group in 0..N / 8 {
+            for group in 0..KEPT / 8 {
                 let (a, b) = (upper[group].0, lower[group].0);
                 magnitudes = _mm256_or_si256(
                     magnitudes,
@@ -79,12 +80,12 @@ impl<const N: usize> Routine for FoldedForward<N> {
                 bit_depth,
             );
         }
-        for strip in 0..N / 4 {
+        for strip in 0..KEPT / 4 {
             let (group, parity, mut data) = (strip / 2, strip % 2, [V::splat(0); 8]);
             for pair in 0..N / 4 {
                 data[pair] = *half_done.add(8 * strip + pair);
             }
-            for step in 0..N / 4 {
+            for step in 0..KEPT / 4 {
                 let (row, mut sums) = (4 * step + parity, [second.offset; 2]);
                 let weights = hidden(constants.general.filled.as_ptr().add(row * N / 2));
                 for pair in 0..N / 4 {
@@ -102,7 +103,7 @@ impl<const N: usize> Routine for FoldedForward<N> {
     }
 }
 
-impl<const N: usize> FoldedForward<N> {
+impl<const N: usize, const KEPT: usize> FoldedForward<N, KEPT> {
     /// The first pass over two rows. Each word has one frequency of both.
     #[inline(always)]
     unsafe fn two_rows(
@@ -133,14 +134,14 @@ impl<const N: usize> FoldedForward<N> {
                 ];
                 let table = hidden(table.add(16 * eight));
                 for pair in 0..4 {
-                    for group in 0..N / 8 {
+                    for group in 0..KEPT / 8 {
                         sums[side][group] = sums[side][group]
                             .dot(Ymm(pairs[pair]), V::load(table.add(4 * pair + group).cast()));
                     }
                 }
             }
         }
-        for group in 0..N / 8 {
+        for group in 0..KEPT / 8 {
             sums[0][group] = rounding.pack(sums[0][group], sums[1][group]).zip();
         }
         sums[0]

@@ -20,7 +20,7 @@ pub struct I16x32(__m512i);
 /// Implements `Shorts` for a vector type, from the intrinsics for its width.
 macro_rules! shorts {
     ($name:ident $lanes:literal: $add:ident $sub:ident $left:ident $right:ident $splat:ident $times:ident $sign:ident $fraction:ident
-     $saturating:ident $unsigned:ident $magnitude:ident; $load:ident $store:ident $columns:expr, |$v:ident| $any_negative:expr) => {
+     $saturating:ident $unsigned:ident $magnitude:ident; $load:ident $store:ident $columns:expr, |$v:ident| $any_negative:expr $(, $more:item)?) => {
         operators!($name: |a, b| $add(a.0, b.0), $sub(a.0, b.0), $sub($splat(0), a.0),
             $left(a.0, _mm_cvtsi32_si128(b as i32)), $right(a.0, _mm_cvtsi32_si128(b as i32)));
 
@@ -35,6 +35,8 @@ macro_rules! shorts {
         impl Shorts for $name {
             const LANES: usize = $lanes;
             const PRODUCT_WRAPS: bool = true;
+
+            $($more)?
 
             #[inline(always)]
             unsafe fn splat_pair(pair: &[i16; 2]) -> Self {
@@ -93,7 +95,13 @@ macro_rules! sixteen {
     ($name:ident $blends:literal) => {
         shorts!($name 16: _mm256_add_epi16 _mm256_sub_epi16 _mm256_sll_epi16 _mm256_sra_epi16 _mm256_set1_epi16
             _mm256_mullo_epi16 _mm256_sign_epi16 _mm256_mulhrs_epi16 _mm256_adds_epi16 _mm256_adds_epu16 _mm256_abs_epi16; _mm256_loadu_si256
-            _mm256_storeu_si256 columns_of_16::<$blends>, |v| _mm256_movemask_epi8(v) as u32 & 0xaaaa_aaaa != 0);
+            _mm256_storeu_si256 columns_of_16::<$blends>, |v| _mm256_movemask_epi8(v) as u32 & 0xaaaa_aaaa != 0,
+            #[inline(always)]
+            unsafe fn add_neighbours(self, other: Self) -> Self {
+                let ones = _mm256_set1_epi16(1);
+                let sums = _mm256_packs_epi32(_mm256_madd_epi16(self.0, ones), _mm256_madd_epi16(other.0, ones));
+                Self(_mm256_permute4x64_epi64::<0b11_01_10_00>(sums))
+            });
     };
 }
 sixteen!(I16x16 false);

@@ -126,11 +126,11 @@ impl<const N: usize, const NEAREST: bool> Graph<N> for Shuffled<NEAREST> {
     }
 
     #[inline(always)]
-    unsafe fn pass<V: Shorts>(
+    unsafe fn pass<V: Shorts, E: Ends<V>>(
         code: &Code,
         from: (*const i16, usize),
         to: (*mut i16, usize),
-        ends: impl Ends<V>,
+        ends: E,
     ) {
         const { assert!(size_of::<V>() == size_of::<__m256i>() && (N == 4 || N == 8)) };
         let (vectors, rows) = (N * N / 16, 16 / N);

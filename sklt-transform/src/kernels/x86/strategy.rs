@@ -7,10 +7,11 @@ use super::pairs::{Ymm, Zmm};
 use super::rotated::RotatedInverse;
 use super::shorts::{BlendedI16x16, I16x4, I16x8, I16x16, I16x32};
 use super::shuffled::{self, Shuffled};
-use crate::kernels::choice::{Strategy, in_16_bits};
+use crate::kernels::choice::{Strategy, around, in_16_bits};
+use crate::kernels::compiled;
 use crate::kernels::lanes::Network;
-use crate::kernels::routine::{Ready, Routine, entry_point};
-use crate::kernels::vector::{dense::DenseInverse, signs::SignsForward};
+use crate::kernels::routine::{Constants, Ready, Routine, entry_point};
+use crate::kernels::vector::{dense::DenseInverse, reduced::Padded, signs::SignsForward};
 use sklt_graph::Definition;
 use sklt_graph::Direction::{self, Forward, Inverse};
 
@@ -20,19 +21,27 @@ pub struct Avx512;
 entry_point!(avx2 #[target_feature(enable = "avx2")]);
 entry_point!(avx512 #[target_feature(enable = "avx2,avx512f,avx512bw,avx512dq,avx512vl,avx512vnni")]);
 
+fn for_avx2<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
+    avx2::<R>(R::Constants::new(definition))
+}
+
+fn for_avx512<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
+    avx512::<R>(R::Constants::new(definition))
+}
+
 /// The part of a `Strategy` that names its entry point and its vectors.
 macro_rules! vectors {
     ($entry_point:ident, $shorts:ty, $pairs:ty) => {
         type Shorts = $shorts;
         type Pairs = $pairs;
 
-        fn compile<R: Routine>(definition: &Definition) -> Ready {
-            $entry_point::<R>(definition)
+        fn with_constants<R: Routine>(constants: R::Constants) -> Ready {
+            $entry_point::<R>(constants)
         }
 
         /// AVX-512 shares AVX2's code here, since a second copy would lengthen the build.
-        fn vectorise<R: Routine>(definition: &Definition) -> Ready {
-            avx2::<R>(definition)
+        fn vectorise<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
+            for_avx2::<R>(definition)
         }
     };
 }
@@ -54,8 +63,8 @@ where
 
 fn by_symmetry<const N: usize>(definition: &Definition) -> Option<Ready> {
     match table_kind(definition)? {
-        (Forward, true) => Some(avx2::<FoldedForward<N>>(definition)),
-        (Inverse, true) => Some(avx2::<RotatedInverse<N>>(definition)),
+        (Forward, true) => Some(for_avx2::<FoldedForward<N>>(definition)),
+        (Inverse, true) => Some(for_avx2::<RotatedInverse<N>>(definition)),
         _ => None,
     }
 }
@@ -65,14 +74,14 @@ impl Strategy<4> for Avx2 {
     vectors!(avx2, I16x4, crate::kernels::vector::PortablePairs);
 
     fn signs<G: Network<4>>(definition: &Definition) -> Ready {
-        avx2::<Signs4>(definition)
+        for_avx2::<Signs4>(definition)
     }
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
         match table_kind(definition) {
-            Some((Forward, _)) => Some(avx2::<Forward4>(definition)),
-            Some((Inverse, true)) => Some(avx2::<Inverse4<true>>(definition)),
-            Some((Inverse, false)) => Some(avx2::<Inverse4<false>>(definition)),
+            Some((Forward, _)) => Some(for_avx2::<Forward4>(definition)),
+            Some((Inverse, true)) => Some(for_avx2::<Inverse4<true>>(definition)),
+            Some((Inverse, false)) => Some(for_avx2::<Inverse4<false>>(definition)),
             None => in_registers::<4>(definition),
         }
     }
@@ -83,7 +92,7 @@ impl Strategy<8> for Avx2 {
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
         match table_kind(definition) {
-            Some((Inverse, true)) => Some(avx2::<Inverse8>(definition)),
+            Some((Inverse, true)) => Some(for_avx2::<Inverse8>(definition)),
             _ => in_registers::<8>(definition),
         }
     }
@@ -93,7 +102,7 @@ impl Strategy<16> for Avx2 {
     vectors!(avx2, I16x16, Ymm<false>);
 
     fn signs<G: Network<16>>(definition: &Definition) -> Ready {
-        avx2::<SignsForward<BlendedI16x16, 16, G>>(definition)
+        for_avx2::<SignsForward<BlendedI16x16, 16, G>>(definition)
     }
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
@@ -105,11 +114,23 @@ impl Strategy<32> for Avx2 {
     vectors!(avx2, I16x16, Ymm<false>);
 
     fn signs<G: Network<32>>(definition: &Definition) -> Ready {
-        avx2::<SignsForward<BlendedI16x16, 32, G>>(definition)
+        for_avx2::<SignsForward<BlendedI16x16, 32, G>>(definition)
     }
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
         by_symmetry::<32>(definition)
+    }
+
+    fn lowest_half(definition: &Definition) -> Option<Ready> {
+        let folded = || {
+            (table_kind(definition)? == (Forward, true))
+                .then(|| for_avx2::<FoldedForward<32, 16>>(definition))
+        };
+        let is_faster_whole = definition.table().is_some_and(|table| table.has_signs_only());
+        let lowest = compiled::find_lowest_half::<Self>(definition)
+            .or_else(folded)
+            .filter(|_| !is_faster_whole)?;
+        Some(around::<Self, Padded<I16x16>, 32>(lowest, 16))
     }
 }
 
@@ -118,7 +139,7 @@ impl Strategy<8> for Avx512 {
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
         match table_kind(definition) {
-            Some((Inverse, true)) => Some(avx512::<GatheredInverse8>(definition)),
+            Some((Inverse, true)) => Some(for_avx512::<GatheredInverse8>(definition)),
             _ => in_registers::<8>(definition),
         }
     }
@@ -130,8 +151,12 @@ impl Strategy<16> for Avx512 {
     /// The inverse's pass over rows is faster in vectors of 256 bits.
     fn by_hand(definition: &Definition) -> Option<Ready> {
         match table_kind(definition)? {
-            (Inverse, true) => Some(avx512::<DenseInverse<Zmm, Ymm<true>, 16, true>>(definition)),
-            (Inverse, false) => Some(avx512::<DenseInverse<Zmm, Ymm<true>, 16, false>>(definition)),
+            (Inverse, true) => {
+                Some(for_avx512::<DenseInverse<Zmm, Ymm<true>, 16, true>>(definition))
+            }
+            (Inverse, false) => {
+                Some(for_avx512::<DenseInverse<Zmm, Ymm<true>, 16, false>>(definition))
+            }
             _ => None,
         }
     }

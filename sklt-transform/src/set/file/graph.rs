@@ -1,12 +1,13 @@
 //! A transform that a set's file gives as a flow graph.
 
 use super::keys::{ReadFile, is_file_name, matrix_rows, take_choice, take_flag, take_number};
+use super::rows::Rows;
 use crate::error::invalid;
 
 use crate::transform::Usage;
 use crate::{Error, Transform};
 use sklt_graph::{
-    Definition, Directions, FlowGraph, Matrix, WIDTHS, WireFormat, Wired, narrow, text, undo,
+    Definition, Directions, FlowGraph, WIDTHS, WireFormat, Wired, narrow, text, undo,
 };
 use toml::{Table, Value};
 
@@ -118,42 +119,70 @@ impl Graphs {
         Self { forward: None, inverse: None, format }
     }
 
-    /// `stated` is a matrix that the file gives beside the graph, which the graph must compute.
-    pub fn transform(self, usage: Usage, stated: Option<Matrix>) -> Result<Transform, Error> {
+    /// `stated` is a matrix that the file gives beside the graph, which the graph must compute. With
+    /// a `standard`, the graph is a forward alone before that transform's inverse.
+    pub fn transform(
+        self,
+        usage: Usage,
+        stated: Option<Rows>,
+        standard: Option<&Transform>,
+    ) -> Result<Transform, Error> {
         let Self { forward, inverse, format } = self;
-        let Some(forward) = forward else {
+        let Some(mut forward) = forward else {
             let stated = stated.ok_or_else(|| {
                 invalid!(
                     "width has nothing to run on; give matrix, file, rho, algorithm or factors too"
                 )
             })?;
             // This refuses a singular matrix in a matrix's words.
-            let exact = Transform::from_matrix(&stated, usage)?.exact;
-            let forward = narrow::graph_of(&stated).map_err(|row| {
+            let exact = stated.transform(usage, standard)?.whole().exact_matrix();
+            let forward = narrow::graph_of(&stated.matrix).map_err(|row| {
                 invalid!("with width, each row must be a multiple of integers up to {}, and row {} is not; round the matrix, or drop width", narrow::LARGEST_ENTRY, row + 1)
             })?;
-            let mut transform =
-                Self { forward: Some(forward), inverse, format }.transform(usage, None)?;
-            transform.exact = exact;
-            return Ok(transform);
+            let forward = Some(forward.pruned(stated.kept));
+            let mut whole =
+                Self { forward, inverse, format }.transform(usage, None, standard)?.whole().clone();
+            let unit_rows = crate::Matrix(stated.matrix.with_unit_rows());
+            whole.exact = if standard.is_some() { Some(unit_rows) } else { exact }.map(Box::new);
+            return whole.pruned(stated.kept);
         };
+        let kept = forward.outputs.len();
+        forward.outputs.resize(forward.size, forward.outputs[0]);
         let matrix = forward.matrix();
         if usage.given_is_inverse {
             return Err(invalid!(
                 "a graph is the forward; drop direction, and give the decoder's graph as inverse_algorithm"
             ));
         }
-        if let Some(stated) = stated.map(|stated| stated.with_unit_rows()) {
+        if let Some(stated) = stated.map(|stated| stated.matrix.with_unit_rows()) {
             let differs =
                 |(a, b): (&[f64], &[f64])| a.iter().zip(b).any(|(a, b)| (a - b).abs() > 1e-3);
-            if let Some(row) = matrix.with_unit_rows().rows().zip(stated.rows()).position(differs) {
+            if let Some(row) =
+                matrix.with_unit_rows().rows().zip(stated.rows()).take(kept).position(differs)
+            {
                 return Err(invalid!(
                     "y{row} of the graph is no multiple of row {} of the matrix; correct one of them, or give the graph alone",
                     row + 1
                 ));
             }
         }
-        // The forward by itself shows a singular graph, before anything is derived from it.
+        if standard.is_some() || kept < forward.size {
+            if inverse.is_some() {
+                return Err(invalid!(
+                    "inverse_algorithm needs a forward with all its outputs and no other inverse; drop it, or prune with keep"
+                ));
+            }
+            let alone = Wired::alone(forward, format).map_err(Error::Invalid)?;
+            let whole = match standard {
+                Some(standard) => Transform::of_graph_before(&alone, standard),
+                None => Transform::new(
+                    Some(Definition::Graph(alone)),
+                    Rows { matrix, kept }.inverse(usage)?,
+                ),
+            };
+            return whole?.pruned(kept);
+        }
+        matrix.inverse().map_err(|row| invalid!("the graph is singular: y{row} is zero or a combination of the outputs before it; check its names and signs"))?;
         let alone = Wired::forward(forward.clone(), WireFormat { scaled: true, ..format }, None)
             .map_err(Error::Invalid)?;
         let transposed = forward.transposed();
@@ -173,13 +202,12 @@ impl Graphs {
         }) else {
             if !format.scaled {
                 return Err(invalid!(
-                    "the steps cannot be run backwards; give inverse_algorithm, or drop scaled = false"
+                    "the steps cannot be run backwards; give inverse_algorithm or inverse = \"hevc\", or drop scaled = false"
                 ));
             }
-            let of_matrix = Transform::from_matrix(&matrix, Usage::default())?;
             return Transform::new(
                 Some(Definition::Graph(alone)),
-                Definition::clone(&of_matrix.inverse().definition),
+                Rows::whole(matrix).inverse(Usage::default())?,
             );
         };
         Transform::from_graphs(Wired::both(forward, inverse, format).map_err(Error::Invalid)?)

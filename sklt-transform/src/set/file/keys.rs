@@ -5,6 +5,14 @@ use crate::error::invalid;
 use std::ops::RangeInclusive;
 use toml::{Table, Value};
 
+/// A size's entry that is no table stands for its `matrix`.
+pub fn as_table(entry: Value) -> Table {
+    match entry {
+        Value::Table(table) => table,
+        short => Table::from_iter([("matrix".to_owned(), short)]),
+    }
+}
+
 pub fn take_text(table: &mut Table, key: &str) -> Result<Option<String>, Error> {
     match table.remove(key) {
         None => Ok(None),

@@ -1,23 +1,25 @@
 //! A user's set, from the text of its TOML file. `docs/sets.md` describes the format.
 
+mod entry;
 mod graph;
 mod keys;
 mod markup;
 mod orientation;
 mod pasted;
+mod rows;
 
 use super::packed::{LONGEST_NAME, is_fit_name};
 use crate::error::invalid;
-use crate::named;
 use crate::transform::Usage;
 use crate::{Error, SIZES, Set, Transform};
+use entry::{DOUBLE, Place, Reach};
 use graph::Graphs;
-use keys::{ReadFile, is_file_name, matrix_rows, refuse_leftovers, take_choice, take_text};
-use sklt_graph::{Definition, Direction, Matrix, WireFormat, families};
+use keys::{ReadFile, as_table, refuse_leftovers, take_text};
+use rows::Rows;
+use sklt_graph::{Direction, WireFormat, norm};
 use toml::{Table, Value};
 
 const VERSION: i64 = 1;
-const DOUBLE: &str = "double";
 
 impl Set {
     /// Reads a set's file. `read_file` gives the text of a matrix file that it names.
@@ -25,6 +27,25 @@ impl Set {
         text: &str,
         default_name: &str,
         read_file: impl Fn(&str) -> Result<String, String>,
+    ) -> Result<Self, Error> {
+        Self::read(text, default_name, &read_file, Reach::default())
+    }
+
+    /// Reads a set's file as if it had `inverse = "hevc"`, so that its forwards need not be invertible.
+    #[doc(hidden)]
+    pub fn forwards_from_toml(
+        text: &str,
+        default_name: &str,
+        read_file: impl Fn(&str) -> Result<String, String>,
+    ) -> Result<Self, Error> {
+        Self::read(text, default_name, &read_file, Reach { is_alone: true, keep: None })
+    }
+
+    fn read(
+        text: &str,
+        default_name: &str,
+        read_file: ReadFile,
+        reach: Reach,
     ) -> Result<Self, Error> {
         let mut table: Table = text.parse().map_err(|error| syntax_error(text, &error))?;
         match table.remove("version") {
@@ -40,31 +61,58 @@ impl Set {
         }
         let name = take_text(&mut table, "name")?.unwrap_or_else(|| default_name.to_owned());
         fit_name(&name)?;
-        let entries = ["size", "intra"].map(|kind| {
-            SIZES
-                .map(|size| (format!("{kind}{size}"), size))
-                .map(|(key, size)| (table.remove(&key), key, size))
-        });
-        refuse_leftovers(&table, "version, name, size4 to size32 and intra4 to intra32")?;
-        let [general, intra] = entries.map(|entries| {
-            let mut smaller: Option<Transform> = None;
-            entries.map(|(entry, key, size)| {
-                let read = |entry| {
-                    transform(entry, size, smaller.as_ref(), text, &read_file)
-                        .map_err(|error| invalid!("{key}: {error}"))
-                };
-                let found = entry.map(read).transpose();
-                smaller = found.clone().ok().flatten();
-                found
-            })
-        });
-        let mut sizes = SIZES.into_iter();
-        let [a, b, c, d] = general.map(|found| {
-            let size = sizes.next().unwrap_or_default();
-            found?.ok_or_else(|| invalid!("size{size} is missing; to keep HEVC's own transform, write size{size} = \"dct\""))
-        });
-        let [e, f, g, h] = intra;
-        Self::new(&name, [a?, b?, c?, d?], [e?, f?, g?, h?])
+        let reach = reach.take(&mut table, 32)?;
+        let entries =
+            ["size", "intra"].map(|kind| SIZES.map(|size| table.remove(&format!("{kind}{size}"))));
+        refuse_leftovers(
+            &table,
+            "version, name, keep, inverse, size4 to size32 and intra4 to intra32",
+        )?;
+        let (mut general, mut intra): ([Option<Transform>; 4], [Option<Transform>; 4]) =
+            Default::default();
+        let [general_entries, intra_entries] = entries;
+        for (at, entry) in general_entries.into_iter().enumerate() {
+            let (size, smaller) = (SIZES[at], general[..at].last().and_then(Option::as_ref));
+            let is_past_largest = at > 0 && smaller.is_none();
+            let place = Place { size, is_intra: false, smaller, source: text, read_file };
+            general[at] = match entry {
+                Some(entry) => {
+                    place.read(entry, reach).map_err(|error| invalid!("size{size}: {error}"))?
+                }
+                None if is_past_largest => None,
+                None => {
+                    return Err(invalid!(
+                        "size{size} is missing; to keep HEVC's own transform, write size{size} = \"dct\""
+                    ));
+                }
+            };
+            if is_past_largest && general[at].is_some() {
+                return Err(invalid!(
+                    "size{size}: the size below it is \"none\"; write size{size} = \"none\" too"
+                ));
+            }
+        }
+        for (at, entry) in intra_entries.into_iter().enumerate() {
+            let (size, smaller) = (SIZES[at], intra[..at].last().and_then(Option::as_ref));
+            let place = Place { size, is_intra: true, smaller, source: text, read_file };
+            let is_low_pass = general[at]
+                .as_ref()
+                .and_then(Transform::reduction)
+                .is_some_and(|own| own.is_low_pass);
+            intra[at] = match entry {
+                Some(_) if general[at].is_none() => {
+                    return Err(invalid!("intra{size}: size{size} is \"none\"; remove one of them"));
+                }
+                Some(entry) => {
+                    place.read(entry, reach).map_err(|error| invalid!("intra{size}: {error}"))?
+                }
+                // Intra luma's low-pass forward runs on its own one of 16 points, as with +low32.
+                None if is_low_pass && smaller.is_some() => place.read("lowpass".into(), reach)?,
+                None if at == 0 && reach.keep.is_some() => place.read("dst".into(), reach)?,
+                None => None,
+            };
+        }
+        Self::new(&name, general, intra)
     }
 }
 
@@ -115,7 +163,7 @@ impl Set {
                 Transform::builtin(&format!("hevc{size}"))
             }
         });
-        Self::new(fit_name(name)?, [a?, b?, c?, d?], [None, None, None, None])
+        Self::of_sizes(fit_name(name)?, [a?, b?, c?, d?])
     }
 }
 
@@ -125,8 +173,30 @@ impl Transform {
     pub fn on_narrow_wires(&self) -> Option<Self> {
         self.definition(Direction::Forward)?.table()?;
         Graphs::of_format(WireFormat::NARROW)
-            .transform(Usage::default(), Some(self.exact.clone()?.0))
+            .transform(Usage::default(), Some(Rows::whole(self.exact.clone()?.0)), None)
             .ok()
+    }
+
+    /// The integer form of a matrix with its basis functions in the rows. It is pruned if `is_pruned`
+    /// and its last rows are zero.
+    #[doc(hidden)]
+    pub fn of_text_matrix(matrix: &crate::Matrix, is_pruned: bool) -> Result<Self, Error> {
+        let kept = 1 + matrix.rows().rposition(|row| norm(row) > 0.0).unwrap_or(0);
+        match is_pruned && SIZES.contains(&matrix.size()) {
+            true => Rows::lowest(&matrix.0, kept).transform(Usage::default(), None),
+            false => Self::of_matrix(matrix),
+        }
+    }
+
+    /// The integer form of a matrix before HEVC's inverse. The matrix need not be invertible.
+    #[doc(hidden)]
+    pub fn of_forward(matrix: &crate::Matrix) -> Result<Self, Error> {
+        let standard = Self::builtin(&format!("hevc{}", matrix.size()))
+            .or_else(|_| Self::of_matrix(matrix))?;
+        let (rows, reach) =
+            (matrix.rows().map(Vec::from).collect(), Reach { is_alone: true, keep: None });
+        Rows::of(rows, matrix.size(), Some(false), reach)?
+            .transform(Usage::default(), Some(&standard))
     }
 
     /// The integer form of a matrix with its basis functions in the rows.
@@ -143,17 +213,23 @@ impl Transform {
 }
 
 impl crate::Matrix {
-    /// A matrix from pasted text, with its rows scaled to unit length.
+    /// Reads pasted text as a matrix with rows of unit length, and says whether it is pruned. It is if
+    /// it has a block size's columns and fewer rows, and then zeros stand for the others.
     #[doc(hidden)]
-    pub fn from_text(text: &str) -> Result<Self, Error> {
+    pub fn from_text(text: &str) -> Result<(Self, bool), Error> {
         let rows = pasted::rows(text).map_err(Error::Invalid)?;
-        let size = rows.len();
-        if !Self::SIZES.contains(&size) {
+        let (count, width) = (rows.len(), rows.first().map_or(0, Vec::len));
+        if !Self::SIZES.contains(&count) {
             return Err(invalid!(
-                "it holds {size} rows of numbers; give a square matrix of 2 to 64 rows"
+                "it holds {count} rows of numbers; give a square matrix of 2 to 64 rows"
             ));
         }
-        Ok(Self(square(rows, size, None)?.with_unit_rows()))
+        let size = if width > count && SIZES.contains(&width) { width } else { count };
+        let unit_rows = Rows::of(rows, size, None, Reach::default())?.matrix.with_unit_rows();
+        Ok((
+            Self::from_fn(size, |k, at| if k < count { unit_rows[(k, at)] } else { 0.0 }),
+            count < size,
+        ))
     }
 }
 
@@ -177,139 +253,4 @@ fn fit_name(name: &str) -> Result<&str, Error> {
         ));
     }
     Ok(name)
-}
-
-/// A size's entry that is no table stands for its `matrix`.
-fn as_table(entry: Value) -> Table {
-    match entry {
-        Value::Table(table) => table,
-        short => Table::from_iter([("matrix".to_owned(), short)]),
-    }
-}
-
-fn transform(
-    entry: Value,
-    size: usize,
-    smaller: Option<&Transform>,
-    source: &str,
-    read_file: ReadFile,
-) -> Result<Transform, Error> {
-    let mut table = as_table(entry);
-    let usage = Usage {
-        given_is_inverse: take_choice(&mut table, "direction", ["forward", "inverse"])?
-            == Some(true),
-        other_is_transpose: take_choice(&mut table, "other", ["inverse", "transpose"])?
-            == Some(true),
-    };
-    let in_columns = take_choice(&mut table, "basis", ["rows", "columns"])?;
-    let mut graphs = Graphs::take(&mut table, size, source, read_file)?;
-    let sources =
-        match (table.remove("matrix"), take_text(&mut table, "file")?, table.remove("rho")) {
-            (Some(Value::String(file)), None, None) if is_file_name(&file) => {
-                (None, Some(file), None)
-            }
-            other => other,
-        };
-    refuse_leftovers(
-        &table,
-        "matrix, file, rho, direction, other, basis, algorithm, inverse_algorithm, factors, width, fraction_bits, inverse_fraction_bits, rounding and scaled",
-    )?;
-    let written = |value: &Value| square(matrix_rows(value)?, size, in_columns);
-    let matrix = match sources {
-        (Some(Value::String(name)), None, None) if name.trim().eq_ignore_ascii_case(DOUBLE) => {
-            let half = smaller.ok_or_else(|| {
-                invalid!(
-                    "there is no transform of {} points to double; give a matrix here",
-                    size / 2
-                )
-            })?;
-            let wired = half.definition(Direction::Forward).and_then(Definition::graph);
-            if wired.is_some() && half.exact.is_none() {
-                return Err(invalid!(
-                    "only a matrix can be doubled, and that of {} points is a flow graph; write the larger graph out",
-                    size / 2
-                ));
-            }
-            let format = wired.map(|wired| WireFormat {
-                width: wired.width,
-                nearest: wired.nearest,
-                ..WireFormat::WIDE
-            });
-            graphs = graphs.or(format.map(Graphs::of_format));
-            half.exact_matrix().map(|half| families::doubled(&half.0))
-        }
-        (Some(Value::String(name)), None, None) if is_name(&name) => {
-            let name = match name.trim().to_ascii_lowercase().as_str() {
-                "dct" | "hevc" => format!("hevc{size}"),
-                "dst" if size == 4 => "hevc-dst4".to_owned(),
-                other => other.to_owned(),
-            };
-            let matrix = crate::Matrix::named(&name)?.0;
-            if matrix.size() != size {
-                return Err(invalid!(
-                    "{name} has {} points; name a matrix of {size}{}",
-                    matrix.size(),
-                    crate::Matrix::mistaken_name(&name)
-                        .map_or(String::new(), |hint| format!(". {hint}"))
-                ));
-            }
-            match Transform::builtin(&name) {
-                Ok(builtin)
-                    if !usage.given_is_inverse && !usage.other_is_transpose && graphs.is_none() =>
-                {
-                    return Ok(builtin);
-                }
-                _ => Some(matrix),
-            }
-        }
-        (Some(rows), None, None) => Some(written(&rows)?),
-        (None, Some(file), None) => Some(
-            written(&read_file(&file).map_err(Error::Invalid)?.into())
-                .map_err(|error| invalid!("{file}: {error}"))?,
-        ),
-        (None, None, Some(rho)) => {
-            let rho = rho.as_float().ok_or_else(|| {
-                invalid!("rho is {rho}; write a number such as 0.9, without quotes")
-            })?;
-            Some(families::sklt(size, named::checked_rho(rho)?))
-        }
-        (None, None, None) => None,
-        _ => return Err(one_source()),
-    };
-    match graphs {
-        Some(graphs) => graphs.transform(usage, matrix),
-        None => Transform::from_matrix(&matrix.ok_or_else(one_source)?, usage),
-    }
-}
-
-fn one_source() -> Error {
-    invalid!(
-        "give exactly one of matrix (a name or rows), file and rho, or else algorithm or factors"
-    )
-}
-
-fn is_name(text: &str) -> bool {
-    let text = text.trim();
-    text.starts_with(char::is_alphabetic) && !text.contains(['\n', '[', '{', ';'])
-}
-
-fn square(rows: Vec<Vec<f64>>, size: usize, in_columns: Option<bool>) -> Result<Matrix, Error> {
-    if let Some(index) = rows.iter().position(|row| row.len() != size) {
-        return Err(invalid!(
-            "row {} has {} entries; each row needs {size}",
-            index + 1,
-            rows[index].len()
-        ));
-    }
-    if rows.len() != size {
-        return Err(invalid!("the matrix has {} rows; it needs {size}", rows.len()));
-    }
-    let matrix = Matrix::from_fn(size, |row, column| rows[row][column]);
-    match in_columns {
-        None if orientation::looks_transposed(&matrix) => Err(invalid!(
-            "the basis functions seem to be in the columns, and not in the rows; transpose the matrix, or in a set's file add basis = \"columns\" or basis = \"rows\""
-        )),
-        Some(true) => Ok(matrix.transpose()),
-        _ => Ok(matrix),
-    }
 }

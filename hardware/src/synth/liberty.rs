@@ -1,0 +1,285 @@
+//! Reads as much of Liberty files as it takes to join them, to leave cells out and to time a flip-flop.
+
+use anyhow::{Context, Result, ensure};
+use std::collections::HashSet;
+
+/// sky130's probe cells and low-power cells are not meant for ordinary logic.
+const UNFIT_CELLS: [&str; 2] = ["sky130_*__probe*", "sky130_*__lpflow_*"];
+
+/// An attribute, such as `area : 24;`, or a group, such as `cell (INV) { ... }`.
+#[derive(Clone, Copy)]
+struct Statement<'a> {
+    kind: &'a str,
+    /// An attribute's value, or what stands between a group's parentheses.
+    value: &'a str,
+    body: &'a str,
+    text: &'a str,
+}
+
+/// Returns the length of the comment or the string with which `text` starts, or else 0.
+fn opaque_length(text: &[u8]) -> usize {
+    let (start, end): (usize, &[u8]) = match text {
+        [b'"', ..] => (1, b"\""),
+        [b'/', b'*', ..] => (2, b"*/"),
+        [b'/', b'/', ..] => (2, b"\n"),
+        _ => return 0,
+    };
+    text[start..]
+        .windows(end.len())
+        .position(|own| own == end)
+        .map_or(text.len(), |at| start + at + end.len())
+}
+
+/// Splits a file, or a group's body, into its statements. There are none if a brace is not closed.
+fn statements(text: &str) -> Vec<Statement<'_>> {
+    let (bytes, mut found) = (text.as_bytes(), Vec::new());
+    let (mut at, mut start, mut body, mut depth) = (0, None, 0, 0);
+    while at < bytes.len() {
+        let (byte, opaque) = (bytes[at], opaque_length(&bytes[at..]));
+        if start.is_none() && byte.is_ascii_alphabetic() {
+            start = Some(at);
+        }
+        match byte {
+            b'{' if depth == 0 => (body, depth) = (at, 1),
+            b'{' => depth += 1,
+            b'}' => depth -= 1,
+            _ => {}
+        }
+        // Some libraries leave the semicolon out after a simple attribute.
+        let is_simple = |start: usize| {
+            text[start..at].split('(').next().is_some_and(|head| head.contains(':'))
+                && !text[..at].trim_end().ends_with('\\')
+        };
+        let ends =
+            |start: &mut usize| matches!(byte, b';' | b'}') || byte == b'\n' && is_simple(*start);
+        if let Some(start) = start.take_if(|start| depth == 0 && ends(start)) {
+            let (head, inside) = if byte == b'}' {
+                (&text[start..body.max(start)], &text[body + 1..at])
+            } else {
+                (&text[start..at], "")
+            };
+            let (kind, value) = head.split_once([':', '(']).unwrap_or((head, ""));
+            let value = value.trim_matches(|own: char| own.is_whitespace() || "\")".contains(own));
+            found.push(Statement {
+                kind: kind.trim(),
+                value,
+                body: inside,
+                text: &text[start..=at],
+            });
+        }
+        at += opaque.max(1);
+    }
+    if depth == 0 { found } else { Vec::new() }
+}
+
+impl<'a> Statement<'a> {
+    fn all(&self, kind: &'a str) -> impl Iterator<Item = Self> + use<'a> {
+        statements(self.body).into_iter().filter(move |own| own.kind == kind)
+    }
+
+    fn attribute(&self, kind: &'a str) -> Option<&'a str> {
+        self.all(kind).next().map(|own| own.value)
+    }
+
+    /// Returns the median of a table, which stands for a usual load and slope.
+    fn median(&self) -> Option<f64> {
+        let words = self
+            .attribute("values")?
+            .split(|own: char| own.is_whitespace() || "\",\\".contains(own));
+        let mut values: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
+        values.sort_by(f64::total_cmp);
+        values.get(values.len() / 2).copied()
+    }
+
+    fn area(&self) -> f64 {
+        self.attribute("area").and_then(|area| area.parse().ok()).unwrap_or(f64::MAX)
+    }
+
+    /// Says whether a cell is an inverter whose name can stand in a script.
+    fn is_inverter(&self) -> bool {
+        let pins = Vec::from_iter(self.all("pin"));
+        let inverts = |pin: &Self| {
+            pin.attribute("function").is_some_and(|function| function.contains(['!', '\'']))
+                && pin.all("timing").next().is_some()
+        };
+        pins.len() == 2
+            && pins.iter().any(inverts)
+            && self.value.chars().all(|own| own.is_ascii_alphanumeric() || own == '_')
+    }
+
+    /// Returns a flip-flop's delay from its clock to its output, plus its setup time.
+    fn flip_flop_delay(&self) -> Option<f64> {
+        let longest = |kind: &str, tables: [&'a str; 2]| {
+            let arcs = self
+                .all("pin")
+                .flat_map(|pin| pin.all("timing"))
+                .filter(|arc| arc.attribute("timing_type") == Some(kind));
+            arcs.flat_map(|arc| tables.map(|table| arc.all(table).next()?.median()))
+                .flatten()
+                .reduce(f64::max)
+        };
+        let setup = longest("setup_rising", ["rise_constraint", "fall_constraint"]).unwrap_or(0.0);
+        Some(longest("rising_edge", ["cell_rise", "cell_fall"])? + setup.max(0.0))
+    }
+}
+
+/// One library, made of the cells of one or more files.
+pub struct Library {
+    pub text: String,
+    /// The unit of time in nanoseconds, in which an SDC file is read too.
+    pub time_unit: f64,
+    /// The nanoseconds that the smallest flip-flop takes from each clock. It is none if no flip-flop is timed.
+    pub flip_flop_delay: Option<f64>,
+    /// The name of the smallest inverter, which stands for whatever drives a module's inputs.
+    pub driver: Option<String>,
+    /// How many cells were left out.
+    pub unused_cells: usize,
+}
+
+fn time_unit(library: &Statement) -> Option<f64> {
+    let unit = library.attribute("time_unit").unwrap_or("1ns").replace(' ', "").to_lowercase();
+    let (count, picoseconds) = unit
+        .strip_suffix("ns")
+        .map(|count| (count, 1000.0))
+        .or(unit.strip_suffix("ps").map(|count| (count, 1.0)))?;
+    count
+        .parse::<u16>()
+        .ok()
+        .filter(|&count| count > 0)
+        .map(|count| f64::from(count) * picoseconds / 1000.0)
+}
+
+/// Says whether `name` matches `pattern`, in which `*` stands for any text.
+fn matches(pattern: &str, name: &str) -> bool {
+    match pattern.split_once('*') {
+        None => pattern == name,
+        Some((start, rest)) => name.strip_prefix(start).is_some_and(|name| {
+            (0..=name.len()).any(|at| name.get(at..).is_some_and(|end| matches(rest, end)))
+        }),
+    }
+}
+
+impl Library {
+    /// Joins `files`, which are names with their texts, and leaves out the cells that match `dont_use`.
+    pub fn new(files: &[(String, String)], dont_use: &[String]) -> Result<Self> {
+        let (mut kept, mut seen) = (Vec::<Statement>::new(), HashSet::new());
+        let mut first_units = None;
+        for (name, text) in files {
+            let library = statements(text)
+                .into_iter()
+                .find(|own| own.kind == "library" && own.all("cell").next().is_some());
+            let library = library.with_context(|| format!("{name}: it is no Liberty file, or it is cut off; give a cell library as text, and unpack it if it is compressed"))?;
+            let time = time_unit(&library).with_context(|| format!("{name}: its time_unit is not understood; Liberty allows 1ps, 10ps, 100ps and 1ns"))?;
+            let units = (
+                time,
+                library
+                    .attribute("capacitive_load_unit")
+                    .map(|unit| unit.replace([' ', '"'], "").to_lowercase()),
+            );
+            ensure!(
+                *first_units.get_or_insert(units.clone()) == units,
+                "{name}: its units differ from those of {}; give the files of one library",
+                files[0].0
+            );
+            let is_first = kept.is_empty();
+            for own in
+                statements(library.body).into_iter().filter(|own| is_first || !own.body.is_empty())
+            {
+                let is_new = own.body.is_empty() || seen.insert((own.kind, own.value));
+                ensure!(
+                    is_new || own.kind != "cell",
+                    "{name}: the cell {} was given before; give each file once, and the files of one corner only",
+                    own.value
+                );
+                kept.extend(is_new.then_some(own));
+            }
+        }
+        let is_match =
+            |pattern: &str, own: &Statement| own.kind == "cell" && matches(pattern, own.value);
+        if let Some(pattern) =
+            dont_use.iter().find(|pattern| !kept.iter().any(|own| is_match(pattern, own)))
+        {
+            anyhow::bail!(
+                "--dont-use {pattern} matches no cell of the library; give a cell's name, with * for any text"
+            );
+        }
+        let all = kept.len();
+        kept.retain(|own| {
+            !dont_use
+                .iter()
+                .map(String::as_str)
+                .chain(UNFIT_CELLS)
+                .any(|pattern| is_match(pattern, own))
+        });
+        // Yosys wants the templates of all files before the first cell.
+        kept.sort_by_key(|own| own.kind == "cell");
+        let inverters = kept.iter().filter(|own| own.kind == "cell" && own.is_inverter());
+        let driver = inverters
+            .min_by(|one, other| one.area().total_cmp(&other.area()))
+            .map(|cell| cell.value.to_owned());
+        let flip_flops =
+            kept.iter().filter(|own| own.kind == "cell" && own.all("ff").next().is_some());
+        let smallest = flip_flops
+            .filter_map(|cell| Some((cell.area(), cell.flip_flop_delay()?)))
+            .min_by(|one, other| one.0.total_cmp(&other.0));
+        let time_unit = first_units.context("give a Liberty file")?.0;
+        Ok(Self {
+            text: format!(
+                "library (cells) {{\n{}}}\n",
+                String::from_iter(kept.iter().map(|own| format!("{}\n", own.text)))
+            ),
+            time_unit,
+            driver,
+            flip_flop_delay: smallest.map(|(_, delay)| delay * time_unit),
+            unused_cells: all - kept.len(),
+        })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Library;
+
+    const GATES: &str = "/* cell (NOT_ONE) { */ library (a) { time_unit : \"10ps\"\n lu_table_template (t) { index_1 (\"1, 2\"); }
+        cell (INV) { area : 1; comment : \"}\"; } cell (sky130_fd_sc_hd__probe_p_8) { area : 9; } cell (\"XOR_1\") { area : 3; } }";
+    const REGISTERS: &str = "library (b) { time_unit : 10ps ; lu_table_template (t) { index_1 (\"1, 2\"); } cell (DFF) { area : 5; ff (Q, N) { next_state : D; }
+        pin (D) { timing () { timing_type : setup_rising; rise_constraint (t) { values (\"1, 2, 3\"); } fall_constraint (t) { values (\"4\"); } } }
+        pin (Q) { timing () { timing_type : rising_edge; cell_rise (t) { values (\"10, 20\", \\\n \"30, 90, 95\"); } } } } }";
+
+    fn library(texts: &[&str], dont_use: &[&str]) -> anyhow::Result<Library> {
+        let files = Vec::from_iter(
+            texts.iter().enumerate().map(|(at, text)| (format!("{at}.lib"), text.to_string())),
+        );
+        Library::new(&files, &Vec::from_iter(dont_use.iter().map(|pattern| pattern.to_string())))
+    }
+
+    #[test]
+    fn files_are_joined_without_the_unwanted_cells() {
+        let joined = library(&[GATES, REGISTERS], &["X*_1"]).unwrap();
+        let counts = [
+            "cell (INV)",
+            "cell (DFF)",
+            "lu_table_template",
+            "time_unit",
+            "XOR",
+            "probe",
+            "NOT_ONE",
+        ]
+        .map(|word| joined.text.matches(word).count());
+        assert_eq!((counts, joined.unused_cells), ([1, 1, 1, 1, 0, 0, 0], 2));
+        assert!((joined.flip_flop_delay.unwrap() - 0.34).abs() < 1e-9);
+    }
+
+    #[test]
+    fn files_that_do_not_belong_together_are_refused() {
+        let cause =
+            |texts: &[&str], dont_use: &[&str]| library(texts, dont_use).err().unwrap().to_string();
+        assert!(
+            cause(&[GATES, &REGISTERS.replace("10ps", "1ns")], &[])
+                .contains("1.lib: its units differ")
+        );
+        assert!(cause(&[GATES, GATES], &[]).contains("INV was given before"));
+        assert!(cause(&[&GATES[..GATES.len() - 1]], &[]).contains("cut off"));
+        assert!(cause(&[GATES], &["NAND*"]).contains("matches no cell"));
+    }
+}

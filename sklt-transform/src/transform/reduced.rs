@@ -1,0 +1,66 @@
+//! Forwards that do less: those that keep only the lowest frequencies, and the low-pass ones.
+
+use super::pair::Transform;
+use crate::error::invalid;
+use crate::{Error, Matrix};
+use sklt_graph::{Definition, Direction, Reduction};
+use std::f64::consts::FRAC_1_SQRT_2;
+
+impl Transform {
+    /// Returns the transform whose forward does the work. For a low-pass one, it has half the size.
+    #[doc(hidden)]
+    pub fn whole(&self) -> &Self {
+        self.whole.as_deref().unwrap_or(self)
+    }
+
+    /// Returns what the forward leaves out, if it leaves anything out.
+    #[doc(hidden)]
+    pub fn reduction(&self) -> Option<Reduction> {
+        self.whole
+            .as_ref()
+            .and(self.definition(Direction::Forward))
+            .map(|forward| forward.parts().1)
+    }
+
+    /// This must be a whole transform. A low-pass forward gets HEVC's inverse of its own size.
+    pub(crate) fn reduced(&self, reduction: Reduction) -> Result<Self, Error> {
+        let forward =
+            self.definition(Direction::Forward).ok_or_else(super::standard::no_forward)?;
+        let inverse = match reduction.is_low_pass {
+            true => Self::builtin(&format!("hevc{}", 2 * self.size()))?,
+            false if reduction.kept >= self.size() => return Ok(self.clone()),
+            false => self.clone(),
+        };
+        if !(1..=self.size()).contains(&reduction.kept) || self.whole.is_some() {
+            return Err(invalid!(
+                "a forward of {} points cannot keep {} frequencies",
+                self.size(),
+                reduction.kept
+            ));
+        }
+        let forward = Definition::Reduced(Box::new(forward.clone()), reduction);
+        inverse.with_forward(forward, self)
+    }
+
+    /// Returns the same transform with at most `kept` frequencies in each direction of its forward.
+    pub(crate) fn pruned(&self, kept: usize) -> Result<Self, Error> {
+        let now = self.reduction().unwrap_or(Reduction { kept: self.size(), is_low_pass: false });
+        self.whole().reduced(Reduction { kept: kept.min(now.kept), ..now })
+    }
+
+    /// Returns the transform of twice the size that runs this forward on the sums of 2×2 samples.
+    #[doc(hidden)]
+    pub fn low_pass(&self) -> Result<Self, Error> {
+        let standard = self.before_inverse_of(&Self::builtin(&format!("hevc{}", self.size()))?)?;
+        let kept = standard.reduction().map_or(self.size(), |reduction| reduction.kept);
+        standard.whole().reduced(Reduction { kept, is_low_pass: true })
+    }
+}
+
+/// Returns the matrix that a reduced forward applies, from that of its whole one.
+pub fn reduced_matrix(whole: &Matrix, Reduction { kept, is_low_pass }: Reduction) -> Matrix {
+    let (group, gain) = if is_low_pass { (2, FRAC_1_SQRT_2) } else { (1, 1.0) };
+    Matrix::from_fn(group * whole.size(), |row, at| {
+        if row < kept { gain * whole[(row, at / group)] } else { 0.0 }
+    })
+}

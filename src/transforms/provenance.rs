@@ -1,0 +1,25 @@
+//! The first lines of each file that the hardware commands write.
+
+/// Returns a word as a shell would read it. A line break would end the comment, so it becomes `?`.
+fn quoted(word: &str) -> String {
+    let word = word.replace(char::is_control, "?");
+    let is_plain = !word.is_empty()
+        && word.chars().all(|own| own.is_ascii_alphanumeric() || "+,-./:=@_".contains(own));
+    if is_plain { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
+/// Puts the version, the command and the licence in front of the text of `file`. A log stays as it is.
+pub fn with_header(file: &str, text: &str) -> String {
+    let comment = match file.rsplit('.').next() {
+        Some("v" | "hex") => "//",
+        Some("ys" | "sdc") => "#",
+        _ => return text.to_owned(),
+    };
+    let command = String::from_iter(
+        std::env::args_os().skip(1).map(|word| format!(" {}", quoted(&word.to_string_lossy()))),
+    );
+    let version = env!("CARGO_PKG_VERSION");
+    format!(
+        "{comment} Written by sklt {version}, with the command: sklt{command}\n{comment} SPDX-License-Identifier: 0BSD\n{text}"
+    )
+}
