@@ -19,6 +19,12 @@ pub fn is_real_time(config: &str) -> bool {
 
 /// Letters and digits in lower case.
 pub fn squeezed(text: &str) -> String {
+    // Large tables come here for every row, and Unicode's rules of case are slow.
+    if text.is_ascii() {
+        let mut kept = text.to_ascii_lowercase();
+        kept.retain(|own| own.is_ascii_alphanumeric());
+        return kept;
+    }
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
 }
 

@@ -2,6 +2,7 @@
 
 import json
 import os
+import random
 import re
 import resource
 import subprocess
@@ -100,12 +101,13 @@ def replay(ours: Build, folder: Path, videos: list[Path]) -> None:
 
 
 def table(ours: Build, folder: Path, _: list[Path]) -> None:
-    seconds = []
+    seconds, chance = [], random.Random(1)
     for rows in (25_000, 100_000):
-        points = product(range(rows // 8), [("hevc", 1.0), ("mine", 1.1)], QPS)
-        lines = [f"clip{index},{name},{qp},{gain * (index + 9000) / qp:.3f},{60 - qp / 2}\n" for index, (name, gain), qp in points]
-        (folder / "points.csv").write_text("sequence,transform,qp,kbps,psnr_y\n" + "".join(lines))
-        seconds.append(min(timed(ours.sklt, "bd", folder / "points.csv")[1] for _ in range(3)))
+        clips = [(chance.uniform(1e4, 1e6), chance.uniform(50, 60)) for _ in range(rows // 4)]
+        for name, gain in [("anchor", 1.0), ("test", 1.1)]:
+            lines = [f"clip{index},{qp},{gain * rate / qp:.3f},{psnr - qp / 2:.4f}\n" for (index, (rate, psnr)), qp in product(enumerate(clips), QPS)]
+            (folder / f"{name}.csv").write_text("sequence,qp,kbps,psnr_y\n" + "".join(lines))
+        seconds.append(min(timed(ours.sklt, "bd", "--anchor", folder / "anchor.csv", "--test", folder / "test.csv")[1] for _ in range(3)))
     print(f"25,000 rows: {seconds[0]:.2f} s; 100,000 rows: {seconds[1] / seconds[0]:.1f} times as long")
 
 

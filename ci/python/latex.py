@@ -29,7 +29,7 @@ def main() -> None:
         for index, clip in enumerate(clips):
             run("ffmpeg", "-v", "error", "-i", DEMO_CLIP, "-vf", f"crop=32:32:{40 * index}:40", "-frames:v", 1, "-f", "yuv4mpegpipe", "-update", 1, clip)
         run(sklt, "run", *clips, "--transform", SETS, "--config", CONFIGS, "--out", folder / "results")
-        for stem, flags in [("all", ["--details"]), ("one", ["--transform=IV", "--plots", folder / "plots"])]:
+        for stem, flags in [("all", ["--details"]), ("one", ["--transform=IV", "--plots", str(folder / "plots")])]:
             run(sklt, "report", folder / "results", "-o", folder / f"{stem}.tex", *flags)
             text = compiled(folder / f"{stem}.tex")
             require("Class B" in text and "Class C" in text, f"{stem}.tex lacks its classes")

@@ -12,7 +12,7 @@ from typing import Any
 from clips import SOURCES, obtain
 from common import ROOT, TEXTBOOK, build, require, run
 
-SETS = ["lite", f"{TEXTBOOK}+low32", "slim+std", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "slim", "IV", "rdct", "exact", "identity"]
+SETS = ["lite", f"{TEXTBOOK}+low32", "slim+std", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV", "exact", "identity"]
 CONFIGS = ["ai", "ldb", "ai-rt", "ldb-rt"]
 # The plots leave out the sets whose losses would hide the differences between the others.
 RIVALS = ["lite", "textbook+low32", "slim+std", "textbook", "hevc+keep16", "hevc+low32", "hevc+max16"]

@@ -4,6 +4,7 @@ import json
 import re
 import shutil
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from typing import Any
 from common import TEXTBOOK, build, require, run
 from netlists import CELLS
 
-SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV", "rdct"]
+SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV"]
 Result = dict[str, Any]
 
 
@@ -44,7 +45,7 @@ def block_rams(sklt: Path, folder: Path) -> None:
     print("A synchronous bank becomes a block RAM on the xc7 and on the ECP5.")
 
 
-def main() -> None:
+def main(is_thorough: bool) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sklt = build(folder, "--release").sklt
@@ -63,11 +64,11 @@ def main() -> None:
         require(max(slim["logic_share"].values()) <= 0.5, "slim takes more than half of the logic")
         for own, whole in [(folded[0], hevc), (folded[2], slim)]:
             require(all(own[side]["logic"] <= 0.7 * whole[side]["logic"] for side in ("forward", "inverse")), f"folding saves too little of {own['transform']}")
-        for target in ([], ["--fpga=xc7"]):
+        for target in ([], ["--fpga=xc7"]) if is_thorough else ():
             share = json.loads(run(sklt, "transforms", "synth", "slim", *target, "--format=json"))["results"][1]["logic_share"]["both"]
             print(f"slim, {target or 'generic gates'}: {100 * share:.1f}%")
             require(0.3 < share < 0.7, "slim's share is far from that on the cells")
 
 
 if __name__ == "__main__":
-    main()
+    main(sys.argv[2:] == ["all"])

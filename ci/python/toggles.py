@@ -17,7 +17,7 @@ from numpy.typing import NDArray
 
 BLOCKS = 500
 MOST_INPUTS = 6
-Indices = NDArray[np.intp]
+
 
 
 def cell_types() -> dict[str, tuple[str, list[str], list[int]]]:
@@ -55,14 +55,14 @@ class Circuit:
         self.registers, self.counted = np.array(registers).T, np.array(counted)
         order = TopologicalSorter({net: [source for source in inputs if source in gates] for net, (_, inputs) in gates.items()})
         order.prepare()
-        self.levels: list[tuple[Indices, Indices, Indices]] = []
+        self.levels: list[tuple[NDArray[np.intp], NDArray[np.intp], NDArray[np.intp]]] = []
         while nets := order.get_ready():
             width = max(len(gates[net][1]) for net in nets)
             self.levels.append((np.array(nets), np.array([gates[net][0] for net in nets]), np.array([(gates[net][1] + [0] * width)[:width] for net in nets]).T))
             order.done(*nets)
         ports = re.findall(r"^  (?:in|out)put (?:\[(\d+):0\] )?(\w+);", text, re.MULTILINE)
         self.ports = {name: [self.net(f"{name}[{bit}]") for bit in range(int(top) + 1)] if top else [self.net(name)] for top, name in ports}
-        self.values = np.zeros(len(self.numbers), np.uint8)
+        self.values: NDArray[np.uint8] = np.zeros(len(self.numbers), np.uint8)
         self.values[1] = 1
 
     def net(self, name: str) -> int:

@@ -20,6 +20,11 @@ STRUCTURES: list[tuple[str, ...]] = [(), ("--folded",), ("--ram=sync",), ("--fol
 Case = tuple[str, int, int, *tuple[str, ...]]
 
 
+def unified(name: str, bits: int, flags: tuple[str, ...]) -> Case:
+    flags = ("--unified", *flags)
+    return (name, bits, 0, *flags)
+
+
 def simulate(folder: Path) -> str:
     run("iverilog", "-g2012", "-o", folder / "sim", *sorted(folder.glob("*.v")))
     return subprocess.run(["vvp", "sim"], cwd=folder, capture_output=True, text=True).stdout
@@ -70,12 +75,12 @@ def main(thorough: bool) -> None:
         cases += [("slim", 8, 0, "--unified"), ("slim+std", 10, 0, "--unified"), (str(narrow), 12, 2, "--unified"), (USERS_SET, 9, 1, "--unified")]
         stream = Path(name, "stream.bin")
         run(sklt, "encode", DEMO_CLIP, "-o", stream, "--transform=hevc", "--config=ldb", "--qp=32")
-        real = ("--vectors", str(stream), "--blocks=300")
+        real: tuple[str, ...] = ("--vectors", str(stream), "--blocks=300")
         for own, structure, vectors in product(["hevc", "IV", "slim", "lite"] if thorough else ["lite"], STRUCTURES, [(), real]):
-            cases.append((own, 8, 0, "--unified", *structure, *vectors))
-        cases += [("lite", 12, 2), ("rdct8+keep3", 8, 0), ("slim+keep16", 10, 0, "--unified"), ("hevc+max8", 12, 1, "--unified", *STRUCTURES[3]), (str(TEXTBOOK) + "+max16", 8, 0, "--unified")]
+            cases.append(unified(own, 8, structure + vectors))
+        cases += [("lite", 12, 2), ("rdct8+keep3", 8, 0), ("slim+keep16", 10, 0, "--unified"), unified("hevc+max8", 12, STRUCTURES[3] + ("--pipeline=1",)), (str(TEXTBOOK) + "+max16", 8, 0, "--unified")]
         if thorough:
-            cases += [(own, 10, 0, "--unified", *structure) for own in ("hevc+keep16", "hevc+low32", "IV+keep5", str(TEXTBOOK)) for structure in STRUCTURES[::3]]
+            cases += [unified(own, 10, structure) for own in ("hevc+keep16", "hevc+low32", "IV+keep5", str(TEXTBOOK)) for structure in STRUCTURES[::3]]
         checks = [pool.submit(passes, sklt, case) for case in cases]
         checks += [pool.submit(notices_change, sklt, case, seed) for case in small for seed in range(12 if thorough else 2)]
         checks += [pool.submit(notices_change, sklt, ("slim", 8, 0, "--unified"), seed) for seed in range(12 if thorough else 2)]

@@ -34,7 +34,7 @@ pub struct Encode {
     /// The file to write the bitstream to
     #[arg(short, long, value_name = "OUT.bin")]
     output: PathBuf,
-    /// The transform set, by name or as a file; NAME+std gives a standard HEVC stream
+    /// The transform set, by name or as a file; lite and NAME+std give a standard HEVC stream
     #[arg(long, value_name = "SET", default_value = "IV")]
     transform: PathBuf,
     /// The configuration: ai, ra, ldb or ldp, one of those with -rt, or an HM configuration file
@@ -115,7 +115,7 @@ pub struct Run {
     /// The experiment's folder. Jobs that it holds are not done again
     #[arg(long, value_name = "DIR")]
     out: PathBuf,
-    /// Transform sets, by name or as files; NAME+std gives standard HEVC streams. The anchor is always added [default: I,II,III,IV]
+    /// Transform sets, by name or as files; lite and NAME+std give standard HEVC streams. The anchor is always added [default: I,II,III,IV]
     #[arg(long, value_name = "SET", value_delimiter = ',')]
     transform: Vec<String>,
     /// Configurations, by name or as HM's files; ai-rt and the like are a real-time encoder's [default: ai,ra,ldb,ldp]

@@ -67,7 +67,10 @@ pub enum Command {
     Licence,
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  source <(sklt completions bash)")]
-    Completions { shell: clap_complete::Shell },
+    Completions {
+        /// The shell that will read the script
+        shell: clap_complete::Shell,
+    },
     #[command(subcommand, hide = true)]
     Internal(Internal),
 }

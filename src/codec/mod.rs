@@ -81,7 +81,7 @@ impl Encode<'_> {
         output::copy(&stream, self.stream)?;
         if !set.is_standard() {
             output::tell(format_args!(
-                "note: with the set {} the stream is not standard HEVC, and only `sklt decode` shows it right; hevc and NAME+std give standard streams",
+                "note: with the set {} the stream is not standard HEVC, and only `sklt decode` shows it right; hevc, lite and NAME+std give standard streams",
                 set.name()
             ));
         }

@@ -1,4 +1,4 @@
-//! A user's set, from the text of its TOML file. `docs/sets.md` describes the format.
+//! A user's set, from the text of its TOML file. `docs/own.md` describes the format.
 
 mod entry;
 mod graph;
@@ -101,7 +101,9 @@ impl Set {
                 .is_some_and(|own| own.is_low_pass);
             intra[at] = match entry {
                 Some(_) if general[at].is_none() => {
-                    return Err(invalid!("intra{size}: size{size} is \"none\"; remove one of them"));
+                    return Err(invalid!(
+                        "intra{size}: size{size} is \"none\"; remove one of them"
+                    ));
                 }
                 Some(entry) => {
                     place.read(entry, reach).map_err(|error| invalid!("intra{size}: {error}"))?
