@@ -28,5 +28,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let method = [Method::Cubic, Method::Pchip, Method::Akima][bytes.len() % 3];
     let format =
         [Format::Text, Format::Json, Format::Csv, Format::Latex, Format::Html][bytes.len() % 5];
-    assert!(!Report::new(vec![comparison], method, Appendix::default()).render(format).is_empty());
+    assert!(
+        !Report::new(vec![comparison], method, Default::default(), Appendix::default())
+            .render(format)
+            .is_empty()
+    );
 });
