@@ -54,7 +54,7 @@ where
     if let Definition::Reduced(whole, reduction) = definition {
         return reduced::<S, N>(whole, *reduction);
     }
-    if let Some(ready) = compiled::find::<S, N>(definition).or_else(|| S::by_hand(definition)) {
+    if let Some(ready) = compiled::find::<S, N, N>(definition).or_else(|| S::by_hand(definition)) {
         return ready;
     }
     match definition {
@@ -134,9 +134,10 @@ pub trait Strategy<const N: usize> {
         Self::compile::<R>(definition)
     }
 
-    /// Readies the forward of a matrix of ±1, whose compiled graph is `G`.
-    fn signs<G: Network<N>>(definition: &Definition) -> Ready {
-        Self::compile::<SignsForward<Self::Shorts, N, G>>(definition)
+    /// Readies the forward of a matrix of ±1, whose compiled graph is `G`. It may leave all but the
+    /// lowest `kept` frequencies unwritten.
+    fn signs<G: Network<N>>(_: &Definition, kept: usize) -> Ready {
+        Self::with_constants::<SignsForward<Self::Shorts, N, G>>(kept)
     }
 
     /// Returns a routine that was written for this instruction set, if one suits `definition`.

@@ -28,29 +28,28 @@ pub struct BuiltIn;
 
 include!(concat!(env!("OUT_DIR"), "/networks.rs"));
 
-/// Returns the compiled routine for `definition`, if the build script wrote one.
-pub fn find<S: Strategy<N>, const N: usize>(definition: &Definition) -> Option<Ready>
+/// Returns the compiled routine for `definition`, if the build script wrote one. A forward may leave
+/// all but the lowest `KEPT` frequencies in each direction unwritten.
+pub fn find<S: Strategy<N>, const N: usize, const KEPT: usize>(
+    definition: &Definition,
+) -> Option<Ready>
 where
     BuiltIn: Catalogue<N>,
 {
     match (definition.table(), definition.direction()) {
-        (Some(_), Direction::Forward) => <BuiltIn as Catalogue<N>>::Signs::find::<S>(definition),
+        (Some(_), Direction::Forward) => {
+            <BuiltIn as Catalogue<N>>::Signs::find::<S>(definition, KEPT)
+        }
         (Some(_), Direction::Inverse) => None,
         (None, Direction::Forward) => {
-            <BuiltIn as Catalogue<N>>::Forwards::forward::<S, N>(definition)
+            <BuiltIn as Catalogue<N>>::Forwards::forward::<S, KEPT>(definition)
         }
         (None, Direction::Inverse) => <BuiltIn as Catalogue<N>>::Inverses::inverse::<S>(definition),
     }
 }
 
-/// Returns a routine that writes only the lowest 16×16 coefficients of a compiled graph of 32 points.
-#[cfg(target_arch = "x86_64")]
-pub fn find_lowest_half<S: Strategy<32>>(definition: &Definition) -> Option<Ready> {
-    <BuiltIn as Catalogue<32>>::Forwards::forward::<S, 16>(definition)
-}
-
 pub trait SignsList<const N: usize> {
-    fn find<S: Strategy<N>>(_: &Definition) -> Option<Ready> {
+    fn find<S: Strategy<N>>(_: &Definition, _kept: usize) -> Option<Ready> {
         None
     }
 }
@@ -58,10 +57,10 @@ pub trait SignsList<const N: usize> {
 impl<const N: usize> SignsList<N> for () {}
 
 impl<G: Network<N> + CompiledSigns, Rest: SignsList<N>, const N: usize> SignsList<N> for (G, Rest) {
-    fn find<S: Strategy<N>>(definition: &Definition) -> Option<Ready> {
+    fn find<S: Strategy<N>>(definition: &Definition, kept: usize) -> Option<Ready> {
         match definition.table()?.entries == G::ENTRIES {
-            true => Some(S::signs::<G>(definition)),
-            false => Rest::find::<S>(definition),
+            true => Some(S::signs::<G>(definition, kept)),
+            false => Rest::find::<S>(definition, kept),
         }
     }
 }

@@ -56,7 +56,7 @@ fn each_built_in_set_runs_its_routine() {
 #[test]
 fn avx2_computes_only_the_half_that_is_kept() {
     for level in Level::supported().filter(|&level| level == Level::Avx2) {
-        for name in ["hevc+keep16", "slim+keep16", "slim+std+keep9"] {
+        for name in ["hevc+keep16", "IV+keep16", "slim+keep16", "slim+std+keep9"] {
             let set = Set::builtin(name).unwrap().at_level(level);
             assert!(
                 set.get(32, false).unwrap().forward().unwrap().routine().contains("halved"),

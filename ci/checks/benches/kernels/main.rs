@@ -19,8 +19,17 @@ const BLOCKS: usize = 7;
 /// Batches of about 100 microseconds.
 const SAMPLES_A_BATCH: usize = 1 << 19;
 const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
-const OTHER_SETS: [&str; 8] =
-    ["hevc", "hevc+keep16", "rdct", "lite", "slim", "slim+keep16", USERS_GRAPH, USERS_MATRIX];
+const OTHER_SETS: [&str; 9] = [
+    "hevc",
+    "hevc+keep16",
+    "IV+keep16",
+    "rdct",
+    "lite",
+    "slim",
+    "slim+keep16",
+    USERS_GRAPH,
+    USERS_MATRIX,
+];
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Case {

@@ -9,6 +9,7 @@ use super::{scratch::Scratch, traits::Shorts};
 use crate::kernels::lanes::{Network, Ports};
 use crate::kernels::routine::Routine;
 use sklt_graph::forward_shifts;
+use std::hint::black_box;
 use std::marker::PhantomData;
 use std::mem::MaybeUninit;
 
@@ -22,6 +23,7 @@ const fn sign_shifts(size: usize, bit_depth: u32) -> (u32, i32) {
     (rounded, (first + second - rounded) as i32 - 20)
 }
 
+/// Its constant is the number of horizontal frequencies that it must write, a multiple of `V::LANES`.
 pub struct SignsForward<V, const N: usize, P>(PhantomData<(P, V)>);
 
 /// A pass of this kind stores its sums as they are.
@@ -38,19 +40,36 @@ struct Strip<V, const N: usize, const KIND: u8> {
     to: *mut i16,
     shift: usize,
     magnitudes: V,
-    /// A checked pass keeps its transposed inputs here, in case `Mending` needs them.
-    kept: *mut V,
+    /// The transposed inputs wait here, for `Mending` or for a graph that is staged.
+    columns: *mut V,
+}
+
+impl<V: Shorts, const N: usize, const KIND: u8> Strip<V, N, KIND> {
+    /// Whether a loop transposes all inputs before the graph starts. Unrolled into the graph, two
+    /// passes of 32 points would outgrow the CPU's cache of decoded instructions.
+    const IS_STAGED: bool = N == 32 && V::LANES <= 16;
+
+    #[inline(always)]
+    unsafe fn transpose(&mut self, group: usize) -> [V; 8] {
+        let columns = V::load_columns(self.from.add(8 * group), self.stride);
+        for column in 0..if KIND == CHECKED || Self::IS_STAGED { N.min(8) } else { 0 } {
+            if KIND == CHECKED {
+                self.magnitudes = self.magnitudes.add_magnitude(columns[column]);
+            }
+            self.columns.add(8 * group + column).write(columns[column]);
+        }
+        columns
+    }
 }
 
 impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
     #[inline(always)]
     unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
-        let columns = V::load_columns(self.from.add(8 * group), self.stride);
-        for column in 0..if KIND == CHECKED { N.min(8) } else { 0 } {
-            self.magnitudes = self.magnitudes.add_magnitude(columns[column]);
-            self.kept.add(8 * group + column).write(columns[column]);
+        if Self::IS_STAGED {
+            self.columns.cast::<[V; 8]>().add(group).read()
+        } else {
+            self.transpose(group)
         }
-        columns
     }
 
     #[inline(always)]
@@ -67,7 +86,7 @@ impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
 /// Mends results whose sums have wrapped. Their low bits are right. The graph gives the high bits
 /// from inputs that were shifted first, which is off by N at most.
 struct Mending<V, const N: usize> {
-    kept: *const V,
+    columns: *const V,
     to: *mut i16,
     shift: usize,
 }
@@ -77,7 +96,7 @@ impl<V: Shorts, const N: usize> Ports<V> for Mending<V, N> {
     unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
         let mut inputs = [V::splat(0); 8];
         for at in 0..N.min(8) {
-            inputs[at] = self.kept.add(8 * group + at).read() >> self.shift;
+            inputs[at] = self.columns.add(8 * group + at).read() >> self.shift;
         }
         inputs
     }
@@ -90,12 +109,12 @@ impl<V: Shorts, const N: usize> Ports<V> for Mending<V, N> {
 }
 
 impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P> {
-    type Constants = ();
+    type Constants = usize;
     const NAME: &str = "compiled signs";
 
     #[inline(always)]
     unsafe fn run(
-        _: &(),
+        &kept: &usize,
         residual: *const i16,
         coefficients: *mut i16,
         stride: usize,
@@ -105,35 +124,33 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P>
         let mut scratch = Scratch::<N>::EMPTY;
         let half_done = scratch.start();
         if N < 16 {
-            Self::pass::<EXACT>(residual, stride, half_done, 0);
+            Self::pass::<EXACT>((residual, stride), N, half_done, 0);
             return match second {
-                1.. => Self::pass::<CHECKED>(half_done, N, coefficients, second as usize),
-                _ => Self::pass::<RAISED>(half_done, N, coefficients, -second as usize),
+                1.. => Self::pass::<CHECKED>((half_done, N), N, coefficients, second as usize),
+                _ => Self::pass::<RAISED>((half_done, N), N, coefficients, -second as usize),
             };
         }
-        // Past 10 bits the first pass must round too, so it runs the second pass's code on a copy of
-        // the residual. AVX2 always shares that code at 32 points, because the code of two passes
-        // outgrows the CPU's cache of decoded instructions.
-        let always_shares = V::PRODUCT_WRAPS && N == 32 && V::LANES == 16;
+        // Past 10 bits the first pass must round too, so it runs the second pass's code on a copy of the residual.
         let mut copy = Scratch::<N>::EMPTY;
         let mut next = (half_done, coefficients, second as usize);
-        if first == 0 && !always_shares {
-            Self::pass::<EXACT>(residual, stride, half_done, 0);
+        if first == 0 {
+            Self::pass::<EXACT>((residual, stride), N, half_done, 0);
         } else {
             next = (copy.start(), half_done, first as usize);
-            // A shift of 0 is a product with −2^15, which negates, so the copy is negated first.
-            let sign = V::splat(if first == 0 { -1 } else { 1 });
+
             for row in 0..N {
                 for strip in 0..N / V::LANES {
                     let samples = V::load(residual.add(row * stride + strip * V::LANES));
-                    samples.times_sign(sign).store(next.0.add(row * N + strip * V::LANES));
+                    samples.store(next.0.add(row * N + strip * V::LANES));
                 }
             }
         }
         loop {
+            let is_last = next.1 == coefficients;
+            let rows = if is_last && Strip::<V, N, CHECKED>::IS_STAGED { kept } else { N };
             // The address is hidden from the compiler, which would turn this pass's loads into slower shuffles.
-            Self::pass::<CHECKED>(std::hint::black_box(next.0), N, next.1, next.2);
-            if next.1 == coefficients {
+            Self::pass::<CHECKED>((black_box(next.0), N), rows, next.1, next.2);
+            if is_last {
                 return;
             }
             next = (half_done, coefficients, second as usize);
@@ -142,18 +159,29 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P>
 }
 
 impl<P: Network<N>, V: Shorts, const N: usize> SignsForward<V, N, P> {
-    /// Transforms each row, and stores it as a column.
+    /// Transforms the first `rows` rows, and stores each as a column.
     #[inline(always)]
-    unsafe fn pass<const KIND: u8>(from: *const i16, stride: usize, to: *mut i16, shift: usize) {
-        for strip in 0..N / V::LANES {
+    unsafe fn pass<const KIND: u8>(
+        (from, stride): (*const i16, usize),
+        rows: usize,
+        to: *mut i16,
+        shift: usize,
+    ) {
+        for strip in 0..rows / V::LANES {
             let (from, to) = (from.add(strip * V::LANES * stride), to.add(strip * V::LANES));
-            let mut kept = MaybeUninit::<[V; N]>::uninit();
-            let kept = kept.as_mut_ptr().cast();
+            let mut columns = MaybeUninit::<[V; N]>::uninit();
+            let columns = columns.as_mut_ptr().cast();
             let mut ports =
-                Strip::<V, N, KIND> { from, stride, to, shift, magnitudes: V::splat(0), kept };
+                Strip::<V, N, KIND> { from, stride, to, shift, magnitudes: V::splat(0), columns };
+            if Strip::<V, N, KIND>::IS_STAGED {
+                // The count is hidden from the compiler, which would unroll the loop.
+                for group in 0..black_box(N / 8) {
+                    ports.transpose(group);
+                }
+            }
             P::run(&mut ports);
             if KIND == CHECKED && ports.magnitudes.any_negative() {
-                P::run(&mut Mending::<V, N> { kept: std::hint::black_box(kept), to, shift });
+                P::run(&mut Mending::<V, N> { columns: black_box(columns), to, shift });
             }
         }
     }

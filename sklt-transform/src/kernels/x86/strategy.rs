@@ -73,7 +73,7 @@ impl Strategy<4> for Avx2 {
     // Every table of 4 points is run by hand, so no routine uses the last vector.
     vectors!(avx2, I16x4, crate::kernels::vector::PortablePairs);
 
-    fn signs<G: Network<4>>(definition: &Definition) -> Ready {
+    fn signs<G: Network<4>>(definition: &Definition, _: usize) -> Ready {
         for_avx2::<Signs4>(definition)
     }
 
@@ -101,8 +101,8 @@ impl Strategy<8> for Avx2 {
 impl Strategy<16> for Avx2 {
     vectors!(avx2, I16x16, Ymm<false>);
 
-    fn signs<G: Network<16>>(definition: &Definition) -> Ready {
-        for_avx2::<SignsForward<BlendedI16x16, 16, G>>(definition)
+    fn signs<G: Network<16>>(_: &Definition, kept: usize) -> Ready {
+        avx2::<SignsForward<BlendedI16x16, 16, G>>(kept)
     }
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
@@ -113,8 +113,8 @@ impl Strategy<16> for Avx2 {
 impl Strategy<32> for Avx2 {
     vectors!(avx2, I16x16, Ymm<false>);
 
-    fn signs<G: Network<32>>(definition: &Definition) -> Ready {
-        for_avx2::<SignsForward<BlendedI16x16, 32, G>>(definition)
+    fn signs<G: Network<32>>(_: &Definition, kept: usize) -> Ready {
+        avx2::<SignsForward<BlendedI16x16, 32, G>>(kept)
     }
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
@@ -126,10 +126,7 @@ impl Strategy<32> for Avx2 {
             (table_kind(definition)? == (Forward, true))
                 .then(|| for_avx2::<FoldedForward<32, 16>>(definition))
         };
-        let is_faster_whole = definition.table().is_some_and(|table| table.has_signs_only());
-        let lowest = compiled::find_lowest_half::<Self>(definition)
-            .or_else(folded)
-            .filter(|_| !is_faster_whole)?;
+        let lowest = compiled::find::<Self, 32, 16>(definition).or_else(folded)?;
         Some(around::<Self, Padded<I16x16>, 32>(lowest, 16))
     }
 }
@@ -164,4 +161,10 @@ impl Strategy<16> for Avx512 {
 
 impl Strategy<32> for Avx512 {
     vectors!(avx512, I16x32, Zmm);
+
+    /// A compiled graph fills these vectors with 32 lines, so only a table gains from AVX2's half.
+    fn lowest_half(definition: &Definition) -> Option<Ready> {
+        definition.table().filter(|table| !table.has_signs_only())?;
+        <Avx2 as Strategy<32>>::lowest_half(definition)
+    }
 }
