@@ -11,6 +11,7 @@ from typing import Any
 
 from common import TEXTBOOK, build, require, run
 from netlists import CELLS
+from verilog import TUTORIAL
 
 SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV"]
 Result = dict[str, Any]
@@ -51,9 +52,11 @@ def main(is_thorough: bool) -> None:
         sklt = build(folder, "--release").sklt
         block_rams(sklt, folder / "rtl")
         library = shutil.copy(CELLS, folder / "it's a; $library.lib")
-        results = synthesised(sklt, *SETS, "--liberty", library)
+        (folder / "mine.tex").write_text(TUTORIAL[0] if TUTORIAL else "")
+        sets = [*SETS, *(["rdct", "swift", "sharp", folder / "mine.tex"] if is_thorough else [])]
+        results = synthesised(sklt, *sets, "--liberty", library)
         folded = synthesised(sklt, "lite", "slim", "--folded", "--liberty", library)
-        estimates = json.loads(run(sklt, "transforms", "list", *SETS, "--format=json"))["sets"]
+        estimates = json.loads(run(sklt, "transforms", "list", *sets, "--format=json"))["sets"]
         errors = []
         for result, estimate in zip(results[1:], estimates, strict=True):
             errors += [estimate["logic_share"][side] / result["logic_share"][side] - 1 for side in ("forward", "inverse")]
