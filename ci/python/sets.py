@@ -12,7 +12,7 @@ from typing import Any
 from clips import SOURCES, obtain
 from common import ROOT, TEXTBOOK, build, require, run
 
-SETS = ["lite", f"{TEXTBOOK}+low32", "slim+std", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV", "exact", "identity"]
+SETS = ["lite", f"{TEXTBOOK}+low32", "slim+std", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "slim", "rdct", "I", "II", "III", "IV", "exact", "identity"]
 CONFIGS = ["ai", "ldb", "ai-rt", "ldb-rt"]
 # The plots leave out the sets whose losses would hide the differences between the others.
 RIVALS = ["lite", "textbook+low32", "slim+std", "textbook", "hevc+keep16", "hevc+low32", "hevc+max16"]
@@ -35,7 +35,7 @@ def table(headers: list[str], rows: list[list[str]], labels: int = 1) -> str:
 
 
 def signed(value: float | None) -> str:
-    return "none" if value is None else f"{value:+.2f}".replace("-", "\u2212")
+    return "none" if value is None else f"{value:+z.2f}".replace("-", "\u2212")
 
 
 def rate(report: Report, name: str, configs: list[str], planes: str = "y", clip: str | None = None) -> float | None:
