@@ -9,6 +9,7 @@ mod format;
 mod hints;
 mod name;
 mod pixel_format;
+pub mod preview;
 mod raw;
 mod reader;
 mod y4m;

@@ -16,6 +16,9 @@ mod algebra;
 #[cfg(feature = "analysis")]
 pub mod analysis;
 mod error;
+#[cfg(feature = "analysis")]
+#[doc(hidden)]
+pub mod image;
 mod kernels;
 mod named;
 mod names;

@@ -7,6 +7,7 @@ use crate::codec::{Job, ORIGINAL, PICTURE};
 use image::{ImageFormat, RgbImage, imageops};
 use sklt_bd_rate::internal::{config_title, file_name};
 use sklt_pages::Frame;
+use sklt_sequences::preview::worst_place;
 use std::{io::Cursor, path::Path};
 
 /// The page shows the frames of the QP nearest to this, where artefacts are plain to see.
@@ -57,7 +58,16 @@ pub fn frames(shown: &Shown, row: &Row) -> Option<Vec<Frame>> {
         original.into_iter().chain(shown.runs(row).into_iter().filter_map(decoded)).collect();
     let (_, name, whole) = pictures.first()?;
     let size = (CROP.0.min(whole.width()), CROP.1.min(whole.height()));
-    let (left, top) = worst_place(whole, pictures.iter().map(|(.., picture)| picture), size);
+    let alike = pictures
+        .iter()
+        .map(|(.., picture)| picture)
+        .filter(|picture| picture.dimensions() == whole.dimensions());
+    let (left, top) = worst_place(
+        whole,
+        whole.width(),
+        &Vec::from_iter(alike.map(|picture| &picture.as_raw()[..])),
+        size,
+    );
     let frame = |name: &str, caption: String, picture: &RgbImage, zoom| {
         let stem = Some(format!("crop-{}-{}", file_name(&row.sequence), file_name(name)));
         let heading = format!(
@@ -85,30 +95,4 @@ pub fn frames(shown: &Shown, row: &Row) -> Option<Vec<Frame>> {
     };
     let overview = frame("place", format!("{name}. The box is enlarged {ZOOM} times."), &marked, 1);
     Some(overview.into_iter().chain(pictures.iter().filter_map(crop)).collect())
-}
-
-/// The corner of the crop in which the pictures differ most from `reference`.
-fn worst_place<'a>(
-    reference: &RgbImage,
-    pictures: impl Iterator<Item = &'a RgbImage>,
-    (width, height): (u32, u32),
-) -> (u32, u32) {
-    let mut errors = vec![0u32; reference.pixels().len()];
-    for picture in pictures.filter(|picture| picture.dimensions() == reference.dimensions()) {
-        for (error, (a, b)) in errors.iter_mut().zip(reference.pixels().zip(picture.pixels())) {
-            *error += u32::from(a[1].abs_diff(b[1])).pow(2);
-        }
-    }
-    let error = |&(left, top): &(u32, u32)| -> u64 {
-        let rows =
-            errors.chunks(reference.width() as usize).skip(top as usize).take(height as usize);
-        rows.flat_map(|row| &row[left as usize..][..width as usize])
-            .map(|&error| u64::from(error))
-            .sum()
-    };
-    let columns = (0..=reference.width() - width).step_by(16);
-    let places = (0..=reference.height() - height)
-        .step_by(16)
-        .flat_map(|top| columns.clone().map(move |left| (left, top)));
-    places.max_by_key(error).unwrap_or_default()
 }

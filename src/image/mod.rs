@@ -1,9 +1,7 @@
 //! `sklt image`: the paper's JPEG-like experiment.
 
 mod load;
-mod quality;
 mod results;
-mod sweep;
 mod tiff;
 
 pub use load::find;
@@ -16,9 +14,9 @@ use results::Score;
 use sklt_bd_rate::Format;
 use sklt_bd_rate::internal::file_name;
 use sklt_pages::Frame;
+use sklt_transform::image::{Grey, Scheme, Sweep, mssim, psnr};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
-use sweep::{Scheme, Sweep};
 
 /// How many reconstructions of one sweep are scored side by side.
 const BATCH: usize = 8;
@@ -48,8 +46,10 @@ impl Experiment<'_> {
             .map(|subject| {
                 let own_inverse =
                     subject.transform.as_ref().map(sklt_transform::Transform::inverse_matrix);
-                Scheme::new(&subject.matrix, own_inverse, self.transpose)
-                    .with_context(|| subject.name.clone())
+                Scheme::new(&subject.matrix.0, own_inverse.map(|inverse| inverse.0), self.transpose)
+                    .with_context(|| {
+                        format!("{}: the matrix is singular; try another correlation", subject.name)
+                    })
             })
             .collect::<Result<_>>()?;
         let counts: Vec<Vec<usize>> = schemes
@@ -104,8 +104,8 @@ impl Experiment<'_> {
                         )?;
                     }
                     bar.inc(1);
-                    let (psnr, mssim) =
-                        (quality::psnr(&original, &picture), quality::mssim(&original, &picture));
+                    let (original, picture) = (grey(&original), grey(&picture));
+                    let (psnr, mssim) = (psnr(original, picture), mssim(original, picture));
                     Ok(Score {
                         image: &names[index],
                         transform: &subjects[which].name,
@@ -115,10 +115,12 @@ impl Experiment<'_> {
                         mssim,
                     })
                 };
-                let mut sweep = Sweep::new(&original, scheme);
+                let mut sweep = Sweep::new(grey(&original), scheme);
                 for batch in counts[which].chunks(BATCH) {
-                    let pictures: Vec<_> =
-                        batch.iter().map(|&keep| (keep, sweep.keeping(keep))).collect();
+                    let pictures: Vec<_> = batch
+                        .iter()
+                        .map(|&keep| (keep, sized_as(&original, sweep.keeping(keep))))
+                        .collect();
                     scores.extend(pictures.into_par_iter().map(score).collect::<Result<Vec<_>>>()?);
                 }
             }
@@ -144,6 +146,14 @@ impl Experiment<'_> {
         }
         Ok(document)
     }
+}
+
+fn grey(picture: &image::GrayImage) -> Grey<'_> {
+    Grey { samples: picture, width: picture.width() as usize }
+}
+
+fn sized_as(original: &image::GrayImage, samples: Vec<u8>) -> image::GrayImage {
+    image::GrayImage::from_vec(original.width(), original.height(), samples).unwrap_or_default()
 }
 
 fn png(picture: &image::GrayImage) -> Result<Vec<u8>> {
@@ -179,7 +189,7 @@ fn shown(original: &image::GrayImage, schemes: &[Scheme], scores: &[Score]) -> R
         let psnr = score.psnr.map_or(String::new(), |psnr| format!(": {psnr:.2} dB"));
         frame(
             format!("{}, r = {}{psnr}", score.transform, score.keep),
-            &Sweep::new(original, scheme).keeping(score.keep),
+            &sized_as(original, Sweep::new(grey(original), scheme).keeping(score.keep)),
         )
     };
     let is_whole = (width, height) == original.dimensions();

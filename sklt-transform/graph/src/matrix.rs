@@ -32,10 +32,21 @@ impl Matrix {
 
     /// `self` times `right`.
     pub fn times(&self, right: &Self) -> Self {
-        // Whole rows are added up, which the compiler turns into vector code.
-        let mut entries = vec![0.0; self.entries.len()];
-        for (sums, weights) in entries.chunks_mut(self.size).zip(self.rows()) {
-            for (weight, row) in weights.iter().zip(right.rows()) {
+        // Whole rows are added up, which the compiler turns into vector code. Taking four at a time saves stores.
+        let (size, mut entries) = (self.size, vec![0.0; self.entries.len()]);
+        for (sums, weights) in entries.chunks_mut(size).zip(self.rows()) {
+            let (fours, rest) = weights.as_chunks::<4>();
+            for (&[a, b, c, d], rows) in fours.iter().zip(right.entries.chunks(4 * size)) {
+                let rows = [0, 1, 2, 3].map(|at| &rows[at * size..][..sums.len()]);
+                for (at, sum) in sums.iter_mut().enumerate() {
+                    *sum = *sum
+                        + a * rows[0][at]
+                        + b * rows[1][at]
+                        + c * rows[2][at]
+                        + d * rows[3][at];
+                }
+            }
+            for (weight, row) in rest.iter().zip(right.rows().skip(4 * fours.len())) {
                 sums.iter_mut().zip(row).for_each(|(sum, entry)| *sum += weight * entry);
             }
         }

@@ -1,30 +1,30 @@
 //! PSNR and mean SSIM of 8-bit images.
 
-use image::GrayImage;
+use super::Grey;
 
 const WINDOW: usize = 11;
 const SIGMA: f64 = 1.5;
 const C1: f64 = (0.01 * 255.0) * (0.01 * 255.0);
 const C2: f64 = (0.03 * 255.0) * (0.03 * 255.0);
 
-/// `None` for equal images.
-pub fn psnr(a: &GrayImage, b: &GrayImage) -> Option<f64> {
+/// Returns `None` for equal images.
+pub fn psnr(a: Grey, b: Grey) -> Option<f64> {
+    let (a, b) = (a.samples, b.samples);
     let error: u64 = a.iter().zip(b.iter()).map(|(&a, &b)| u64::from(a.abs_diff(b)).pow(2)).sum();
     (error > 0).then(|| 10.0 * (255.0 * 255.0 * a.len() as f64 / error as f64).log10())
 }
 
 /// Wang, Bovik, Sheikh and Simoncelli's index, over all windows inside the image, if there are any.
-pub fn mssim(a: &GrayImage, b: &GrayImage) -> Option<f64> {
-    let width = a.width() as usize;
-    let (columns, rows) =
-        (width.checked_sub(WINDOW)? + 1, (a.height() as usize).checked_sub(WINDOW)? + 1);
+pub fn mssim(a: Grey, b: Grey) -> Option<f64> {
+    let width = a.width;
+    let (columns, rows) = (width.checked_sub(WINDOW)? + 1, a.height().checked_sub(WINDOW)? + 1);
     let bell: [f64; WINDOW] =
         std::array::from_fn(|at| (-(at as f64 - 5.0).powi(2) / (2.0 * SIGMA * SIGMA)).exp());
     let weights = bell.map(|weight| weight / bell.iter().sum::<f64>());
     // The last rows, each filtered along its length: means of x, y, x² + y² and xy.
     let mut recent = std::collections::VecDeque::new();
     let mut total = 0.0;
-    for (a, b) in a.chunks(width).zip(b.chunks(width)) {
+    for (a, b) in a.samples.chunks(width).zip(b.samples.chunks(width)) {
         let moments: Vec<[f64; 4]> = a
             .iter()
             .zip(b)
