@@ -1,5 +1,5 @@
-//! Transforms as hardware: their cost, their Verilog, its synthesis, and the search for cheap
-//! ones. It serves the `sklt` command alone.
+//! Transforms as hardware: their circuits, what those cost, and the search for cheap ones.
+//! It serves the `sklt` command alone.
 
 #![doc(hidden)]
 
@@ -7,8 +7,6 @@ pub mod circuit;
 pub mod design;
 mod estimate;
 mod share;
-pub mod synth;
-pub mod verilog;
 
 pub use estimate::Shares;
 pub use share::SetCost;

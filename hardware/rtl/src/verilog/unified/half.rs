@@ -1,10 +1,10 @@
 //! A half of a unified core as a module, through which lines of any size stream.
 
 use super::stream::{self, Lines};
-use crate::circuit::{Half, Operation, Part, Pipeline, SECOND_PASS};
 use crate::verilog::formula::is_in;
 use crate::verilog::module::{File, Module, Signal};
 use crate::verilog::writer::{Writer, signal};
+use sklt_hardware::circuit::{Half, Operation, Part, Pipeline, SECOND_PASS};
 use std::collections::BTreeSet;
 
 fn mode_bits(half: &Half) -> u32 {

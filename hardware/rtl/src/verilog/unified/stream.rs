@@ -1,8 +1,8 @@
 //! The ports through which a line passes from one module to the next.
 
-use crate::circuit::Modes;
 use crate::verilog::formula::is_in;
 use crate::verilog::module::Module;
+use sklt_hardware::circuit::Modes;
 use std::collections::BTreeMap;
 
 /// The bits of a whole line, on the way into a module and on the way out.

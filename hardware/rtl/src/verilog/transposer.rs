@@ -7,7 +7,7 @@
 //! fills several such squares, one after the other, and a crossing line reads them all at once.
 
 use super::module::Module;
-use crate::circuit::Ram;
+use sklt_hardware::circuit::Ram;
 
 pub const ABOUT: &str = "Takes a block's lines, and gives its crossing lines. Word k of line l is in bank k ^ l, so a line
 of either kind touches each bank once. A new line takes the place of the crossing line of its number.";

@@ -1,8 +1,8 @@
 //! The right-hand sides that all cores share.
 
 use super::module::{Module, Signal};
-use crate::circuit::Modes;
 use sklt_graph::Term;
+use sklt_hardware::circuit::Modes;
 
 /// Whether the signal `mode`, which has `mode_bits`, holds one of these modes.
 pub fn is_in(mode: &str, mode_bits: u32, modes: Modes) -> String {

@@ -1,11 +1,11 @@
 //! The files of a set's two cores.
 
 use super::{half::half, memory, top::top};
-use crate::circuit::{Core, Route};
 use crate::verilog::bench::bench;
 use crate::verilog::module::{File, identifier};
 use crate::verilog::vectors::{Case, Pace, Side, Vectors, cases};
 use sklt_graph::{Direction, Directions};
+use sklt_hardware::circuit::{Core, Route};
 use sklt_transform::Error;
 
 /// The bench starts with this many blocks of the largest size, which nothing stalls.

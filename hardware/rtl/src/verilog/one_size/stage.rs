@@ -1,9 +1,9 @@
 //! One stage of a datapath as a module: a half with one mode, and with a port for each value.
 
-use crate::circuit::{Half, Operation, Pipeline, Way};
 use crate::verilog::module::{Module, Signal};
 use crate::verilog::writer::{Writer, signal};
 use sklt_graph::{Axis, Datapath, Direction, FlowGraph, Range, Stage, Wires};
+use sklt_hardware::circuit::{Half, Operation, Pipeline, Way};
 
 pub struct StageModule {
     pub module: Module,

@@ -1,9 +1,9 @@
 //! The transposer of a unified core, with its handshake, and its bank as a module of its own.
 
 use super::stream::{self, Lines};
-use crate::circuit::{Core, Ram};
 use crate::verilog::module::{File, Module};
 use crate::verilog::transposer;
+use sklt_hardware::circuit::{Core, Ram};
 
 /// Synthesis finds a RAM in this, and an ASIC flow can put its own in its place.
 pub fn bank(name: &str, core: &Core) -> File {

@@ -6,8 +6,8 @@
 
 use super::formula::{self, is_in};
 use super::module::{Module, Signal};
-use crate::circuit::{Half, Modes, Node, Operation, Section};
 use sklt_graph::Term;
+use sklt_hardware::circuit::{Half, Modes, Node, Operation, Section};
 
 /// The signals and the formulas of one section of one stage.
 struct Paragraph {

@@ -2,11 +2,11 @@
 
 use super::target::{Resources, Target};
 use super::yosys::{Piece, Yosys};
-use crate::circuit::{ADDER, Core, Options, Part, Structure, anchors_stage};
 use crate::verilog::{identifier, unified};
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
 use sklt_graph::{Direction, Directions};
+use sklt_hardware::circuit::{ADDER, Core, Options, Part, Structure, anchors_stage};
 use sklt_transform::Set;
 
 /// How often a half that misses the period is pipelined again, more deeply.

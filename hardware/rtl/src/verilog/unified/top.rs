@@ -1,9 +1,9 @@
 //! The module of a whole unified core, which joins its halves and its transposer.
 
 use super::stream::{self, Lines};
-use crate::circuit::{Core, Ram};
 use crate::verilog::module::{File, Module};
 use sklt_graph::Axis;
+use sklt_hardware::circuit::{Core, Ram};
 
 fn about(core: &Core, bit_depth: u32) -> String {
     let mut text = format!(

@@ -1,13 +1,13 @@
 //! The files of the cores of one size: each core, the top module around them all, and the bench.
 
 use super::core::{PORTS, core, ports};
-use crate::circuit::Ram;
 use crate::verilog::bench::bench;
 use crate::verilog::module::{File, Module, identifier, named};
 use crate::verilog::transposer;
 use crate::verilog::vectors::{Pace, Side, Vectors, cases};
 use rayon::prelude::*;
 use sklt_graph::{Axis, Datapath, Direction, Stage};
+use sklt_hardware::circuit::Ram;
 use sklt_transform::{Error, Transform};
 
 /// What one core holds.
