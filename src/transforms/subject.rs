@@ -65,7 +65,7 @@ fn literature() -> Vec<String> {
     .concat()
 }
 
-/// With `with_dst`, also the 4×4 DST that a set inherits.
+/// Returns the transforms of a set. They include the 4×4 DST that it inherits from HEVC if `with_dst` is true.
 pub fn members(set: &Set, with_dst: bool) -> Vec<Subject> {
     let member = |(is_intra, transform): (bool, &Transform)| {
         let own_name = || {

@@ -112,7 +112,7 @@ impl VerilogOrder<'_> {
 
     /// Writes one core for each direction, and returns what they hold.
     ///
-    /// With `vectors`, the test bench plays at most so many blocks of that stream.
+    /// `vectors` names a stream whose blocks the test bench plays, and the most blocks to take from it.
     pub fn write_unified(
         &self,
         structure: Structure,

@@ -85,7 +85,8 @@ fn all_coefficients_give_the_image_back_for_every_matrix() {
 #[test]
 fn coefficients_come_in_zigzag_order() {
     let lab = Lab::new();
-    // With Walsh functions, steps across need coefficient 2, steps down 3, and both together 5.
+    // Each picture is a constant plus one Walsh function. In zigzag order, the function that changes from left to
+    // right is the 2nd coefficient, the one from top to bottom the 3rd, and their product the 5th.
     for (needed, step) in [
         (2, (|x, _| x < 2) as fn(u32, u32) -> bool),
         (3, |_, y| y < 2),

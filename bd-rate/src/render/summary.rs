@@ -111,7 +111,8 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
         }
         groups.push(group);
     }
-    // With one sequence, only the averages stand between rules.
+    // When each group is a single row, a rule under every row would be clutter. So the groups are
+    // merged, and rules only set the averages apart.
     if groups.iter().all(|group| group.len() == 1) {
         let is_average = |row: &Vec<String>| row[1] == "Average";
         groups = groups

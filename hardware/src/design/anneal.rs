@@ -33,7 +33,7 @@ pub struct Attempt<'a> {
     /// The loss in dB that an adder has to save.
     pub price: f64,
     pub moves: usize,
-    /// Without a start, the template gives one.
+    /// The steps that the search starts from. The template supplies them if this is `None`.
     pub start: Option<&'a [Step]>,
     pub seed: u64,
 }

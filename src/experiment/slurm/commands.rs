@@ -106,7 +106,7 @@ fn statuses(command: &mut Command) -> Result<Vec<Status>> {
         // sacct says "CANCELLED by 1000".
         Status { id, state: state.split(' ').next().unwrap_or_default().to_owned(), reason }
     };
-    // With --clusters, each cluster's name stands on a line of its own.
+    // Under --clusters, Slurm also prints each cluster's name on a line. Only a job's line starts with a digit.
     Ok(answer(command)?
         .lines()
         .filter(|line| line.trim_start().starts_with(|c: char| c.is_ascii_digit()))

@@ -7,7 +7,8 @@ pub const USERS_GRAPH: &str = "user-graph";
 /// The exact DCT, whose rows are symmetric.
 pub const USERS_MATRIX: &str = "user-matrix";
 
-/// With the terms of its first sum exchanged, so that it is not known for the built-in one.
+/// Returns a graph's text with the terms of its first sum exchanged. sklt then does not recognise the
+/// built-in graph, and interprets it as it would a user's.
 fn disguised(cost: Option<Cost>) -> String {
     let text =
         cost.and_then(|cost| cost.program).map(|program| program.to_string()).unwrap_or_default();

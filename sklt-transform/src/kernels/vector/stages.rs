@@ -2,7 +2,7 @@
 
 use sklt_graph::{FlowGraph, Step, Term};
 
-/// With more steps than this, a small graph gains nothing from stages.
+/// `stages` declines a graph with more steps than this, because running it in stages would be no faster.
 const MOST_STAGED_STEPS: usize = 128;
 
 /// `from[0] · factor + (from[1] >> right) · sign`.

@@ -13,7 +13,8 @@ use wiring::Wiring;
 
 type Square<T, const N: usize> = [[T; N]; N];
 
-/// With `SIMPLE`, it runs only the graphs that `is_simple` accepts, and runs them faster.
+/// The interpreter of graphs in 32-bit lanes. If `SIMPLE` is true, it takes only the graphs that `is_simple`
+/// accepts, and runs them faster.
 pub struct Wide<const N: usize, const SIMPLE: bool, const FORWARD: bool>;
 
 impl<const N: usize, const SIMPLE: bool, const FORWARD: bool> Routine for Wide<N, SIMPLE, FORWARD> {

@@ -3,7 +3,7 @@
 use crate::kernels::vector::traits::Pairs;
 use std::arch::{asm, x86_64::*};
 
-/// With `WIDE`, it may use AVX-512's instructions.
+/// A vector of 256 bits. Its operations may use AVX-512's instructions if `WIDE` is true, and need only AVX2 otherwise.
 #[derive(Clone, Copy)]
 pub struct Ymm<const WIDE: bool>(pub __m256i);
 #[derive(Clone, Copy)]

@@ -78,7 +78,8 @@ impl Rows {
         Ok(Definition::clone(&Transform::from_matrix(&whole, usage)?.inverse().definition))
     }
 
-    /// With a `standard`, the matrix is a forward alone before that transform's inverse.
+    /// Makes a transform of these rows. If `standard` is given, the rows are only the forward, and the
+    /// inverse is that of `standard`.
     pub fn transform(
         &self,
         usage: Usage,
