@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import re
 import shutil
 import subprocess
 from concurrent.futures import ThreadPoolExecutor
@@ -43,6 +44,12 @@ def build(into: Path, *flags: str) -> Build:
     out = next(m["out_dir"] for m in messages if "out_dir" in m and "#sklt-hm@" in m["package_id"])
     into.mkdir(exist_ok=True)
     return Build(Path(shutil.copy(binary, into)), Path(out) / "stock")
+
+
+def tutorial_matrix() -> str:
+    """Returns the LaTeX of the matrix in the tutorial, which the checks use as a user's own."""
+    [matrix] = re.findall(r"\\begin{bmatrix}.*\\end{bmatrix}", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
+    return str(matrix)
 
 
 def kernel_benchmark() -> str:

@@ -9,9 +9,8 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-from common import TEXTBOOK, build, require, run
+from common import TEXTBOOK, build, require, run, tutorial_matrix
 from netlists import CELLS
-from verilog import TUTORIAL
 
 SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV"]
 Result = dict[str, Any]
@@ -52,7 +51,7 @@ def main(is_thorough: bool) -> None:
         sklt = build(folder, "--release").sklt
         block_rams(sklt, folder / "rtl")
         library = shutil.copy(CELLS, folder / "it's a; $library.lib")
-        (folder / "mine.tex").write_text(TUTORIAL[0] if TUTORIAL else "")
+        (folder / "mine.tex").write_text(tutorial_matrix())
         sets = [*SETS, *(["rdct", "swift", "sharp", folder / "mine.tex"] if is_thorough else [])]
         results = synthesised(sklt, *sets, "--liberty", library)
         folded = synthesised(sklt, "lite", "slim", "--folded", "--liberty", library)

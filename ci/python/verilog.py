@@ -11,10 +11,9 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import product
 from pathlib import Path
 
-from common import DEMO_CLIP, ROOT, TEXTBOOK, build, require, run
+from common import DEMO_CLIP, ROOT, TEXTBOOK, build, require, run, tutorial_matrix
 
 USERS_SET = str(ROOT / "tests/released/2/set.toml")
-TUTORIAL = re.search(r"\\begin{bmatrix}.*\\end{bmatrix}", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)
 STRUCTURES: list[tuple[str, ...]] = [(), ("--folded",), ("--ram=sync",), ("--folded", "--ram=sync")]
 # A name, a bit depth, the adders between registers or 0, and any other flags.
 Case = tuple[str, int, int, *tuple[str, ...]]
@@ -67,7 +66,7 @@ def main(thorough: bool) -> None:
         whole: list[Case] = [(name, bits, pipeline) for name in [*sets, USERS_SET] for bits, pipeline in ((8, 0), (10, 3))]
         cases = small + [(str(odd_name), 9, 2)] + (whole if thorough else [(USERS_SET, 10, 2), ("slim", 8, 0), ("swift", 8, 0), ("sharp", 10, 3)])
         matrix, narrow = Path(name, "mine.tex"), Path(name, "narrow.toml")
-        matrix.write_text(TUTORIAL[0] if TUTORIAL else "")
+        matrix.write_text(tutorial_matrix())
         narrow.write_text("size4 = 'rdct4'\nsize8 = { file = 'mine.tex', width = 16 }\nsize16 = 'double'\nsize32 = 'double'")
         if thorough:
             names = [*sets, "slim+std", "swift+std", USERS_SET, str(matrix), str(narrow)]

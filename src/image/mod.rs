@@ -153,7 +153,8 @@ fn grey(picture: &image::GrayImage) -> Grey<'_> {
 }
 
 fn sized_as(original: &image::GrayImage, samples: Vec<u8>) -> image::GrayImage {
-    image::GrayImage::from_vec(original.width(), original.height(), samples).unwrap_or_default()
+    image::GrayImage::from_vec(original.width(), original.height(), samples)
+        .expect("a sweep returns a sample for each one of the original")
 }
 
 fn png(picture: &image::GrayImage) -> Result<Vec<u8>> {

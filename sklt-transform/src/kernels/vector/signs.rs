@@ -23,7 +23,8 @@ const fn sign_shifts(size: usize, bit_depth: u32) -> (u32, i32) {
     (rounded, (first + second - rounded) as i32 - 20)
 }
 
-/// Its constant is the number of horizontal frequencies that it must write, a multiple of `V::LANES`.
+/// The forward of a ±1 matrix whose compiled graph is `P`. The routine's constant is the number of
+/// horizontal frequencies that it must write, which is a multiple of `V::LANES`.
 pub struct SignsForward<V, const N: usize, P>(PhantomData<(P, V)>);
 
 /// A pass of this kind stores its sums as they are.
@@ -137,7 +138,6 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P>
             Self::pass::<EXACT>((residual, stride), N, half_done, 0);
         } else {
             next = (copy.start(), half_done, first as usize);
-
             for row in 0..N {
                 for strip in 0..N / V::LANES {
                     let samples = V::load(residual.add(row * stride + strip * V::LANES));
