@@ -20,8 +20,9 @@ pub fn check_targets(inputs: &[impl AsRef<Path>], outputs: &[&Path]) -> Result<(
     let mut places = Vec::new();
     for output in outputs.iter().filter(|output| !is_device(output)) {
         let name = output.display();
-        for given in inputs.iter().map(AsRef::as_ref) {
-            let input = &sklt_files::split_suffixes(given).0;
+        for input in
+            &Vec::from_iter(inputs.iter().flat_map(|given| sklt_files::files_in(given.as_ref())))
+        {
             let same = if input == Path::new("-") {
                 same_file::Handle::stdin().is_ok_and(|stdin| {
                     same_file::Handle::from_path(output).is_ok_and(|output| output == stdin)

@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 use sklt_graph::Directions;
-use sklt_transform::{Cost, Set, Transform};
+use sklt_transform::{Cost, Set, Slot, Transform};
 
 /// What one of a set's transforms costs.
 pub struct MemberCost {
@@ -18,10 +18,15 @@ pub struct SetCost(pub Vec<MemberCost>);
 impl SetCost {
     /// There is none for a set without its forward.
     pub fn of(set: &Set) -> Option<Self> {
-        let cost = |(is_intra, transform): (bool, &Transform)| {
+        let cost = |(slot, transform): (Slot, &Transform)| {
             let (forward, inverse) =
                 rayon::join(|| transform.forward_cost(), || transform.inverse_cost());
-            Some(MemberCost { size: transform.size(), is_intra, forward: forward?, inverse })
+            Some(MemberCost {
+                size: slot.size(),
+                is_intra: slot.is_intra_luma(),
+                forward: forward?,
+                inverse,
+            })
         };
         set.members(false).into_par_iter().map(cost).collect::<Option<_>>().map(Self)
     }

@@ -51,9 +51,11 @@ pub enum Reference {
 
 type Figures = [f64; 5];
 
-/// 1 − ‖diag(T·Tᵀ)‖² / ‖T·Tᵀ‖² in the Frobenius norm, which is 0 for orthogonal rows.
+/// 1 − ‖diag(T·Tᵀ)‖² / ‖T·Tᵀ‖² in the Frobenius norm, which is 0 for orthogonal rows. T is the
+/// matrix with its rows at unit length, as for every figure of this module.
 pub fn deviation_from_orthogonality(matrix: &Matrix) -> f64 {
-    let products = matrix.0.times(&matrix.0.transpose());
+    let matrix = matrix.0.with_unit_rows();
+    let products = matrix.times(&matrix.transpose());
     let diagonal: f64 = products.diagonal().map(|entry| entry * entry).sum();
     (1.0 - diagonal / inner_product(&products, &products)).max(0.0)
 }
@@ -160,7 +162,7 @@ fn inner_product(left: &Square, right: &Square) -> f64 {
     left.rows().zip(right.rows()).map(|(left, right)| dot(left, right)).sum()
 }
 
-/// What the figures need of a matrix, whatever the correlation.
+/// What the figures need of a matrix with its rows at unit length, whatever the correlation.
 struct Subject {
     matrix: Square,
     transposed: Square,
@@ -170,12 +172,13 @@ struct Subject {
 
 impl Subject {
     fn new(Matrix(matrix): &Matrix) -> Option<Self> {
+        let matrix = matrix.with_unit_rows();
         let inverse = matrix.inverse().ok()?;
         let log_gain = |side: &Square| side.rows().map(|row| 2.0 * norm(row).log10()).sum();
         Some(Self {
-            matrix: matrix.clone(),
             transposed: matrix.transpose(),
             log_gains: [log_gain(&inverse), log_gain(&inverse.transpose())],
+            matrix,
         })
     }
 }

@@ -23,12 +23,17 @@ mod kernels;
 mod named;
 mod names;
 mod set;
+mod slot;
+#[doc(hidden)]
+pub mod spec;
 mod transform;
 
 pub use algebra::{Matrix, Program};
 pub use error::Error;
 pub use kernels::{Kernel, Level};
 pub use set::Set;
+#[doc(hidden)]
+pub use slot::Slot;
 pub use transform::{Cost, Transform};
 
 /// The block sizes of HEVC.

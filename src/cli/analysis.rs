@@ -4,9 +4,9 @@ use super::destination::Destination;
 use anyhow::Result;
 use clap::{Args, Subcommand, value_parser};
 use sklt_hardware::circuit::{Ram, Structure};
+use sklt_hardware::synth::Fpga;
 use sklt_lab::{image, output, transforms};
 use sklt_pages::{Format, tables_as};
-use sklt_rtl::synth::Fpga;
 
 use std::num::NonZeroUsize;
 use std::ops::RangeInclusive;
@@ -334,7 +334,8 @@ impl Transforms {
                 (document, destination, [names, vec![reference]].concat())
             }
         };
-        destination.deliver(&inputs, |format| document.render(format))
+        destination.deliver(&inputs, |format| document.render(format))?;
+        document.failure.map_or(Ok(()), Err)
     }
 }
 

@@ -1,10 +1,12 @@
 //! `experiment.json`: which jobs make up which curve. It holds no path, so the folder can move.
 
 use super::layout::MANIFEST;
+use crate::transforms::Labels;
 use anyhow::{Context, Result, ensure};
 use base64::prelude::*;
 use serde::{Deserialize, Serialize};
-use sklt_transform::Set;
+use sklt_transform::spec::canonical_name;
+use sklt_transform::{Set, Slot};
 use std::collections::BTreeMap;
 use std::path::Path;
 
@@ -16,6 +18,9 @@ pub struct Manifest {
     pub made_by: String,
     /// Each set by name, packed, in base64.
     sets: BTreeMap<String, String>,
+    /// What each slot of each set holds, in words. Older folders lack this.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    labels: BTreeMap<String, Labels>,
     pub rows: Vec<Row>,
 }
 
@@ -60,7 +65,13 @@ pub struct Runs {
 
 impl Manifest {
     pub fn empty() -> Self {
-        Self { version: VERSION, made_by: String::new(), sets: BTreeMap::new(), rows: Vec::new() }
+        Self {
+            version: VERSION,
+            made_by: String::new(),
+            sets: BTreeMap::new(),
+            labels: BTreeMap::new(),
+            rows: Vec::new(),
+        }
     }
 
     pub fn read(folder: &Path) -> Result<Self> {
@@ -99,6 +110,7 @@ impl Manifest {
         self.made_by = format!("sklt {}", env!("CARGO_PKG_VERSION"));
         let mut replaced = Vec::new();
         for set in sets {
+            self.labels.insert(set.name().to_owned(), Slot::ALL.map(|slot| set.label(slot)));
             let packed = BASE64_STANDARD.encode(set.pack(true));
             if self
                 .sets
@@ -138,6 +150,21 @@ impl Manifest {
             }
         }
         replaced
+    }
+
+    /// What each slot of one of the folder's sets holds.
+    pub fn labels(&self, set: &Set) -> Labels {
+        let stored = self.labels.get(set.name()).cloned();
+        stored.unwrap_or_else(|| Slot::ALL.map(|slot| set.label(slot)))
+    }
+
+    /// Returns `set` under the name that the folder has for it, which may be an older spelling.
+    pub fn spelling_of(&self, set: Set) -> Set {
+        if self.sets.contains_key(set.name()) {
+            return set;
+        }
+        let spellings = self.sets.keys().filter(|name| canonical_name(name) == set.name());
+        spellings.filter_map(|name| set.spelled_as(&self.set(name)?)).next().unwrap_or(set)
     }
 
     pub fn set(&self, name: &str) -> Option<Set> {

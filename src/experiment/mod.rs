@@ -49,7 +49,7 @@ impl Run<'_> {
                     .and_then(|()| output::scratch_beside(&self.out.join("spool")))
             })
             .transpose()?;
-        let schedule = Schedule::new(plan, spool.as_ref().map(|spool| spool.path()))?;
+        let schedule = Schedule::new(plan, self.out, spool.as_ref().map(|spool| spool.path()))?;
         warn_of_few_qps(&schedule);
         let folder = Folder::lock(self.out)?;
         folder.record(&schedule)?;
@@ -81,7 +81,7 @@ impl Run<'_> {
     }
 
     fn list(&self, plan: &Plan) -> Result<()> {
-        let schedule = Schedule::new(plan, None)?;
+        let schedule = Schedule::new(plan, self.out, None)?;
         warn_of_few_qps(&schedule);
         let missing = schedule.missing(self.out);
         let line = |task: &schedule::Task| {

@@ -106,7 +106,8 @@ impl Plan {
                 *name = folder.join(&name).display().to_string();
             }
         };
-        plan.configs.iter_mut().chain(&mut plan.transforms).for_each(beside);
+        plan.configs.iter_mut().for_each(beside);
+        plan.transforms.iter_mut().for_each(|set| *set = sklt_files::relative_to(folder, set));
         for sequence in &mut plan.sequences {
             sequence.file = folder.join(&sequence.file);
             sequence.configs.iter_mut().for_each(beside);

@@ -6,6 +6,7 @@ use crate::transforms;
 use sklt_bd_rate::Report;
 use sklt_bd_rate::internal::{Appendix, Comparison, Curve, config_title};
 use sklt_pages::Table;
+use sklt_transform::spec::Warning;
 use sklt_transform::{SIZES, Set, Transform};
 
 pub fn report(shown: &Shown, view: &View) -> Report {
@@ -42,15 +43,23 @@ pub fn report(shown: &Shown, view: &View) -> Report {
     let (costs, counts) = transforms::set_costs(&sets);
     appendix.costs = costs;
     appendix.notes.extend(sets.iter().filter_map(kept_sizes));
-    appendix.notes.extend(sets.iter().flat_map(|set| {
-        sklt_files::row_orders(set).into_iter().map(|warning| format!("{}, {warning}.", set.name()))
-    }));
     appendix.notes.extend(
-        sets.iter()
-            .filter_map(sklt_files::far_from_hevc)
-            .map(|warning| format!("Warning: {warning}.")),
+        sets.iter().flat_map(Warning::of_set).map(|warning| format!("Warning: {warning}.")),
     );
-    appendix.tables = vec![counts, provenance(manifest)];
+    let labels = sets.iter().map(|set| (set.name(), manifest.labels(set)));
+    let is_built_in = |name: &str| {
+        Set::builtin(name).is_ok_and(|built_in| {
+            Set::NAMES.contains(&name)
+                && sets.iter().any(|set| set.name() == name && set.has_same_transforms(&built_in))
+        })
+    };
+    appendix.notes.extend(
+        labels
+            .clone()
+            .filter(|(name, _)| !is_built_in(name))
+            .map(|(name, labels)| format!("{name} holds {}.", transforms::slots_in_words(&labels))),
+    );
+    appendix.tables = vec![transforms::slots_table(labels), counts, provenance(manifest)];
     Report::new(comparisons, view.method, shown.metric.clone(), appendix)
 }
 
@@ -123,7 +132,7 @@ fn kept_sizes(set: &Set) -> Option<String> {
     };
     let kept: Vec<String> =
         SIZES.into_iter().filter(is_kept).map(|size| format!("{size}x{size}")).collect();
-    let intra = set.members(false).into_iter().filter(|(is_intra, _)| *is_intra);
+    let intra = set.members(false).into_iter().filter(|(slot, _)| slot.is_intra_luma());
     let intra: Vec<String> = intra.map(|(_, own)| format!("{0}x{0}", own.size())).collect();
     let exception = match intra.is_empty() {
         true => String::new(),

@@ -1,7 +1,7 @@
 //! A plan as jobs. Every input is checked here, before the first encode.
 
 use super::layout::job_folder;
-use super::manifest::{Row, Runs};
+use super::manifest::{Manifest, Row, Runs};
 use super::{Plan, Sequence};
 use crate::codec::{Config, Job, Settings, Source, Survey, name_of};
 use crate::{WrongCall, open_sets};
@@ -116,7 +116,7 @@ fn all_or_faults<T>(results: Vec<Result<T>>, faults: &mut Vec<anyhow::Error>) ->
         .collect()
 }
 
-fn sets(plan: &Plan, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
+fn sets(plan: &Plan, out: &Path, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
     let names =
         [vec!["hevc".to_owned()], or_default(&plan.transforms, &GROUPS.map(String::from))].concat();
     let mut sets: Vec<Set> = Vec::new();
@@ -130,7 +130,9 @@ fn sets(plan: &Plan, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
             )),
         }
     }
-    sets
+    // A folder that cannot be read is reported when the run is recorded in it.
+    let stored = Manifest::read(out).unwrap_or_else(|_| Manifest::empty());
+    sets.into_iter().map(|set| stored.spelling_of(set)).collect()
 }
 
 /// The plan's names, or the files'; with their folders where two would be the same.
@@ -156,8 +158,8 @@ fn names(sequences: &[Sequence]) -> Result<Vec<String>> {
 }
 
 impl Schedule {
-    /// `spool` is a folder for the copy of standard input.
-    pub fn new(plan: &Plan, spool: Option<&Path>) -> Result<Self> {
+    /// `out` is the experiment's folder, and `spool` is a folder for the copy of standard input.
+    pub fn new(plan: &Plan, out: &Path, spool: Option<&Path>) -> Result<Self> {
         let names = names(&plan.sequences)?;
         let mut qps = or_default(&plan.qps, &QPS);
         qps.sort_unstable();
@@ -166,7 +168,7 @@ impl Schedule {
             .filter(|qp| !(-24..=51).contains(*qp))
             .map(|qp| anyhow::anyhow!("QP {qp} is outside HEVC's range; give 0 to 51"))
             .collect();
-        let sets = sets(plan, &mut faults);
+        let sets = sets(plan, out, &mut faults);
         let read = |sequence: &Sequence| {
             Input::read(sequence, plan, spool).map_err(|fault| match &sequence.source {
                 Some(source) if !sequence.file.exists() => anyhow::anyhow!(

@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use sklt_bd_rate::Method;
 use sklt_bd_rate::internal::{Columns, Curve, Metric};
 use sklt_transform::Set;
+use sklt_transform::spec::canonical_name;
 use std::path::Path;
 
 /// What the user asks of a report. The default is all sets against `hevc`, in PSNR.
@@ -43,6 +44,10 @@ impl View {
             let is_known = |name: &String| known.contains(name);
             let found = Some(name.clone()).filter(is_known).or_else(|| opened().filter(is_known));
             found
+                .or_else(|| {
+                    let wanted = canonical_name(&opened().unwrap_or_else(|| name.clone()));
+                    known.iter().find(|stored| canonical_name(stored) == wanted).cloned()
+                })
                 .or_else(|| known.iter().find(|own| own.eq_ignore_ascii_case(name)).cloned())
                 .ok_or_else(|| {
                     WrongCall(format!(

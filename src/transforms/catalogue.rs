@@ -4,7 +4,7 @@ use super::document::Document;
 use super::subject::{Subject, sign_rows, subjects};
 use anyhow::Result;
 use serde_json::{Value, json};
-use sklt_graph::{Definition, Direction, Directions, dot};
+use sklt_graph::{Definition, Direction, Directions, Scaling, Wired, dot, norm};
 use sklt_pages::Table;
 use sklt_transform::{Cost, Matrix, Transform};
 
@@ -111,6 +111,25 @@ fn behind_the_star(graph: &Matrix, real: &Matrix) -> (Vec<Vec<f64>>, Vec<f64>) {
     )
 }
 
+/// Says so if the codec gives the rows other lengths than the figures of merit do.
+fn row_lengths_note(Subject { matrix, transform, .. }: &Subject) -> Option<String> {
+    /// The rows of HEVC's own integer matrices are within this of unit length.
+    const TOLERANCE: f64 = 0.005;
+    let lengths = matrix.rows().map(norm).filter(|&length| length > 0.0);
+    let (least, most) =
+        lengths.fold((1f64, 1f64), |(least, most), length| (least.min(length), most.max(length)));
+    let inverse = transform.as_ref()?.definition(Direction::Inverse)?;
+    let forward = transform.as_ref()?.whole().definition(Direction::Forward)?;
+    let cause = match (forward.graph().map(Wired::scaling), inverse.graph()) {
+        (Some(Scaling::Shift(_)), _) => "this flow graph has no scales",
+        (_, Some(_)) => "for a flow graph it gives unit length to the inverse's basis functions",
+        _ => "it gives unit length to the inverse's basis functions",
+    };
+    (1.0 - least > TOLERANCE || most - 1.0 > TOLERANCE).then(|| format!(
+        "The codec runs these rows with lengths of {least:.3} to {most:.3}, because {cause}. Given as a plain matrix, the same rows have unit length and code differently. The figures of merit take them at unit length in both forms."
+    ))
+}
+
 fn grid(title: String, rows: Vec<Vec<String>>) -> Table {
     let headers = (0..rows[0].len()).map(|column| column.to_string()).collect();
     Table { title, headers, groups: vec![rows], ..Table::default() }
@@ -138,6 +157,11 @@ pub fn show(name: &str, with_algorithms: bool) -> Result<Document> {
                     .collect(),
             ),
         });
+        tables
+            .iter_mut()
+            .last()
+            .into_iter()
+            .for_each(|table| table.notes.extend(row_lengths_note(subject)));
         let integers = transform.as_ref().map(Transform::inverse_integers);
         if let Some(rows) = &integers {
             let what = if transform

@@ -15,6 +15,8 @@ pub struct Document {
     pub plots: Vec<(String, Plot)>,
     /// A page shows these and its plots before its tables.
     pub frames: Option<Vec<Frame>>,
+    /// Why a part of the result is missing. The command prints the rest, and then fails.
+    pub failure: Option<anyhow::Error>,
 }
 
 impl Document {

@@ -1,13 +1,14 @@
 //! `transforms list`: the sets, what each is for, and its estimated logic.
 
 use super::document::Document;
+use super::slots::intra_luma;
 use anyhow::Result;
 use rayon::prelude::*;
-use serde_json::json;
+use serde_json::{Map, json};
 use sklt_graph::literature::APPROXIMATIONS;
 use sklt_hardware::Shares;
 use sklt_pages::Table;
-use sklt_transform::{SIZES, Set, Transform};
+use sklt_transform::{Set, Slot, Transform};
 
 /// What a set may be for. The table lists the sets in this order.
 const USES: [&str; 6] =
@@ -48,39 +49,33 @@ pub fn list(names: &[String]) -> Result<Document> {
     let shares: Vec<Shares> = sets.par_iter().map(Shares::estimate).collect::<Result<_, _>>()?;
     let (mut rows, mut objects) = (Vec::new(), Vec::new());
     for (set, shares) in sets.iter().zip(shares) {
-        let is_builtin = Set::NAMES.contains(&set.name())
-            && Set::builtin(set.name())?.pack(true) == set.pack(true);
+        let is_builtin =
+            Set::NAMES.contains(&set.name()) && Set::builtin(set.name())?.has_same_transforms(set);
         let (place, about) = is_builtin.then(|| about(set.name())).unzip();
         let (purpose, about) = (place.map_or("", |place| USES[place]), about.unwrap_or_default());
-        let members = SIZES.map(|size| {
-            let missing = set.get(size, false).is_none().then(|| "none".to_owned());
-            let exact = (is_builtin && set.name() == Set::CONTROL).then(|| format!("dct{size}"));
-            set.get(size, false)
-                .and_then(Transform::name)
-                .map(String::from)
-                .or(exact)
-                .or(missing)
-                .unwrap_or_default()
-        });
+        let members = Vec::from_iter(
+            Slot::ALL.into_iter().filter(|slot| !slot.is_intra_luma()).map(|slot| set.label(slot)),
+        );
+        let labels = Slot::ALL.map(|slot| set.label(slot));
         let logic = format!("{:.0} / {:.0}", 100.0 * shares.forward, 100.0 * shares.inverse);
         rows.push((
             place,
             [
                 &[set.name().to_owned()],
                 &members[..],
-                &[about.to_owned(), purpose.to_owned(), logic],
+                &[about.to_owned(), purpose.to_owned(), logic, intra_luma(&labels)],
             ]
             .concat(),
         ));
         let logic =
             json!({"forward": shares.forward, "inverse": shares.inverse, "both": shares.both});
-        objects.push(json!({"name": set.name(), "logic_share": logic, "standard": set.is_standard(), "use": purpose, "matrices": members, "about": about}));
+        objects.push(json!({"name": set.name(), "logic_share": logic, "standard": set.is_standard(), "use": purpose, "matrices": members, "slots": Map::from_iter(Slot::ALL.map(|slot| (slot.key(), json!(set.label(slot))))), "about": about}));
     }
     // Scripts read the columns of CSV by their places, and people want the cost first.
-    let headers = ["Set", "4", "8", "16", "32", "What it is", "Use", "Logic (%)"];
+    let headers = ["Set", "4", "8", "16", "32", "What it is", "Use", "Logic (%)", "Intra luma"];
     let csv =
         Table::new("Sets", &headers, headers.len(), rows.iter().map(|row| row.1.clone()).collect());
-    const ORDER: [usize; 8] = [0, 7, 6, 1, 2, 3, 4, 5];
+    const ORDER: [usize; 9] = [0, 7, 6, 1, 2, 3, 4, 8, 5];
     // Scripts still find the superseded sets, in JSON and CSV.
     rows.retain(|row| !names.is_empty() || !Set::is_superseded(&row.1[0]));
     rows.sort_by_key(|row| row.0);
@@ -89,7 +84,8 @@ pub fn list(names: &[String]) -> Result<Document> {
     table.notes = [
         "Logic is an estimate for the forward's and the inverse's whole core, as a share of hevc's. `sklt transforms synth` measures it.",
         "NAME+std is a set's forward with HEVC's inverse. +keep16 keeps the lowest 16x16 frequencies, +low32 makes 32x32 by low-pass, and +max16 and +max8 leave larger blocks out.",
-        "Other built-in matrices: t32.0, and hevc-dst4, which every set but lite keeps for 4x4 intra luma.",
+        "NAME+size8=t8.1 replaces one size's matrix, and NAME+other=transpose inverts by the transpose.",
+        "The column for intra luma names the matrices in which it differs from the other blocks. t32.0 is built in too.",
         "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.",
         "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for these, rdct, sdct and wht.",
     ]

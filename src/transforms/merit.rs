@@ -4,9 +4,9 @@ use super::catalogue::{cost_fields, cost_json, cost_keys, costs, subjects_cost_t
 use super::document::Document;
 use super::figures::{FIGURES, Figure, GAIN_NOTE, TOTALS_NOTE, cells, headers, merit_json};
 use super::reference::Reference;
-use super::subject::{Subject, subjects};
+use super::subject::{Subject, usable_subjects};
 use crate::WrongCall;
-use anyhow::{Context, Result, ensure};
+use anyhow::{Result, anyhow, ensure};
 use rayon::prelude::*;
 use serde_json::{Value, json};
 use sklt_graph::{Direction, Directions, dot, norm};
@@ -113,10 +113,14 @@ impl Scored<'_> {
     }
 }
 
-/// Returns the totals, or the figures at each of the `correlations` if there are any.
+/// Returns the totals, or the figures at each of the `correlations` if there are any. A matrix that
+/// gives no figures costs only its own row, and is named in the document's `failure`.
 pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Result<Document> {
     let reference = Reference::open(reference)?;
-    let all = if names.is_empty() { subjects(&papers_names())? } else { subjects(names)? };
+    let names = if names.is_empty() { papers_names() } else { names.to_vec() };
+    let (all, unusable) = usable_subjects(&names)?;
+    let mut faults = Vec::from_iter(unusable.iter().map(|(_, error)| error.to_string()));
+    ensure!(!all.is_empty(), faults.join("\n"));
     let (subjects, left_out): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|subject| reference.has_size(subject.matrix.size()));
     let against = reference.title();
@@ -140,7 +144,9 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
             // A singular matrix has an integer form only as a forward that does less, or as one before HEVC's inverse.
             let merit = match Merit::against_matrix(ideal.as_ref(), &subject.matrix, rho) {
                 Err(_) if subject.transform.is_some() => None,
-                merit => Some(merit.with_context(|| subject.name.clone())?),
+                merit => {
+                    merit.map_err(|error| faults.push(format!("{}: {error}", subject.name))).ok()
+                }
             };
             groups
                 .last_mut()
@@ -176,6 +182,11 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
             .map(String::from)
             .chain(negated_rows_note(&subjects, &reference))
             .chain(left_out)
+            .chain(
+                unusable
+                    .iter()
+                    .map(|(name, _)| format!("{name} is left out, because it cannot be used.")),
+            )
             .collect(),
     };
     let mut csv = Table::new(
@@ -193,11 +204,13 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
             "rho": if is_list { json!(rhos) } else { json!(rhos[0]) },
             "reference": reference.key(),
             "matrices": groups.iter().flatten().map(Scored::json).collect::<Value>(),
+            "left_out": unusable.iter().map(|(name, error)| json!({"name": name, "reason": error.to_string()})).collect::<Value>(),
         }),
         tables: vec![table, subjects_cost_table(&subjects, &costs)],
         csv: Some(csv),
         plots: groups.iter().flat_map(|group| plots(group, &against, is_list)).collect(),
         frames: None,
+        failure: (!faults.is_empty()).then(|| anyhow!(crate::distinct(&faults).join("\n"))),
     })
 }
 

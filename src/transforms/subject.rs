@@ -3,7 +3,7 @@
 use anyhow::Result;
 use sklt_files::Content;
 use sklt_graph::literature::APPROXIMATIONS;
-use sklt_transform::{Error, Matrix, Set, Transform};
+use sklt_transform::{Error, Matrix, Set, Slot, Transform};
 
 /// A matrix to look at, and its integer form if it has one.
 pub struct Subject {
@@ -21,25 +21,40 @@ impl Subject {
 
 /// The matrices that the names stand for. A set, or a set's file, stands for each of its own.
 pub fn subjects(names: &[String]) -> Result<Vec<Subject>> {
-    let mut subjects: Vec<Subject> = Vec::new();
+    let (subjects, unusable) = usable_subjects(names)?;
+    unusable.into_iter().next().map_or(Ok(subjects), |(_, error)| Err(error.into()))
+}
+
+/// A name or file that gives no matrix, and why.
+pub type Unusable = (String, Error);
+
+/// The same as [`subjects`], but only an unknown name is an error.
+pub fn usable_subjects(names: &[String]) -> Result<(Vec<Subject>, Vec<Unusable>)> {
+    let (mut subjects, mut unusable) = (Vec::<Subject>::new(), Vec::new());
     for (name, opened) in names.iter().zip(crate::open_all(names)) {
         let found = match opened.map(|opened| opened.content) {
             Ok(Content::Set(set)) => members(&set, false),
-            Ok(Content::Matrix(name, matrix, transform)) => vec![Subject {
-                name,
-                matrix,
-                transform: transform.ok().map(|transform| *transform),
-            }],
+            Ok(Content::Matrix(spec)) => {
+                vec![Subject {
+                    transform: spec.transform().ok(),
+                    name: spec.name,
+                    matrix: spec.matrix,
+                }]
+            }
             Err(Error::UnknownSet(_)) if name.eq_ignore_ascii_case("literature") => {
                 self::subjects(&literature())?
             }
-            Err(unknown @ Error::UnknownSet(_)) => {
-                return Err(crate::WrongCall(
-                    Matrix::named(name).err().unwrap_or(unknown).to_string(),
-                )
-                .into());
+            Err(Error::UnknownSet(stem)) if stem == *name => {
+                let error = Matrix::named(name).err().unwrap_or(Error::UnknownSet(stem));
+                return Err(crate::WrongCall(error.to_string()).into());
             }
-            Err(error) => return Err(error.into()),
+            Err(error @ (Error::UnknownSet(_) | Error::UnknownMatrix(_))) => {
+                return Err(crate::WrongCall(error.to_string()).into());
+            }
+            Err(error) => {
+                unusable.push((name.clone(), error));
+                continue;
+            }
         };
         for new in found {
             match subjects.iter().find(|known| known.name == new.name) {
@@ -50,7 +65,7 @@ pub fn subjects(names: &[String]) -> Result<Vec<Subject>> {
             }
         }
     }
-    Ok(subjects)
+    Ok((subjects, unusable))
 }
 
 /// The approximations of the paper's Table 3 that are built in, and other usual rivals.
@@ -67,17 +82,11 @@ fn literature() -> Vec<String> {
 
 /// Returns the transforms of a set. They include the 4×4 DST that it inherits from HEVC if `with_dst` is true.
 pub fn members(set: &Set, with_dst: bool) -> Vec<Subject> {
-    let member = |(is_intra, transform): (bool, &Transform)| {
-        let own_name = || {
-            format!(
-                "{}.{}{}",
-                set.name(),
-                if is_intra { "intra" } else { "size" },
-                transform.size()
-            )
-        };
+    let member = |(slot, transform): (Slot, &Transform)| {
         Some(Subject {
-            name: transform.name().map_or_else(own_name, str::to_owned),
+            name: transform
+                .name()
+                .map_or_else(|| format!("{}.{}", set.name(), slot.key()), str::to_owned),
             matrix: transform.exact_matrix()?,
             transform: Some(transform.clone()),
         })

@@ -6,8 +6,8 @@ use super::subject::{Subject, members, subjects};
 use crate::output;
 use anyhow::{Context, Result, ensure};
 use sklt_hardware::circuit::{ADDER, Core, Operation, Options, Part, Structure, anchors_stage};
+use sklt_hardware::verilog::{self, one_size, unified::StreamBlock};
 use sklt_pages::Table;
-use sklt_rtl::verilog::{self, one_size, unified::StreamBlock};
 use sklt_transform::Transform;
 use std::path::Path;
 

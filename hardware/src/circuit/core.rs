@@ -5,7 +5,7 @@ use super::netlist::{Modes, SECOND_PASS};
 use super::pipeline::{Pipeline, product_delay};
 use rayon::prelude::*;
 use sklt_graph::{Axis, Datapath, Direction, Directions, Range, Stage};
-use sklt_transform::{Error, SIZES, Set, Transform};
+use sklt_transform::{Error, SIZES, Set, Slot, Transform};
 use std::sync::OnceLock;
 
 /// When a bank of the transposition memory gives a word that is asked for.
@@ -113,15 +113,15 @@ impl Route {
 
 fn routes(set: &Set, direction: Direction, options: Options) -> Option<Vec<Route>> {
     let mut distinct: Vec<(Modes, &Transform)> = Vec::new();
-    for (index, size) in SIZES.into_iter().enumerate().rev() {
-        for (mode, is_intra) in [(index, false), (index + 4, true)] {
-            let Some(own) = set.get(size, is_intra) else { continue };
+    for size in SIZES.into_iter().rev() {
+        for slot in Slot::ALL.into_iter().filter(|slot| slot.size() == size) {
+            let Some(own) = set.at(slot) else { continue };
             match distinct
                 .iter_mut()
                 .find(|known| known.1.definition(direction) == own.definition(direction))
             {
-                Some(known) => known.0 |= 1 << mode,
-                None => distinct.push((1 << mode, own)),
+                Some(known) => known.0 |= 1 << slot.index(),
+                None => distinct.push((1 << slot.index(), own)),
             }
         }
     }

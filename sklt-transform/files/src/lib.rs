@@ -5,8 +5,6 @@
 
 mod open;
 mod text;
-mod warnings;
 
-pub use open::{Content, Opened, open, open_all, open_set, split_suffixes};
+pub use open::{Content, Opened, files_in, open, open_all, open_set, relative_to};
 pub use text::read_text;
-pub use warnings::{far_from_hevc, row_orders};

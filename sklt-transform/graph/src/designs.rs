@@ -18,7 +18,7 @@ pub fn of_design(text: &str) -> Result<Design, String> {
     // Each output has one line.
     let size = text.lines().filter(|line| line.starts_with('y')).count();
     let format = WireFormat { scaled: !text.contains("# scaled = false"), ..WireFormat::NARROW };
-    let program = text::parse(text, size).map_err(|(_, reason)| reason)?;
+    let program = text::parse(text, size).map_err(|faults| format!("{faults:?}"))?;
     match text.contains("# inverse = \"hevc\"") {
         true => Ok(Design { forward: Wired::alone(program, format)?, inverse: None }),
         false => Wired::pair(program, format).map(both),

@@ -21,8 +21,8 @@ use super::wide::{self, Wide};
 use super::x86::{Avx2, Avx512};
 use sklt_graph::{Definition, Direction, Reduction};
 
-/// Returns the routine for `definition`. `level` is one that the CPU has.
-pub fn ready(definition: &Definition, level: Level) -> Ready {
+/// Returns the routine for `definition`, if it has a block size. `level` is one that the CPU has.
+pub fn ready(definition: &Definition, level: Level) -> Option<Ready> {
     match level {
         // A 4×4 block fills no more than one vector of AVX2.
         #[cfg(target_arch = "x86_64")]
@@ -37,14 +37,15 @@ pub fn ready(definition: &Definition, level: Level) -> Ready {
 
 fn by_size<Small: Strategy<4>, Large: Strategy<8> + Strategy<16> + Strategy<32>>(
     definition: &Definition,
-) -> Ready {
-    match definition.size() {
+) -> Option<Ready> {
+    Some(match definition.size() {
         32 if definition.parts().1.is_low_pass => low_pass::<Large>(definition),
         4 => choose::<Small, 4>(definition),
         8 => choose::<Large, 8>(definition),
         16 => choose::<Large, 16>(definition),
-        _ => choose::<Large, 32>(definition),
-    }
+        32 => choose::<Large, 32>(definition),
+        _ => return None,
+    })
 }
 
 fn choose<S: Strategy<N>, const N: usize>(definition: &Definition) -> Ready

@@ -38,12 +38,17 @@ impl Kernel {
                 ));
             }
         }
-        let ready = choice::ready(&definition, Level::active()?);
+        let ready = choice::ready(&definition, Level::active()?).ok_or_else(|| {
+            invalid!("the matrix has {} points; a codec needs 4, 8, 16 or 32", definition.size())
+        })?;
         Ok(Self { ready, size: definition.size(), definition: Arc::new(definition) })
     }
 
     pub(crate) fn at_level(self, level: Level) -> Self {
-        Self { ready: choice::ready(&self.definition, level.usable()), ..self }
+        Self {
+            ready: choice::ready(&self.definition, level.usable()).unwrap_or(self.ready),
+            ..self
+        }
     }
 
     /// Transforms one block. `stride` counts samples between rows of the residual, which is the

@@ -2,8 +2,11 @@
 
 use super::packed_graph;
 use super::reader::{Reader, damaged};
-use crate::error::invalid;
-use crate::{Error, SIZES, Set, Transform};
+use super::transforms::Set;
+use crate::error::{Error, invalid};
+use crate::names::is_fit_name;
+use crate::slot::{Slot, Slots};
+use crate::transform::Transform;
 use sklt_graph::{Definition, Direction, Reduction, Table};
 
 /// A set without flow graphs keeps version 1, which earlier decoders read.
@@ -30,30 +33,24 @@ const DEFINED: [(u8, bool, Option<bool>); 6] = [
 const REDUCED: u8 = 8;
 const NO_BLOCKS: u8 = 9;
 
-/// The longest name of a set, in bytes.
-pub const LONGEST_NAME: usize = 64;
-
 impl Set {
     /// The set as versioned bytes. Without `with_forward` they hold only what a decoder needs.
     pub fn pack(&self, with_forward: bool) -> Vec<u8> {
-        let slots: [Vec<u8>; 8] = std::array::from_fn(|slot| match &self.slots[slot] {
+        let slots = Slots::from_fn(|slot| match self.at(slot) {
             Some(transform) => pack_transform(transform, with_forward),
             None if with_forward => vec![NO_BLOCKS],
             // A stream's SPS already rules these blocks out, and every decoder knows this name.
-            None => pack_hevc(SIZES[slot % SIZES.len()]),
+            None => pack_hevc(slot.size()),
         });
-        let version = match slots.iter().map(|packed| packed[0]).max() {
+        let version = match Slot::ALL.into_iter().map(|slot| slots[slot][0]).max() {
             Some(REDUCED..) => WITH_REDUCTIONS,
             Some(FIRST_WITH_GRAPH..) => WITH_GRAPHS,
             _ => WITH_TABLES,
         };
         let mut bytes = [vec![version], counted(self.name())].concat();
-        for (slot, packed) in slots.iter().enumerate() {
-            bytes.extend(if slot >= 4 && *packed == slots[slot - 4] {
-                &[AS_OTHER_BLOCKS]
-            } else {
-                &packed[..]
-            });
+        for slot in Slot::ALL {
+            let is_shared = slot.is_intra_luma() && slots[slot] == slots[slot.general()];
+            bytes.extend(if is_shared { &[AS_OTHER_BLOCKS] } else { &slots[slot][..] });
         }
         bytes
     }
@@ -68,24 +65,28 @@ impl Set {
             ));
         }
         let name = reader.name()?;
-        let mut slots: [Option<Transform>; 8] = Default::default();
-        for (slot, size) in SIZES.into_iter().cycle().take(slots.len()).enumerate() {
+        let mut slots = Slots::<Option<Transform>>::default();
+        for slot in Slot::ALL {
             slots[slot] = match reader.0.first() {
-                Some(&AS_OTHER_BLOCKS) if slot >= SIZES.len() => {
-                    reader.take(1).map(|_| slots[slot - SIZES.len()].clone())?
+                Some(&AS_OTHER_BLOCKS) if slot.is_intra_luma() => {
+                    reader.take(1).map(|_| slots[slot.general()].clone())?
                 }
-                Some(&NO_BLOCKS) if (2..SIZES.len()).contains(&slot) => {
+                Some(&NO_BLOCKS) if slot.size() >= 16 && !slot.is_intra_luma() => {
                     reader.take(1).map(|_| None)?
                 }
-                _ => Some(reader.transform(size)?),
+                _ => Some(reader.transform(slot.size())?),
             };
         }
-        if slots[2].is_none() && slots[3].is_some()
-            || (2..4).any(|at| slots[at].is_some() != slots[at + 4].is_some())
-        {
+        let lacks_partner = |(slot, _): (Slot, &Transform)| {
+            [slot.half(), Some(slot.general())]
+                .into_iter()
+                .flatten()
+                .any(|other| slots[other].is_none())
+        };
+        if slots.filled().any(lacks_partner) {
             return Err(damaged("a size has no transform"));
         }
-        let set = Self { name: name.to_owned(), slots };
+        let set = Self { name: name.to_owned(), slots, labels: Slots::default() };
         if !reader.0.is_empty() {
             return Err(damaged("bytes follow its end"));
         }
@@ -94,18 +95,14 @@ impl Set {
                 "it has format version {version}, and its transforms are those of another"
             )));
         }
-        if set.is_anchor() && set.pack(false) != Self::builtin(name)?.pack(false) {
+        let is_not_hevc = |(slot, transform): (Slot, &Transform)| {
+            transform.whole().name() != Some(&slot.hevc_matrix()) && !transform.is_low_pass()
+        };
+        if set.is_anchor() && set.slots.filled().any(is_not_hevc) {
             return Err(damaged("it is named hevc but holds other transforms"));
         }
         Ok(set)
     }
-}
-
-/// Whether a name fits the format, and one line of a log.
-pub fn is_fit_name(name: &str) -> bool {
-    (1..=LONGEST_NAME).contains(&name.len())
-        && name == name.trim()
-        && !name.contains(char::is_control)
 }
 
 fn counted(name: &str) -> Vec<u8> {

@@ -8,7 +8,6 @@ mod standard;
 mod tables;
 
 pub use cost::Cost;
-#[cfg(feature = "set-file")]
 pub(crate) use tables::{Usage, forward_table};
 
 pub use pair::Transform;

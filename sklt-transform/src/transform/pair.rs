@@ -74,6 +74,12 @@ impl Transform {
         self.builtin_name.as_deref()
     }
 
+    /// The name, or else the kind of definition that the forward has.
+    pub(crate) fn kind(&self) -> &str {
+        let is_graph = self.definition(Direction::Forward).and_then(Definition::graph).is_some();
+        self.name().unwrap_or(if is_graph { "a flow graph" } else { "a matrix" })
+    }
+
     /// The side of a block.
     pub fn size(&self) -> usize {
         self.inverse.definition.size()

@@ -22,6 +22,29 @@ impl Transform {
             .map(|forward| forward.parts().1)
     }
 
+    pub(crate) fn is_low_pass(&self) -> bool {
+        self.reduction().is_some_and(|reduction| reduction.is_low_pass)
+    }
+
+    /// The number of frequencies that the forward computes in each direction.
+    pub(crate) fn kept(&self) -> usize {
+        self.reduction().map_or(self.size(), |reduction| reduction.kept)
+    }
+
+    /// Says in a few words what the transform is, given the words for the one that it was reduced from.
+    pub(crate) fn label(&self, whole: &str) -> String {
+        let pruned = if self.kept() < self.whole().size() {
+            format!(", keep {}", self.kept())
+        } else {
+            String::new()
+        };
+        match self.name() {
+            Some(name) => name.to_owned(),
+            None if self.is_low_pass() => format!("low-pass of {whole}{pruned}"),
+            None => format!("{whole}{pruned}"),
+        }
+    }
+
     /// This must be a whole transform. A low-pass forward gets HEVC's inverse of its own size.
     pub(crate) fn reduced(&self, reduction: Reduction) -> Result<Self, Error> {
         let forward =

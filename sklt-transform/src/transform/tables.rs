@@ -7,7 +7,7 @@ use crate::kernels::TOO_NEAR_SINGULAR;
 use sklt_graph::{Definition, Direction, Matrix, Table, UNIT};
 
 /// Which side a given matrix serves, and how the other side follows from it.
-#[derive(Clone, Copy, Debug, Default)]
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub(crate) struct Usage {
     pub given_is_inverse: bool,
     pub other_is_transpose: bool,

@@ -1,6 +1,7 @@
 //! The tests of this crate, as one program.
 
 mod accuracy;
+mod descriptions;
 mod graphs;
 mod harness;
 mod inverses;

@@ -2,7 +2,7 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
-use sklt_transform::{Error, Matrix, Set, Transform};
+use sklt_transform::{Error, Set};
 
 const REST: &str = "size8 = 'dct'\nsize16 = 'dct'\nsize32 = 'dct'\n";
 
@@ -145,21 +145,6 @@ proptest! {
 }
 
 #[test]
-fn a_transposed_matrix_is_refused_and_an_upright_one_is_not() {
-    let text = |matrix: &Matrix| {
-        matrix.rows().map(|row| format!("{row:?}\n").replace(['[', ']'], "")).collect::<String>()
-    };
-    for name in Transform::names().into_iter().chain(["dct8", "klt16@0.9"].map(String::from)) {
-        let matrix = Matrix::named(&name).unwrap();
-        assert!(Matrix::from_text(&text(&matrix)).is_ok(), "{name}");
-        let is_symmetric = text(&matrix) == text(&matrix.transpose());
-        let refusal =
-            Matrix::from_text(&text(&matrix.transpose())).err().map(|error| error.to_string());
-        assert!(is_symmetric || refusal.is_some_and(|text| text.contains("basis =")), "{name}");
-    }
-}
-
-#[test]
 fn doubling_the_rounded_dct_gives_the_built_in_set() {
     let read = |text: &str| Set::from_toml(text, "mine", |_| unreachable!());
     let doubled =
@@ -222,5 +207,34 @@ fn the_default_fraction_bits_fit_both_passes() {
             .is_ok(),
             "{width}"
         );
+    }
+}
+
+#[test]
+fn c_code_with_comments_declarations_and_broken_lines_is_the_clean_graph() {
+    let clean = graph("", "y1 = d + (c >> 1)").unwrap();
+    for odd in [
+        "int32_t half, spare[2];\n/* the odd\n rows: y1 = 0; */ half = c /* low */ >> 1;\ny1 = d + half;",
+        "{ const int half = c >> 1, y1 = d + half; } # not /* a block",
+        "y1 = d +\n  (c >> 1);",
+        "y1 = d // so far\n  + (c >> 1);",
+    ] {
+        assert_eq!(graph("", odd).unwrap(), clean, "{odd}");
+    }
+}
+
+#[test]
+fn one_message_gives_every_change_that_a_graph_needs_and_the_changes_work() {
+    let odd = "e = 3 * c\nf = (d - e) / 4\ny1 = d*2 - 0.75 * f";
+    let message = graph("", odd).unwrap_err();
+    let repairs =
+        Vec::from_iter(message.lines().map(|line| line.split_once("; write ").unwrap().1));
+    assert_eq!(repairs.len(), 3, "{message}");
+    let by_hand = "e = (c << 1) + c\nf = (d - e) >> 2\ny1 = (d << 1) - ((f >> 1) + (f >> 2))";
+    assert_eq!(graph("", &repairs.join("\n")).unwrap(), graph("", by_hand).unwrap());
+
+    let wrapped = graph("", "void odd(int *x) {\nshort y1 = d + c / 2;\nreturn;\n}").unwrap_err();
+    for words in ["line 3", "remove this", "write int", "write y1 = d + (c >> 1)", "line 5"] {
+        assert!(wrapped.contains(words), "{wrapped}");
     }
 }

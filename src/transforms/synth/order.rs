@@ -1,7 +1,7 @@
 //! What the user asks to have synthesised.
 
 use sklt_hardware::circuit::Structure;
-use sklt_rtl::synth::Fpga;
+use sklt_hardware::synth::Fpga;
 use std::path::{Path, PathBuf};
 
 pub struct SynthOrder<'a> {

@@ -5,8 +5,8 @@ use crate::transforms::Document;
 use serde_json::{Value, json};
 use sklt_hardware::Shares;
 use sklt_hardware::circuit::Ram;
+use sklt_hardware::synth::{Figures, Measured, Synthesis, Target, Yosys};
 use sklt_pages::Table;
-use sklt_rtl::synth::{Figures, Measured, Synthesis, Target, Yosys};
 use sklt_transform::SIZES;
 
 const NO_TIMING: &str = "An FPGA's period needs placing and routing, which Yosys does not do. The registers are where hevc's clock puts them on standard cells.";

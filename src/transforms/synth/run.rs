@@ -4,8 +4,8 @@ use super::order::SynthOrder;
 use crate::transforms::{Document, costs::narrow_wires_advice, provenance::with_header};
 use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
-use sklt_rtl::synth::{Flow, Library, Measured, Synthesis, Target, Yosys};
-use sklt_rtl::verilog::{identifier, unified};
+use sklt_hardware::synth::{Flow, Library, Measured, Synthesis, Target, Yosys};
+use sklt_hardware::verilog::{identifier, unified};
 use sklt_transform::Set;
 use std::path::{Path, PathBuf};
 

@@ -1,0 +1,101 @@
+//! The transposer of a unified core, with its handshake, and its bank as a module of its own.
+
+use super::stream::{self, Lines};
+use crate::circuit::{Core, Ram};
+use crate::verilog::module::{File, Module};
+use crate::verilog::transposer;
+
+/// Synthesis finds a RAM in this, and an ASIC flow can put its own in its place.
+pub fn bank(name: &str, core: &Core) -> File {
+    let (words, top, ram) = (core.output_lanes(), core.word_bits - 1, core.structure.ram);
+    let reading = match ram {
+        Ram::Asynchronous => "reads at once.",
+        Ram::Synchronous => {
+            "reads at the clock.\nIt keeps the word until it reads again. No clock reads the address that it writes."
+        }
+    };
+    let about = format!(
+        "A RAM of {words} words, with one port that writes at the clock and one that {reading}"
+    );
+    let (mut module, address) = (Module::new(name.to_owned(), about), words.ilog2() - 1);
+    let ports =
+        ["clk", "writes", &format!("[{address}:0] write_address"), &format!("[{top}:0] written")];
+    let read_address = format!("[{address}:0] read_address");
+    for port in ports
+        .into_iter()
+        .chain((ram == Ram::Synchronous).then_some("reads"))
+        .chain([&*read_address])
+    {
+        module.port(format!("input wire {port}"));
+    }
+    module.port(format!("output wire [{top}:0] read"));
+    module.line(transposer::bank_body(ram, &top.to_string(), &(words - 1).to_string()));
+    module.finish()
+}
+
+const ASYNCHRONOUS: &str = "wire gives = holds && (!valid || out_ready), moves = gives;
+wire [LEVELS-1:0] arrived = given[LEVELS-1:0];
+wire [2:0] arrived_mode = held_mode;
+// A block's last line waits until the block before it has left.
+assign in_ready = !holds || (completes ? gives && empties : taken < given || taken == given && gives);";
+
+const SYNCHRONOUS: &str = "reg has_arrived;
+reg [LEVELS-1:0] arrived;
+reg [2:0] arrived_mode;
+wire moves = has_arrived && (!valid || out_ready);
+wire gives = holds && (!has_arrived || moves);
+always @(posedge clk) begin
+  has_arrived <= !rst && (gives || has_arrived && !moves);
+  if (gives) {arrived, arrived_mode} <= {given[LEVELS-1:0], held_mode};
+end
+// A line takes its place only after the clock in which that place was read.
+assign in_ready = !holds || !completes && taken < given;";
+
+pub fn transposer(name: &str, bank: &str, core: &Core) -> File {
+    let (words, banks, bits) = (core.output_lanes(), core.banks(), core.word_bits);
+    let mut module = Module::new(name.to_owned(), transposer::ABOUT);
+    stream::ports(
+        &mut module,
+        &[("mode", 3)],
+        Lines { given: words as u32 * bits, made: banks as u32 * bits },
+    );
+    module.line(format_args!(
+        "localparam WORDS = {words}, SQUARES = {}, BITS = {bits};",
+        banks / words
+    ));
+    transposer::state(&mut module);
+    let last = |mode: &str, lines: fn(&sklt_graph::Datapath) -> usize| {
+        stream::last_line(
+            mode,
+            3,
+            core.routes.iter().map(|route| (route.modes, lines(&route.path))),
+            banks.ilog2(),
+        )
+    };
+    let (control, reads) = match core.structure.ram {
+        Ram::Asynchronous => (ASYNCHRONOUS, ""),
+        Ram::Synchronous => (SYNCHRONOUS, ".reads(gives), "),
+    };
+    module.line(format_args!(
+        "reg [2:0] held_mode, mode;
+wire completes = taken == {};
+wire empties = given == {};
+{control}
+wire takes = in_valid && in_ready;
+always @(posedge clk) begin
+  if (takes && completes) held_mode <= in_mode;
+  if (moves) mode <= arrived_mode;
+end
+assign out_mode = mode;",
+        last("in_mode", |path| path.size),
+        last("held_mode", |path| path.kept)
+    ));
+    let instance = format!(
+        "{bank} bank (
+  .clk(clk), .writes(writes), .write_address(write_address), .written(written),
+  {reads}.read_address(read_address), .read(read)
+);"
+    );
+    transposer::memory(&mut module, &instance, "out_ready");
+    module.finish()
+}

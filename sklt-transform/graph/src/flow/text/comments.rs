@@ -1,0 +1,59 @@
+//! The comments of C, Python, MATLAB and Verilog in the lines of a graph.
+
+use super::formula::{Names, is_word, tokens};
+use super::limits::excerpt;
+
+/// Replaces each `/* */` by a space and its line ends, so that the lines keep their numbers.
+pub fn without_block_comments(text: &str) -> String {
+    let (mut code, mut rest) = (String::new(), text);
+    while let Some(at) = rest.find(['#', '%', '/']) {
+        let (before, marked) = rest.split_at(at);
+        code += before;
+        let length = match marked.strip_prefix("/*").and_then(|inside| inside.find("*/")) {
+            Some(inside) => {
+                code.extend(
+                    [' '].into_iter().chain(marked[..inside + 4].chars().filter(|&c| c == '\n')),
+                );
+                inside + 4
+            }
+            None => {
+                // A `/*` inside a line comment starts nothing.
+                let is_division = marked.starts_with('/') && !marked.starts_with("//");
+                let length =
+                    if is_division { 1 } else { marked.find('\n').unwrap_or(marked.len()) };
+                code += &marked[..length];
+                length
+            }
+        };
+        rest = &marked[length..];
+    }
+    code + rest
+}
+
+/// A line without its comment. `//` and `%` start one, but in other languages they divide.
+pub fn without_line_comment<'a>(line: &'a str, names: &Names) -> Result<&'a str, String> {
+    let Some((at, mark)) =
+        ["#", "//", "%"].into_iter().filter_map(|mark| Some((line.find(mark)?, mark))).min()
+    else {
+        return Ok(line);
+    };
+    let (code, rest) = (
+        &line[..at],
+        tokens(line[at + mark.len()..].split(['#', ';', '%']).next().unwrap_or_default()),
+    );
+    let is_number = |token: &str| token.starts_with(|c: char| c.is_ascii_digit());
+    let is_operand = rest.iter().find(|token| **token != "(").is_some_and(|first| is_number(first))
+        && rest.iter().all(|token| {
+            is_number(token)
+                || !token.starts_with(is_word)
+                || names.contains_key(*token)
+                || code.contains(token)
+        });
+    if mark != "#" && is_operand && code.trim_end().ends_with(|c| is_word(c) || c == ')') {
+        return Err(format!(
+            "in {:?}, {mark} may be an operator or start a comment; write a division as a shift, such as (c >> 1), and a comment after #",
+            excerpt(line.trim())
+        ));
+    }
+    Ok(code)
+}

@@ -1,0 +1,71 @@
+//! Rewrites a formula's products and quotients as shifts, for a message to suggest.
+
+use super::formula::is_word;
+
+/// A longer formula would not fit a message.
+const MOST_TOKENS: usize = 60;
+
+/// Returns the formula with each product by a whole number as a sum of shifts, and each quotient by
+/// a power of two as a shift. There is none if it has other products or quotients, or none at all.
+pub fn with_shifts(formula: &[&str]) -> Option<String> {
+    if formula.len() > MOST_TOKENS || !formula.iter().any(|token| ["*", "/"].contains(token)) {
+        return None;
+    }
+    rewritten(formula)
+}
+
+fn rewritten(formula: &[&str]) -> Option<String> {
+    let mut pieces: Vec<String> = Vec::new();
+    let mut rest = formula;
+    while let [first, after @ ..] = rest {
+        let piece = match *first {
+            "*" | "/" => {
+                let (left, right) = (pieces.pop()?, operand(after, &mut rest)?);
+                if *first == "*" { product(&left, &right)? } else { quotient(&left, &right)? }
+            }
+            _ => operand(rest, &mut rest)?,
+        };
+        pieces.push(piece);
+    }
+    Some(pieces.join(" "))
+}
+
+/// Takes one token from `tokens`, or a whole group in parentheses, and leaves what follows in `rest`.
+fn operand<'a>(tokens: &'a [&'a str], rest: &mut &'a [&'a str]) -> Option<String> {
+    let mut depth = 0;
+    let end = tokens.iter().position(|&token| {
+        depth += i32::from(token == "(") - i32::from(token == ")");
+        depth == 0
+    })?;
+    *rest = &tokens[end + 1..];
+    match end {
+        0 => Some(tokens[0].to_owned()),
+        _ => Some(format!("({})", rewritten(&tokens[1..end])?)),
+    }
+}
+
+fn is_value(piece: &str) -> bool {
+    piece.starts_with(|c: char| c == '(' || is_word(c) && !c.is_ascii_digit())
+}
+
+fn product(left: &str, right: &str) -> Option<String> {
+    let (value, factor) = if is_value(left) { (left, right) } else { (right, left) };
+    // A factor such as 0.75 is a sum of right shifts, so the factor is counted in 256ths.
+    let steps = 256.0 * factor.parse::<f64>().ok()?;
+    if !is_value(value) || steps.fract() != 0.0 || !(1.0..65_536.0).contains(&steps) {
+        return None;
+    }
+    let shifted = |bit: i32| match bit - 8 {
+        0 => value.to_owned(),
+        left @ 1.. => format!("({value} << {left})"),
+        right => format!("({value} >> {})", -right),
+    };
+    let terms =
+        Vec::from_iter((0..16).rev().filter(|bit| steps as u32 >> bit & 1 == 1).map(shifted));
+    Some(if terms.len() == 1 { terms.concat() } else { format!("({})", terms.join(" + ")) })
+}
+
+fn quotient(value: &str, divisor: &str) -> Option<String> {
+    let divisor = divisor.parse::<u32>().ok().filter(|divisor| divisor.is_power_of_two())?;
+    is_value(value).then(|| format!("({value} >> {})", divisor.ilog2()))
+}
