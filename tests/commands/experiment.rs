@@ -174,11 +174,15 @@ fn no_encoder_outlives_a_signal() {
 fn a_full_disk_fails_jobs_and_spoils_nothing() {
     let lab = Lab::new();
     lab.ok(&format!("{RUN} --out unbroken"));
+    // `ulimit -f` counts blocks of 512 bytes in some shells and of 1024 in others, so one is measured.
+    lab.ends_with(1, "trap '' XFSZ; ulimit -f 1; cat clip.y4m > block");
+    let block_bytes = lab.read("block").len();
     // Past this limit writes fail, as on a full disk. Ten-bit output is twice the input's size.
     let run = format!("{RUN} --out results -- --InternalBitDepth=10 --Profile=main10");
-    for blocks in [4, 12, 20, 30] {
+    for kibibytes in [2, 6, 10, 15] {
+        let blocks = kibibytes * 1024 / block_bytes;
         lab.ends_with(1, &format!("trap '' XFSZ; ulimit -f {blocks}; {run}"));
-        assert!(lab.list("results/jobs").is_empty(), "{blocks}");
+        assert!(lab.list("results/jobs").is_empty(), "{kibibytes} KiB");
     }
     lab.ok(&run);
     lab.ok(&run.replace("results", "unbroken"));

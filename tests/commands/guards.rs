@@ -51,7 +51,7 @@ fn each_guard_fires_on_hms_own_logs_with_and_without_a_prefix() {
     }
     encode(&lab, "same", "--RDOQ=0");
     assert!(!lab.ok(&bd("same")).contains("[1]"));
-    lab.ok("sed -i -n '/^SUMMARY/,$p' same/*");
+    lab.ok("for log in same/*; do sed -n '/^SUMMARY/,$p' $log > new && mv new $log || exit; done");
     assert!(
         lab.ok(&bd("same")).contains("so they were not compared: size, frame rate, first frame")
     );

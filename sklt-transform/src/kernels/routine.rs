@@ -2,7 +2,8 @@
 
 #![allow(unsafe_code)]
 
-use sklt_graph::Definition;
+use crate::BIT_DEPTHS;
+use sklt_graph::{Definition, LOW_PASS_BITS};
 use std::any::Any;
 use std::ffi::c_void;
 use std::panic::RefUnwindSafe;
@@ -12,6 +13,12 @@ use std::sync::Arc;
 /// It cannot unwind and returns 0, so that the C ABI can jump to it and need not call it.
 pub type Entry = unsafe extern "C" fn(*const c_void, *const i16, *mut i16, usize, u32) -> i32;
 type TypedEntry<C> = unsafe extern "C" fn(&C, *const i16, *mut i16, usize, u32) -> i32;
+
+/// Returns the greatest bit depth at which a forward routine of `size` points must give its datapath's
+/// results. One of 16 points also runs inside the low-pass routine, on the sums of 2×2 samples.
+pub const fn deepest_forward(size: usize) -> u32 {
+    *BIT_DEPTHS.end() + if size == 16 { LOW_PASS_BITS } else { 0 }
+}
 
 /// Whatever threads may share behind a kernel's context pointer.
 pub trait Shared: Any + Send + Sync + RefUnwindSafe {}
@@ -34,7 +41,8 @@ pub trait Routine {
     const NAME: &str;
 
     /// # Safety
-    /// As for `Kernel::run_unchecked`, on a CPU that has the routine's vectors.
+    /// As for `Kernel::run_unchecked`, on a CPU that has the routine's vectors. But a forward
+    /// takes every bit depth from 8 to `deepest_forward`, which may lie beyond `BIT_DEPTHS`.
     unsafe fn run(
         constants: &Self::Constants,
         input: *const i16,

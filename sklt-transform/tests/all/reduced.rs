@@ -97,6 +97,39 @@ fn a_low_pass_forward_is_the_smaller_one_on_sums_with_two_more_bits() {
     }
 }
 
+/// The low-pass routine runs a forward of 16 points at 13 and 14 bits, which no other caller can do.
+#[test]
+fn every_routine_of_16_points_takes_the_deepest_sums_of_a_low_pass_forward() {
+    let names = [
+        "hevc", "identity", "I", "II", "IV", "sdct", "wht", "slim", "swift", "sharp", "lean",
+        "fine",
+    ];
+    let names = names.map(|name| format!("{name}+std+low32"));
+    let mut random = Rng::with_seed(4);
+    for name in names.iter().map(String::as_str).chain(["lite", "lite+keep5"]) {
+        let set = Set::builtin(name).unwrap();
+        let low_pass = set.get(32, false).unwrap();
+        let inner_matrix = low_pass.whole().matrix().unwrap();
+        let levels =
+            Vec::from_iter(Level::supported().map(|level| low_pass.clone().at_level(level)));
+        for depth in [11, 12] {
+            let path = low_pass.definition(Direction::Forward).unwrap().datapath(depth).unwrap();
+            for samples in blocks(&inner_matrix, (1 << depth) - 1, &mut random) {
+                // Each sample fills a group of 2×2, so the sums are the inner forward's extreme inputs.
+                let block = Vec::from_iter((0..1024).map(|at| samples[at / 64 * 16 + at % 32 / 2]));
+                let expected = path.run(&block);
+                for transform in &levels {
+                    assert!(
+                        forward(transform, &block, depth) == expected,
+                        "{name}, {depth} bits, {}",
+                        transform.forward().unwrap().routine()
+                    );
+                }
+            }
+        }
+    }
+}
+
 #[test]
 fn a_file_says_what_a_suffix_says() {
     let small = "size4 = 'dct'\nsize8 = 'dct'\n";

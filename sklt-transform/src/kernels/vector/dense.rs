@@ -3,7 +3,7 @@
 
 use super::weights::{Weights, inputs_of};
 use super::{scratch::Scratch, traits::Pairs};
-use crate::kernels::routine::Routine;
+use crate::kernels::routine::{Routine, deepest_forward};
 use sklt_graph::Direction;
 use sklt_graph::{forward_shifts, inverse_shifts};
 use std::marker::PhantomData;
@@ -15,7 +15,20 @@ pub struct Rounding<V> {
     shift: V,
 }
 
+// The forward's shifts grow with the size and the bit depth, and the inverse's shrink with the bit depth.
+const _: () = {
+    let (mut size, [first, second]) = (4, inverse_shifts(8));
+    assert!(first < 32 && second < 32);
+    while size <= 32 {
+        let [first, second] = forward_shifts(size, deepest_forward(size));
+        assert!(first < 32 && second < 32);
+        size *= 2;
+    }
+};
+
 impl<V: Pairs> Rounding<V> {
+    /// # Safety
+    /// `shift` is below 32. The assertions above show that for every bit depth that a routine may get.
     #[inline(always)]
     pub unsafe fn new(shift: u32) -> Self {
         // A broadcast from memory is a plain load; from a register it costs vector operations.

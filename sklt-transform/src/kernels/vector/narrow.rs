@@ -1,10 +1,9 @@
 //! Flow graphs on 16-bit wires. Each pass reads rows as columns, so two leave the block upright.
 
 use super::{scratch::Scratch, traits::Shorts};
-use crate::BIT_DEPTHS;
 use crate::kernels::lanes::{Network, Ports};
-use crate::kernels::routine::{Constants, Routine};
-use sklt_graph::{Definition, LOW_PASS_BITS, NARROW_SCALE_BITS, Scaling, Step, Term};
+use crate::kernels::routine::{Constants, Routine, deepest_forward};
+use sklt_graph::{Definition, NARROW_SCALE_BITS, Scaling, Step, Term};
 use std::marker::PhantomData;
 
 /// What surrounds a graph. For a compiled one these are constants, so the branches on them vanish.
@@ -230,11 +229,9 @@ impl<G: Graph<N>, V: Shorts, const N: usize, const KEPT: usize> Routine
         let (mut scratch, extra) = (Scratch::<N>::EMPTY, bit_depth as usize - 8);
         let (half_done, shape): (*mut i16, _) = (scratch.start(), G::shape(&constants.code));
         let left = shape.fraction_bits.saturating_sub(extra);
-        // A forward of 16 points may also get the sums of a low-pass one.
-        let deepest = *BIT_DEPTHS.end() + if N == 16 { LOW_PASS_BITS } else { 0 };
         let first = FromResidual::<V, KEPT> {
             shape,
-            keeps_all_bits: shape.fraction_bits + 8 >= deepest as usize,
+            keeps_all_bits: shape.fraction_bits + 8 >= const { deepest_forward(N) as usize },
             left,
             factor: V::splat(1 << left),
             right: extra.saturating_sub(shape.fraction_bits),

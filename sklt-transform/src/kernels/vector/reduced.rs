@@ -61,6 +61,7 @@ impl<V: Shorts> Routine for LowPass<V> {
                 left.add_neighbours(right).store(sums.add(16 * row + lane));
             }
         }
+        // This depth is at most `deepest_forward(16)`, so the call is within the contract of `Routine::run`.
         (inner.whole.entry)(inner.whole.context, sums, lowest, 16, bit_depth + LOW_PASS_BITS);
         for row in 0..16 {
             for lane in (0..16).step_by(V::LANES) {

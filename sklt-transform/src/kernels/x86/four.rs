@@ -64,10 +64,20 @@ impl Routine for Signs4 {
         stride: usize,
         bit_depth: u32,
     ) {
+        // The left shift of the sums by bit depth, as the vector that the instruction takes. The table
+        // starts at 0 bits, so that one comparison both checks the index and finds the deeper video.
+        const SHIFTS: &[[u64; 2]; 12] = &{
+            let (mut shifts, mut depth) = ([[0; 2]; 12], 0);
+            while depth < 12 {
+                shifts[depth][0] = 11 - depth as u64;
+                depth += 1;
+            }
+            shifts
+        };
         // At 12 bits the sums leave 16 bits.
-        if bit_depth > 11 {
+        let Some(shift) = SHIFTS.get(bit_depth as usize) else {
             return Forward4::run(constants, residual, coefficients, stride, bit_depth);
-        }
+        };
         const DOWN: [[i16; 16]; 2] = {
             let (mut signs, mut at) = ([[0; 16]; 2], 0);
             while at < 16 {
@@ -108,11 +118,9 @@ impl Routine for Signs4 {
             first,
             signed(second, &[1, 1, -1, -1, 1, 1, -1, -1, 1, 1, -1, -1, 1, 1, -1, -1]),
         );
-        let shift =
-            const { [[3u64, 0], [2, 0], [1, 0], [0, 0]] }.as_ptr().add(bit_depth as usize - 8);
         _mm256_storeu_si256(
             coefficients.cast(),
-            _mm256_sll_epi16(sums, _mm_loadu_si128(shift.cast())),
+            _mm256_sll_epi16(sums, _mm_loadu_si128(shift.as_ptr().cast())),
         );
     }
 }
