@@ -17,4 +17,5 @@ mod released;
 mod slurm;
 mod standard;
 mod tables;
+mod variants;
 mod yardsticks;

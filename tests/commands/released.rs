@@ -1,5 +1,6 @@
 //! What users stored with a release opens in every later one. `released/1` and `2` hold samples of those
-//! format versions, `3` of sets with `+std`, `scaled` and `width`, and `4` of sets that do less. They never change. Their video is cut from the demo clip.
+//! format versions, `3` of sets with `+std`, `scaled` and `width`, `4` of sets that do less, and `5` of
+//! a set with a `base` and of folders with older names and settings. They never change. Their video is cut from the demo clip.
 
 use crate::common::Lab;
 use sha2::{Digest, Sha256};
@@ -129,4 +130,42 @@ fn sets_that_do_less_give_their_streams_again() {
     let report = lab.json("sklt report folder --method pchip");
     assert!(report["costs"][1]["standard"] == true && report["results"][0]["class"] == "mine");
     assert!(lab.ok("sklt run plan.toml --out folder").contains("4 done, 0 to encode"));
+}
+
+#[test]
+fn a_folder_with_an_older_spelling_of_a_set_keeps_its_jobs() {
+    let lab = samples(5);
+    for set in ["wht+max16+keep4+keep8", "wht+keep4+max16"] {
+        let line = format!(
+            "sklt run clip.y4m --out spelled --frames 1 --config ai --qp 22,32 --transform {set}"
+        );
+        assert!(lab.ok(&line).contains("4 done, 0 to encode"));
+        let report = lab.json(&format!("sklt report spelled --method pchip --transform {set}"));
+        assert!(
+            report["results"].as_array().unwrap().len() == 1
+                && report["results"][0]["bd_psnr"]["y"].is_f64()
+        );
+    }
+}
+
+#[test]
+fn a_set_with_a_base_gives_its_stream_again() {
+    let lab = samples(5);
+    lab.ok("sklt encode clip.y4m -o again.bin --transform set.toml --config ldp --qp 22 --recon ours.yuv");
+    lab.ok("sklt decode set.bin -o stored.yuv && cmp ours.yuv stored.yuv");
+    assert!(coded(&lab, "again.bin") == coded(&lab, "set.bin"));
+}
+
+#[test]
+fn built_in_sets_keep_the_identities_of_their_jobs() {
+    let lab = samples(4);
+    let sets = sklt_transform::Set::NAMES[..24].join(",");
+    let line =
+        format!("sklt run clip.y4m --dry-run --out x --config ai --qp 22 --transform {sets}");
+    let listed = String::from_utf8(lab.run(&line).stdout).unwrap();
+    let jobs = String::from_iter(listed.lines().take(24).map(|line| format!("{line}\n")));
+    assert_eq!(
+        format!("{:x}", Sha256::digest(jobs)),
+        "8d748fd191a93f554a3bfb47e7107d569b7106f74734c76a041a0450146982dd"
+    );
 }

@@ -1,20 +1,16 @@
 //! Chooses the routine that runs a definition on a CPU.
 //!
-//! `choose` holds the order of preference, which is the same on every CPU. A `Strategy` says which
-//! vectors an instruction set uses at one block size, and which routines it has written by hand.
+//! `choose` holds the order of preference, which is the same on every CPU.
 
 use super::compiled::{self, BuiltIn, Catalogue};
-use super::lanes::Network;
 use super::level::Level;
 #[cfg(target_arch = "aarch64")]
 use super::neon::Neon;
-use super::routine::{Constants, Ready, Routine, plain};
+use super::routine::{Ready, Routine, plain};
+use super::strategy::{Strategy, around, in_16_bits};
 use super::vector::dense::{DenseForward, DenseInverse};
 use super::vector::interpreted::{self, Interpreted};
-use super::vector::narrow::{Graph, GraphForward, GraphInverse};
-use super::vector::reduced::{Cleared, Inner, LowPass};
-use super::vector::signs::SignsForward;
-use super::vector::traits::{Pairs, Shorts};
+use super::vector::reduced::{Cleared, LowPass};
 use super::vector::{PortablePairs, PortableShorts};
 use super::wide::{self, Wide};
 #[cfg(target_arch = "x86_64")]
@@ -78,17 +74,6 @@ where
     }
 }
 
-/// Puts `whole` inside the routine `R`, and names both.
-pub fn around<S: Strategy<N>, R: Routine<Constants = Inner>, const N: usize>(
-    whole: Ready,
-    kept: usize,
-) -> Ready {
-    let (name, instructions) = (format!("{} {}", R::NAME, whole.name), whole.instructions);
-    let mut ready = S::with_constants::<R>(Inner { whole, kept });
-    (ready.name, ready.instructions) = (name, instructions);
-    ready
-}
-
 fn reduced<S: Strategy<N>, const N: usize>(
     whole: &Definition,
     Reduction { kept, .. }: Reduction,
@@ -104,52 +89,6 @@ where
 fn low_pass<S: Strategy<16>>(definition: &Definition) -> Ready {
     let (whole, reduction) = definition.parts();
     around::<S, LowPass<S::Shorts>, 16>(reduced::<S, 16>(whole, reduction), reduction.kept)
-}
-
-/// Readies an interpreter `G` of graphs on 16-bit wires, in vectors `V`.
-pub fn in_16_bits<S: Strategy<N>, V: Shorts, G: Graph<N>, const N: usize>(
-    definition: &Definition,
-) -> Ready {
-    match definition.direction() {
-        Direction::Forward => S::compile::<GraphForward<V, N, G>>(definition),
-        Direction::Inverse => S::compile::<GraphInverse<V, N, G>>(definition),
-    }
-}
-
-/// How one instruction set runs blocks of N points.
-pub trait Strategy<const N: usize> {
-    /// The vector of the routines for flow graphs.
-    type Shorts: Shorts;
-    /// The vector of the multiply-add routines.
-    type Pairs: Pairs;
-
-    /// Compiles a routine with this instruction set enabled, and readies it.
-    fn with_constants<R: Routine>(constants: R::Constants) -> Ready;
-
-    fn compile<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
-        Self::with_constants::<R>(R::Constants::new(definition))
-    }
-
-    /// Compiles a routine that leaves its vectors to the compiler.
-    fn vectorise<R: Routine<Constants: Constants>>(definition: &Definition) -> Ready {
-        Self::compile::<R>(definition)
-    }
-
-    /// Readies the forward of a matrix of ±1, whose compiled graph is `G`. It may leave all but the
-    /// lowest `kept` frequencies unwritten.
-    fn signs<G: Network<N>>(_: &Definition, kept: usize) -> Ready {
-        Self::with_constants::<SignsForward<Self::Shorts, N, G>>(kept)
-    }
-
-    /// Returns a routine that was written for this instruction set, if one suits `definition`.
-    fn by_hand(_: &Definition) -> Option<Ready> {
-        None
-    }
-
-    /// Returns a forward that computes only the lower half of the frequencies, if there is a faster one for that.
-    fn lowest_half(_: &Definition) -> Option<Ready> {
-        None
-    }
 }
 
 /// The instructions that every CPU of the target has.

@@ -5,9 +5,9 @@
 
 #![allow(unsafe_code, unsafe_op_in_unsafe_fn)]
 
-use super::choice::Strategy;
 use super::lanes::{Lanes, Network, Ports};
 use super::routine::Ready;
+use super::strategy::Strategy;
 use super::vector::narrow::{CompiledGraph, GraphForward, GraphInverse, Shape};
 use sklt_graph::{Definition, Direction, Scaling, Step, Term};
 

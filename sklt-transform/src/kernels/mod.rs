@@ -8,6 +8,7 @@ mod level;
 #[cfg(target_arch = "aarch64")]
 mod neon;
 mod routine;
+mod strategy;
 mod vector;
 mod wide;
 #[cfg(target_arch = "x86_64")]

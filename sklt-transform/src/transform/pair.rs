@@ -1,10 +1,10 @@
 //! A forward and an inverse, which need not come from one transform.
 
-use super::reduced::reduced_matrix;
 use crate::algebra::Matrix;
-use crate::error::Error;
+use crate::error::{Error, invalid};
 use crate::kernels::{Kernel, Level};
-use sklt_graph::{Definition, Direction, Directions, Scales, Scaling, UNIT, Wired};
+use sklt_graph::{Definition, Direction, Directions, Reduction, Scales, Scaling, UNIT, Wired};
+use std::f64::consts::FRAC_1_SQRT_2;
 
 /// A separable transform of N×N blocks on HM's coefficient scale. Equal ones give equal results.
 #[derive(Clone)]
@@ -178,4 +178,16 @@ impl Transform {
             },
         }
     }
+}
+
+/// Returns the matrix that a reduced forward applies, from that of its whole one.
+fn reduced_matrix(whole: &Matrix, Reduction { kept, is_low_pass }: Reduction) -> Matrix {
+    let (group, gain) = if is_low_pass { (2, FRAC_1_SQRT_2) } else { (1, 1.0) };
+    Matrix::from_fn(group * whole.size(), |row, at| {
+        if row < kept { gain * whole[(row, at / group)] } else { 0.0 }
+    })
+}
+
+pub fn no_forward() -> Error {
+    invalid!("a set that came from a stream has no forward")
 }

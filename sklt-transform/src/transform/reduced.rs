@@ -1,10 +1,9 @@
 //! Forwards that do less: those that keep only the lowest frequencies, and the low-pass ones.
 
-use super::pair::Transform;
+use super::pair::{Transform, no_forward};
+use crate::Error;
 use crate::error::invalid;
-use crate::{Error, Matrix};
 use sklt_graph::{Definition, Direction, Reduction};
-use std::f64::consts::FRAC_1_SQRT_2;
 
 impl Transform {
     /// Returns the transform whose forward does the work. For a low-pass one, it has half the size.
@@ -47,8 +46,7 @@ impl Transform {
 
     /// This must be a whole transform. A low-pass forward gets HEVC's inverse of its own size.
     pub(crate) fn reduced(&self, reduction: Reduction) -> Result<Self, Error> {
-        let forward =
-            self.definition(Direction::Forward).ok_or_else(super::standard::no_forward)?;
+        let forward = self.definition(Direction::Forward).ok_or_else(no_forward)?;
         let inverse = match reduction.is_low_pass {
             true => Self::builtin(&format!("hevc{}", 2 * self.size()))?,
             false if reduction.kept >= self.size() => return Ok(self.clone()),
@@ -78,12 +76,4 @@ impl Transform {
         let kept = standard.reduction().map_or(self.size(), |reduction| reduction.kept);
         standard.whole().reduced(Reduction { kept, is_low_pass: true })
     }
-}
-
-/// Returns the matrix that a reduced forward applies, from that of its whole one.
-pub fn reduced_matrix(whole: &Matrix, Reduction { kept, is_low_pass }: Reduction) -> Matrix {
-    let (group, gain) = if is_low_pass { (2, FRAC_1_SQRT_2) } else { (1, 1.0) };
-    Matrix::from_fn(group * whole.size(), |row, at| {
-        if row < kept { gain * whole[(row, at / group)] } else { 0.0 }
-    })
 }

@@ -1,16 +1,11 @@
 //! A forward of our own before HEVC's inverse.
 
-use super::pair::Transform;
+use super::pair::{Transform, no_forward};
 use super::tables::forward_table;
 use crate::Error;
-use crate::error::invalid;
 use sklt_graph::{
     Definition, Direction, Directions, FlowGraph, Matrix, Scaling, WireFormat, Wired, frequency,
 };
-
-pub fn no_forward() -> Error {
-    invalid!("a set that came from a stream has no forward")
-}
 
 /// Returns for each row of `reference` the row of `own` that is most like it, and whether to negate it.
 /// Past its first `kept` rows, a pruned forward may hold copies of its first row, which stay so.

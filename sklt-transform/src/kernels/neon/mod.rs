@@ -9,8 +9,8 @@
 mod pairs;
 mod shorts;
 
-use super::choice::Strategy;
 use super::routine::{Ready, Routine, entry_point};
+use super::strategy::Strategy;
 use shorts::{I16x4, I16x8};
 
 entry_point!(neon);

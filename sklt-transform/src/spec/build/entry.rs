@@ -28,7 +28,7 @@ impl Entry {
             }
             _ => self.unpruned(slot, settings, half)?,
         };
-        whole.pruned(settings.keep.unwrap_or(slot.size()))
+        settings.keep.map_or(Ok(whole.clone()), |kept| whole.pruned(kept))
     }
 
     fn unpruned(
