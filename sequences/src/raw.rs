@@ -47,7 +47,7 @@ impl Hints {
         let known = self.or(name.hints).or(Self::claimed(claims));
         let missing = |what: &str, flag: &str| {
             format!(
-                "it has no Y4M header, and its {what} is unknown; for raw YUV give {flag} or HM's per-sequence file, or name it like Clip_416x240_50_8bit_420.yuv"
+                "it has no Y4M header, and its {what} is unknown; for raw YUV give {flag} or HM's per-sequence file with `-- -c FILE.cfg`, or name it like Clip_416x240_50_8bit_420.yuv"
             )
         };
         let size = known.size.ok_or_else(|| missing("size", "--size and --rate"))?;

@@ -39,7 +39,7 @@ pub struct Encode {
     transform: PathBuf,
     /// The configuration: ai, ra, ldb or ldp, one of those with -rt, or an HM configuration file
     #[arg(long, default_value = "ra")]
-    config: String,
+    config: Vec<String>,
     /// The quantisation parameter
     #[arg(long, default_value_t = 32, allow_negative_numbers = true, value_parser = value_parser!(i32).range(-24..=51))]
     qp: i32,
@@ -52,7 +52,7 @@ pub struct Encode {
     /// Keep HM's log
     #[arg(long, value_name = "FILE")]
     log: Option<PathBuf>,
-    /// Options for HM's encoder
+    /// Options for HM's encoder, such as --RDOQ=0, or -c and a per-sequence file
     #[arg(last = true, value_name = "HM OPTIONS")]
     hm_options: Vec<String>,
     #[command(flatten)]
@@ -69,7 +69,7 @@ impl Encode {
             reconstruction: self.recon.as_deref(),
             log: self.log.as_deref(),
             set: &self.transform,
-            config: Config::find(&self.config)?,
+            config: Config::find_one(&self.config)?,
             qp: self.qp,
             frames: self.frames,
             hm_options: &self.hm_options,
@@ -136,7 +136,7 @@ pub struct Run {
     /// Options for sbatch, such as --sbatch="--partition=long --mem=4G"
     #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, requires = "slurm")]
     sbatch: Vec<String>,
-    /// Check the inputs and list the jobs, but encode nothing
+    /// Check the inputs, let HM check its options, and list the jobs, but encode nothing
     #[arg(long)]
     dry_run: bool,
     /// Options for HM's encoder
@@ -170,10 +170,10 @@ impl Run {
             sequence.bit_depth = self.raw.bit_depth.or(sequence.bit_depth);
             sequence.chroma = self.raw.chroma.or(sequence.chroma);
             replace(&mut sequence.configs, self.config.clone());
+            sequence.hm_options.extend_from_slice(&self.hm_options);
         }
         replace(&mut plan.transforms, self.transform);
         replace(&mut plan.qps, self.qp);
-        plan.hm_options.extend(self.hm_options);
         for options in &self.sbatch {
             plan.sbatch.extend(shlex::split(options).ok_or_else(|| {
                 WrongCall(format!("--sbatch {options:?} has a quote that is not closed"))

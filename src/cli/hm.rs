@@ -2,6 +2,7 @@
 
 use clap::{Args, Subcommand};
 use sklt_hm::{Application, Request};
+use sklt_lab::{codec, output};
 use std::ffi::OsString;
 use std::process::ExitCode;
 
@@ -28,6 +29,11 @@ impl Hm {
             Self::Encoder(options) => (Application::Encoder, options),
             Self::Decoder(options) => (Application::Decoder, options),
         };
+        if program == Application::Encoder {
+            for advice in codec::retired_options(&options) {
+                output::tell(format_args!("note: {advice}"));
+            }
+        }
         let asks_for_help = options.iter().any(|option| option == "--help");
         let status = sklt_hm::run(program, &in_hms_spelling(options), Request::default()).0;
         if asks_for_help { 0 } else { status }

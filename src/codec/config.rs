@@ -10,6 +10,8 @@ use std::path::PathBuf;
 
 /// The length of HM's random-access group of pictures.
 const GOP: f64 = 16.0;
+/// Today's test conditions take a multiple of this as the intra period.
+const INTRA_PERIOD_STEP: f64 = 32.0;
 const OF_2013: [&str; 3] = ["ra2013", "ldb2013", "ldp2013"];
 /// What HM's files have gained since, at the values that HM takes without them.
 const NOT_IN_2013: &str = "IntraQPOffset: 0\nLambdaFromQpEnable: 0\nTemporalFilter: 0\nReWriteParamSetsFlag: 0\nASR: 0\nMinSearchWindow: 8\nSearchRange: 64";
@@ -38,6 +40,38 @@ impl Config {
         }
     }
 
+    /// Finds the one configuration of an encode. HM's habit of several files gets its own advice.
+    pub fn find_one(texts: &[String]) -> Result<Self> {
+        let mut configs = texts.iter().map(|text| Self::find(text)).collect::<Result<Vec<_>>>()?;
+        if configs.len() == 1 {
+            return Ok(configs.remove(0));
+        }
+        configs.sort_by_key(|config| matches!(config, Self::File(_)));
+        let advice = match &configs[..] {
+            [first, further @ ..] if matches!(further.first(), Some(Self::File(_))) => {
+                let files: Vec<String> = further.iter().map(Self::shell_word).collect();
+                format!(
+                    "give further files as HM's options: --config {} -- -c {}",
+                    first.shell_word(),
+                    files.join(" -c ")
+                )
+            }
+            _ => "`sklt run` takes several".to_owned(),
+        };
+        Err(WrongCall(format!("an encode has one --config; {advice}")).into())
+    }
+
+    /// The name or the path as a user would type it.
+    pub fn shell_word(&self) -> String {
+        match self {
+            Self::Standard(name) => (*name).to_owned(),
+            Self::File(path) => {
+                let path = path.display().to_string();
+                shlex::try_quote(&path).map_or_else(|_| path.clone(), |word| word.into_owned())
+            }
+        }
+    }
+
     /// The user's own options: those of this file, if it is one, and then `arguments`.
     pub fn with(&self, arguments: &[String]) -> Result<Options> {
         let mut options = Options::default();
@@ -58,6 +92,10 @@ impl Config {
 }
 
 /// HM's own configuration for video of this format.
+///
+/// In random access, its intra period is the multiple of 16 that stored experiments may have, and
+/// `intra_period_of_today` overrides it. A job's identity covers overridden lines too, so this line
+/// has to stay as it is for those jobs to be found again.
 pub fn standard(name: &str, format: Format) -> Result<String> {
     if let Some(full) = name.strip_suffix("-rt") {
         return Ok(format!("{}{REAL_TIME}\n", standard(full, format)?));
@@ -103,6 +141,12 @@ pub fn deeper_profile(format: Format, coded_depth: u64) -> Option<&'static str> 
         (Chroma::Yuv420, ..=10, 11..) => Some("main-RExt"),
         _ => None,
     }
+}
+
+/// The multiple of 32 that is nearest to one second, if this configuration is today's random access.
+pub fn intra_period_of_today(name: &str, format: Format) -> Option<String> {
+    let steps = (format.rate.value().round() / INTRA_PERIOD_STEP).round().max(1.0);
+    (name.split('-').next() == Some("ra")).then(|| (steps * INTRA_PERIOD_STEP).to_string())
 }
 
 fn file(name: &str) -> Result<&'static str> {

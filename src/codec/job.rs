@@ -4,7 +4,7 @@ use super::attachment::Attachment;
 use super::child::{self, Order, path_option};
 use super::decode::Decoded;
 use super::files::{DECODER_LOG, ENCODER_LOG, STREAM};
-use super::options::Places;
+use super::places::Places;
 use super::{Settings, Survey};
 use crate::output;
 use anyhow::{Context, Result, anyhow, ensure};
@@ -19,6 +19,7 @@ use std::io::{BufRead, BufReader};
 use std::path::Path;
 
 const CONFIG: &str = "encoder.cfg";
+const RECONSTRUCTION: &str = "reconstruction.yuv";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
@@ -34,7 +35,7 @@ pub struct Job {
     arguments: Vec<String>,
     #[serde(default)]
     attachments: Vec<Attachment>,
-    /// Where the user's files give each option, for HM's complaints about it.
+    /// Where the user gave each option, for HM's complaints about it.
     #[serde(default)]
     places: Places,
     pictures: u64,
@@ -143,13 +144,42 @@ impl Job {
 
     /// Encodes the raw video `input` into `folder`, and returns the checked reconstruction.
     pub fn run(&self, input: &Path, folder: &Path) -> Result<Decoded> {
+        self.run_encoder(input, folder, &[])
+            .and_then(|()| self.verify(folder))
+            .map_err(|error| self.without_temporary_paths(error, folder))
+    }
+
+    /// Lets HM check the options. On an empty video it sets itself up, and then codes nothing.
+    pub fn check_options(&self) -> Result<()> {
+        // HM would append a line without figures to the user's summary files.
+        const NO_SUMMARIES: [&str; 2] = ["--SummaryOutFilename=", "--SummaryPicFilenameBase="];
+        let scratch =
+            tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")?;
+        self.run_encoder(Path::new("/dev/null"), scratch.path(), &NO_SUMMARIES)
+            .map_err(|error| self.without_temporary_paths(error, scratch.path()))
+    }
+
+    /// The job's folder is gone when the user reads a message, so a path into it would not help.
+    fn without_temporary_paths(&self, error: anyhow::Error, folder: &Path) -> anyhow::Error {
+        let (mut message, prefix) = (format!("{error:#}"), folder.join("").display().to_string());
+        if !message.contains(&prefix) {
+            return error;
+        }
+        for Attachment { option, .. } in &self.attachments {
+            let users_path = self.places.value(option).unwrap_or(option);
+            message = message.replace(&format!("{prefix}{option}"), users_path);
+        }
+        anyhow!(message.replace(&prefix, "the job's "))
+    }
+
+    fn run_encoder(&self, input: &Path, folder: &Path, last_arguments: &[&str]) -> Result<()> {
         ensure!(
             self.codec == CODEC_VERSION,
             "the job is for {}, and this is {CODEC_VERSION}; run the command again",
             self.codec
         );
         let [config, stream, reconstruction] =
-            [CONFIG, STREAM, "reconstruction.yuv"].map(|name| folder.join(name));
+            [CONFIG, STREAM, RECONSTRUCTION].map(|name| folder.join(name));
         fs::write(&config, &self.config).with_context(|| output::cannot_write(&config))?;
         let files =
             [("InputFile", input), ("BitstreamFile", &stream), ("ReconFile", &reconstruction)];
@@ -160,14 +190,20 @@ impl Job {
             .chain(self.arguments.iter().map(Into::into))
             .chain(attached.collect::<Result<Vec<_>>>()?)
             .chain(files.map(|(name, path)| path_option(name, path)))
+            .chain(last_arguments.iter().map(|&argument| argument.into()))
             .collect();
         let mut order = self.order.clone();
         order
             .log_lines
             .extend(super::machine::kind().map(|kind| (job_log::MACHINE.into(), kind.into())));
         child::run(&order, &options, &folder.join(ENCODER_LOG))
-            .map_err(|error| self.places.explain(error))?;
+            .map(drop)
+            .map_err(|error| self.places.explain(error))
+    }
 
+    /// Decodes the stream in `folder`, and compares that with the encoder's reconstruction.
+    fn verify(&self, folder: &Path) -> Result<Decoded> {
+        let [stream, reconstruction] = [STREAM, RECONSTRUCTION].map(|name| folder.join(name));
         // HM does not look whether the lines of its log were written.
         const ROOM: &str = "check that the disk has room";
         let coded = Self::result(folder).context(ROOM)?.frames;

@@ -10,6 +10,8 @@ mod job;
 mod level;
 mod machine;
 mod options;
+mod places;
+mod retired;
 mod settings;
 mod source;
 mod stream;
@@ -18,6 +20,7 @@ pub use config::Config;
 pub use decode::{decode, transform_calls};
 pub use files::{DECODER_LOG, ENCODER_LOG, ORIGINAL, PICTURE, STREAM};
 pub use job::Job;
+pub use places::retired_options;
 pub use settings::Settings;
 pub use source::{Source, Survey, name_of};
 
@@ -59,6 +62,9 @@ impl Encode<'_> {
         let raw = scratch.path().join("input.yuv");
         let survey = source.survey(self.frames, &[&settings], Some(&raw))?;
         source.warn();
+        for note in survey.unheeded(&settings, &name_of(self.input), &[self.qp])? {
+            output::tell(format_args!("note: {note}"));
+        }
         let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?.with_vui();
         let decoded = job.run(&raw, scratch.path());
         let log = scratch.path().join(ENCODER_LOG);

@@ -1,14 +1,18 @@
 //! HM's options as a user gives them: in configuration files and after `--`.
 
 use super::frame_lines;
+use super::places::{Place, Places};
 use crate::WrongCall;
-use anyhow::{Context, Result, anyhow, bail, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use sklt_bd_rate::internal::excerpt;
 use sklt_sequences::{Claim, Says};
 use std::path::{Path, PathBuf};
 
+pub const INTRA_PERIOD: &[&str] = &["IntraPeriod", "-ip"];
+const DEEPEST_NESTING: usize = 8;
+
 /// Options that sklt sets itself: their names, and what the user changes instead.
-const OWN: [(&[&str], &str); 8] = [
+const SET_BY_SKLT: [(&[&str], &str); 8] = [
     (&["InputFile", "i", "InputPathPrefix", "ipp"], "name the input as an argument"),
     (&["BitstreamFile", "b"], "use -o"),
     (
@@ -21,51 +25,6 @@ const OWN: [(&[&str], &str); 8] = [
     (&["SourceWidth", "wdt", "SourceHeight", "hgt"], "use --size"),
     (&["InputBitDepth", "InputBitDepthC", "InputChromaFormat"], "use --bit-depth and --chroma"),
 ];
-const DEEPEST_NESTING: usize = 8;
-
-/// Options of older versions of HM, and their names in HM 18.0.
-const RENAMED: [(&str, &str); 3] = [
-    ("CUTransquantBypassFlagValue", "CUTransquantBypassFlagForce"),
-    ("ConformanceMode", "ConformanceWindowMode"),
-    ("CroppingMode", "ConformanceWindowMode"),
-];
-
-/// Each option that a file gives, and its line there.
-#[derive(Clone, Debug, Default, serde::Serialize, serde::Deserialize)]
-pub struct Places(Vec<(String, String)>);
-
-impl Places {
-    /// HM reads a merged copy of the files, so its own messages cannot name the user's lines.
-    pub fn explain(&self, error: anyhow::Error) -> anyhow::Error {
-        let message = error.to_string();
-        let advice = |(name, place): &(String, String)| {
-            let new_name = RENAMED.iter().find(|(old, _)| old == name).map(|(_, new)| new);
-            if message.contains(&format!("Unknown option `{name}'")) {
-                Some(match new_name {
-                    Some(new) => {
-                        format!("{place}: HM 18.0 has retired the option {name}; write {new}")
-                    }
-                    None => format!(
-                        "{place}: HM 18.0 has no option {name}, which may be from another version; remove the line"
-                    ),
-                })
-            } else {
-                message.contains(&format!("option \"{name}\"")).then(|| {
-                    format!("{place}: HM 18.0 cannot read the value of {name}; correct it")
-                })
-            }
-        };
-        let mut lines: Vec<String> = self.0.iter().filter_map(advice).collect();
-        let is_explained = |line: &&str| {
-            self.0.iter().any(|(name, _)| line.contains(&format!("Unknown option `{name}'")))
-        };
-        if lines.is_empty() {
-            return error;
-        }
-        lines.extend(message.lines().filter(|line| !is_explained(line)).map(String::from));
-        anyhow!(lines.join("\n       "))
-    }
-}
 
 #[derive(Clone, Debug, Default)]
 pub struct Options {
@@ -79,7 +38,7 @@ pub struct Options {
 }
 
 fn advice_for(option: &str) -> Option<&'static str> {
-    OWN.iter().find(|(names, _)| names.contains(&option)).map(|(_, advice)| *advice)
+    SET_BY_SKLT.iter().find(|(names, _)| names.contains(&option)).map(|(_, advice)| *advice)
 }
 
 fn is_name(name: &str) -> bool {
@@ -89,9 +48,9 @@ fn is_name(name: &str) -> bool {
 /// What a line says of the video. HM takes 0 for "as the other depth" or "not given".
 fn says(name: &str, value: &str) -> Result<Option<Says>> {
     let kind: fn(u32) -> Says = match name {
-        "SourceWidth" => Says::Width,
-        "SourceHeight" => Says::Height,
-        "FrameRate" => Says::Rate,
+        "SourceWidth" | "wdt" => Says::Width,
+        "SourceHeight" | "hgt" => Says::Height,
+        "FrameRate" | "fr" => Says::Rate,
         "InputBitDepth" | "InputBitDepthC" => Says::BitDepth,
         "InputChromaFormat" => {
             return Ok(Some(Says::Chroma(value.parse().map_err(anyhow::Error::msg)?)));
@@ -117,7 +76,8 @@ impl Options {
         self.add_text(&text, path, depth).with_context(|| path.display().to_string())
     }
 
-    /// Files usually hold a QP, a frame count and file names. Those lines give way to sklt's own.
+    /// Files usually hold a QP, a frame count and file names. Those lines give way to sklt's
+    /// values, and `Places::unheeded` says so.
     pub fn add_text(&mut self, text: &str, file: &Path, depth: usize) -> Result<()> {
         let mut frames = Vec::new();
         for (index, line) in text.lines().enumerate() {
@@ -140,9 +100,7 @@ impl Options {
                     if frame_lines::is_picture(name) {
                         frames.push((number, self.list.len()));
                     }
-                    self.places
-                        .0
-                        .push((name.to_owned(), format!("{}, line {number}", file.display())));
+                    self.places.push(Place::line(name, value, file, number));
                     self.list.extend(
                         advice_for(name).is_none().then(|| (name.to_owned(), value.to_owned())),
                     );
@@ -182,9 +140,11 @@ impl Options {
                     bail!(wrong("give it a value without # or a line break"))
                 }
                 None if name == "c" => self.add_file(value.as_ref(), 0)?,
-                None => self
-                    .list
-                    .push((if is_long { name } else { argument }.to_owned(), value.to_owned())),
+                None => {
+                    let name = if is_long { name } else { argument.as_str() };
+                    self.places.push(Place::argument(name, value));
+                    self.list.push((name.to_owned(), value.to_owned()));
+                }
             }
         }
         Ok(())
@@ -205,6 +165,12 @@ impl Options {
                 .ok()
                 .with_context(|| format!("HM's {} is {value:?}; give a whole number", names[0]))
         })
+    }
+
+    /// Whether the options say how pictures are predicted, which a per-sequence file does not.
+    pub fn has_coding_structure(&self) -> bool {
+        self.get(&["GOPSize", "-g", "Frame1"]).is_some()
+            || self.number(INTRA_PERIOD, 0).is_ok_and(|period| period == 1)
     }
 
     pub fn is_on(&self, name: &str) -> bool {

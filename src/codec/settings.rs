@@ -1,7 +1,8 @@
 //! All HM options of an encode but its files and its QP, merged from their sources.
 
 use super::attachment::Attachment;
-use super::options::{Options, Places};
+use super::options::{INTRA_PERIOD, Options};
+use super::places::Places;
 use super::{Config, config};
 use anyhow::{Result, ensure};
 use sha2::{Digest, Sha256};
@@ -25,6 +26,8 @@ pub struct Settings {
     options: Options,
     /// How many of the options, from the first, are sklt's and not the user's.
     defaults: usize,
+    /// Whether the last of those corrects the intra period.
+    corrects_intra_period: bool,
 }
 
 impl Settings {
@@ -46,6 +49,7 @@ impl Settings {
             "".as_ref(),
             0,
         )?;
+        let mut corrects_intra_period = false;
         if let Config::Standard(name) = config {
             options.add_text(&config::standard(name, format)?, "".as_ref(), 0)?;
             let coded_depth = given
@@ -56,6 +60,13 @@ impl Settings {
             {
                 options.list.push(("Profile".into(), profile.into()));
             }
+            if let Some(period) = config::intra_period_of_today(name, format)
+                && given.get(INTRA_PERIOD).is_none()
+                && options.get(INTRA_PERIOD) != Some(period.as_str())
+            {
+                options.list.push(("IntraPeriod".into(), period));
+                corrects_intra_period = true;
+            }
         }
         let defaults = options.list.len();
         options.list.extend(given.list.iter().cloned());
@@ -65,13 +76,39 @@ impl Settings {
             options.get(&["Transform"]).is_none(),
             "HM's Transform option is for `sklt hm`; here, use --transform"
         );
+        ensure!(
+            options.has_coding_structure(),
+            "{0}: it has no GOPSize and no Frame lines, so it is no whole configuration; give a per-sequence file or any other addition after a configuration, as in --config ai -- -c {0}",
+            config.shell_word()
+        );
         for (name, reason) in REFUSED {
             ensure!(!options.is_on(name), "{name} is on, and {reason}");
         }
         let attachments = Attachment::read_all(&mut options)?;
-        let settings = Self { config: config.name(), format, attachments, options, defaults };
+        let settings = Self {
+            config: config.name(),
+            format,
+            attachments,
+            options,
+            defaults,
+            corrects_intra_period,
+        };
         ensure!(settings.step()? > 0, "TemporalSubsampleRatio is 0; make it 1 or more");
         Ok(settings)
+    }
+
+    /// Returns the settings under which a folder may hold these encodes with another intra period,
+    /// and a description of the difference.
+    pub fn with_former_intra_period(&self) -> Option<(Self, String)> {
+        let mut former = self.corrects_intra_period.then(|| self.clone())?;
+        former.defaults -= 1;
+        former.corrects_intra_period = false;
+        let (_, today) = former.options.list.remove(former.defaults);
+        let difference = format!(
+            "the intra period is now {today}, as in the common test conditions, and the folder's jobs have {}",
+            former.options.get(INTRA_PERIOD)?
+        );
+        Some((former, difference))
     }
 
     pub fn places(&self) -> Places {

@@ -1,8 +1,8 @@
 //! An input video: how much of it HM will read, what that part holds, and its copy as raw YUV.
 
-use super::Settings;
+use super::{Config, Settings};
 use crate::{interrupt, output};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, anyhow, ensure};
 use sha2::{Digest, Sha256};
 use sklt_sequences::{Claim, Error, Format, Hints, Reader};
 use std::collections::BTreeMap;
@@ -38,9 +38,27 @@ fn end(settings: &Settings, frames: Option<u64>) -> Result<u64> {
     Ok(frames.unwrap_or(u64::MAX).saturating_add(settings.skip()?))
 }
 
+/// Returns advice if a per-sequence file lies beside the video, and the video opens with it.
+fn per_sequence_advice(video: &Path, hints: Hints) -> Option<String> {
+    let file = video.with_extension("cfg");
+    let file = (video.is_file() && file.is_file()).then_some(Config::File(file))?;
+    let claims: Vec<Claim> = file.with(&[]).ok()?.claims().collect();
+    Reader::open(video, hints, &claims).ok()?;
+    Some(format!(
+        "{0} describes this video; give it after a configuration, as in --config ai -- -c {0}",
+        file.shell_word()
+    ))
+}
+
 impl Source {
     pub fn open(path: &Path, hints: Hints, claims: &[Claim]) -> Result<Self> {
-        Ok(Self(Reader::open(path, hints, claims)?))
+        Reader::open(path, hints, claims).map(Self).map_err(|error| {
+            let error = anyhow::Error::from(error);
+            match claims.is_empty().then(|| per_sequence_advice(path, hints)).flatten() {
+                Some(advice) => anyhow!("{error:#}\n       {advice}"),
+                None => error,
+            }
+        })
     }
 
     pub fn format(&self) -> Format {
@@ -124,6 +142,11 @@ impl Survey {
     /// HM's `FramesToBeEncoded`.
     pub fn frames(&self, settings: &Settings) -> Result<u64> {
         Ok(self.wanted.unwrap_or(self.available - settings.skip()?))
+    }
+
+    /// Describes the user's options that these encodes of `video` will not follow.
+    pub fn unheeded(&self, settings: &Settings, video: &str, qps: &[i32]) -> Result<Vec<String>> {
+        Ok(settings.places().unheeded(video, self.frames(settings)?, self.wanted.is_none(), qps))
     }
 
     /// The digest of the frames that this encode reads.

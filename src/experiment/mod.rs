@@ -52,8 +52,9 @@ impl Run<'_> {
         let schedule = Schedule::new(plan, self.out, spool.as_ref().map(|spool| spool.path()))?;
         warn_of_few_qps(&schedule);
         let folder = Folder::lock(self.out)?;
-        folder.record(&schedule)?;
         let missing = schedule.missing(self.out);
+        self.tell_notes(&schedule, &missing);
+        folder.record(&schedule)?;
         let kernels = sklt_transform::Level::active()?.name();
         output::tell(format_args!(
             "{} jobs: {} done, {} to encode ({kernels} kernels)",
@@ -80,10 +81,18 @@ impl Run<'_> {
         Ok(())
     }
 
+    fn tell_notes(&self, schedule: &Schedule, missing: &[&schedule::Task]) {
+        for note in schedule.notes(self.out, missing) {
+            output::tell(format_args!("note: {note}"));
+        }
+    }
+
     fn list(&self, plan: &Plan) -> Result<()> {
         let schedule = Schedule::new(plan, self.out, None)?;
         warn_of_few_qps(&schedule);
         let missing = schedule.missing(self.out);
+        self.tell_notes(&schedule, &missing);
+        schedule.check_options(&missing)?;
         let line = |task: &schedule::Task| {
             let state = if missing.iter().any(|other| other.job.id == task.job.id) {
                 "to do"

@@ -36,6 +36,9 @@ pub struct Sequence {
     pub frames: Option<u64>,
     #[serde(default)]
     pub configs: Vec<String>,
+    /// These follow the plan's options, and so override them.
+    #[serde(default)]
+    pub hm_options: Vec<String>,
     #[serde(default, deserialize_with = "parsed")]
     pub size: Option<Size>,
     #[serde(default, deserialize_with = "parsed")]
@@ -112,7 +115,8 @@ impl Plan {
             sequence.file = folder.join(&sequence.file);
             sequence.configs.iter_mut().for_each(beside);
         }
-        for option in &mut plan.hm_options {
+        let of_sequences = plan.sequences.iter_mut().flat_map(|sequence| &mut sequence.hm_options);
+        for option in plan.hm_options.iter_mut().chain(of_sequences) {
             let start = if option.starts_with('-') {
                 option.find('=').map_or(option.len(), |at| at + 1)
             } else {

@@ -4,7 +4,7 @@ use super::layout::job_folder;
 use super::manifest::{Manifest, Row, Runs};
 use super::{Plan, Sequence};
 use crate::codec::{Config, Job, Settings, Source, Survey, name_of};
-use crate::{WrongCall, open_sets};
+use crate::{WrongCall, interrupt, open_sets};
 use anyhow::{Result, bail, ensure};
 use rayon::prelude::*;
 use sklt_sequences::Claim;
@@ -22,11 +22,21 @@ pub struct Schedule {
     pub rows: Vec<Row>,
     /// The anchor first.
     pub sets: Vec<Set>,
+    /// Describes the user's options that the jobs will not follow.
+    unheeded: Vec<String>,
 }
 
 pub struct Task {
     pub job: Job,
     pub input: usize,
+    former: Option<FormerJob>,
+}
+
+/// The same encode with the intra period that an older folder may have.
+struct FormerJob {
+    id: String,
+    /// Tells the user why that job is not used.
+    note: String,
 }
 
 pub struct Input {
@@ -39,9 +49,36 @@ pub struct Input {
     spooled: Option<PathBuf>,
 }
 
+impl Task {
+    fn new(
+        sequence: &str,
+        input: usize,
+        settings: &Settings,
+        survey: &Survey,
+        set: &Set,
+        qp: i32,
+    ) -> Result<Self> {
+        let former = match settings.with_former_intra_period() {
+            Some((former, difference)) => Some(FormerJob {
+                id: Job::new(sequence, &former, survey, set, qp)?.id,
+                note: format!(
+                    "{sequence} in {} is encoded again, because {difference}",
+                    settings.config
+                ),
+            }),
+            None => None,
+        };
+        Ok(Self { job: Job::new(sequence, settings, survey, set, qp)?, input, former })
+    }
+}
+
 impl Input {
     fn read(sequence: &Sequence, plan: &Plan, spool: Option<&Path>) -> Result<Self> {
-        let sequence = Sequence { frames: sequence.frames.or(plan.frames), ..sequence.clone() };
+        let sequence = Sequence {
+            frames: sequence.frames.or(plan.frames),
+            hm_options: [&plan.hm_options[..], &sequence.hm_options[..]].concat(),
+            ..sequence.clone()
+        };
         ensure!(sequence.frames != Some(0), "frames is 0; ask for 1 or more");
         let names = or_default(
             if sequence.configs.is_empty() { &plan.configs } else { &sequence.configs },
@@ -53,7 +90,7 @@ impl Input {
         );
         let given = configs
             .iter()
-            .map(|config| config.with(&plan.hm_options))
+            .map(|config| config.with(&sequence.hm_options))
             .collect::<Result<Vec<_>>>()?;
         let claims: Vec<Claim> = given.iter().flat_map(|options| options.claims()).collect();
         let mut source = Source::open(&sequence.file, sequence.hints(), &claims)?;
@@ -116,6 +153,18 @@ fn all_or_faults<T>(results: Vec<Result<T>>, faults: &mut Vec<anyhow::Error>) ->
         .collect()
 }
 
+/// Fails with all faults at once, if there are any.
+fn refuse(mut faults: Vec<anyhow::Error>) -> Result<()> {
+    let messages =
+        crate::distinct(&Vec::from_iter(faults.iter().map(|fault| format!("{fault:#}"))));
+    ensure!(
+        messages.len() <= 1,
+        "nothing was encoded, because of these faults:\n  {}",
+        messages.join("\n  ")
+    );
+    faults.pop().map_or(Ok(()), Err)
+}
+
 fn sets(plan: &Plan, out: &Path, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
     let names =
         [vec!["hevc".to_owned()], or_default(&plan.transforms, &GROUPS.map(String::from))].concat();
@@ -132,7 +181,7 @@ fn sets(plan: &Plan, out: &Path, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
     }
     // A folder that cannot be read is reported when the run is recorded in it.
     let stored = Manifest::read(out).unwrap_or_else(|_| Manifest::empty());
-    sets.into_iter().map(|set| stored.as_stored(set)).collect()
+    sets.into_iter().map(|set| stored.spelling_of(set)).collect()
 }
 
 /// The plan's names, or the files'; with their folders where two would be the same.
@@ -179,22 +228,12 @@ impl Schedule {
             })
         };
         let inputs = all_or_faults(plan.sequences.par_iter().map(read).collect(), &mut faults);
-        if faults.len() > 1 {
-            let messages = or_default(
-                &faults.iter().map(|fault| format!("{fault:#}")).collect::<Vec<_>>(),
-                &[],
-            );
-            ensure!(
-                messages.len() == 1,
-                "nothing was encoded, because of these faults:\n  {}",
-                messages.join("\n  ")
-            );
-        }
-        faults.pop().map_or(Ok(()), Err)?;
+        refuse(faults)?;
 
-        let (mut tasks, mut rows) = (Vec::new(), Vec::new());
+        let (mut tasks, mut rows, mut unheeded) = (Vec::new(), Vec::new(), Vec::new());
         for (index, (input, name)) in inputs.iter().zip(names).enumerate() {
             for settings in &input.settings {
+                unheeded.extend(input.survey.unheeded(settings, &name, &qps)?);
                 let mut row = Row {
                     sequence: name.clone(),
                     config: settings.config.clone(),
@@ -214,23 +253,23 @@ impl Schedule {
                     ),
                     source: input.sequence.source.clone(),
                     input_sha256: input.survey.digest(settings)?.to_owned(),
-                    hm_options: plan.hm_options.clone(),
+                    hm_options: input.sequence.hm_options.clone(),
                     options_sha256: Some(settings.users_digest()),
                     doubt: input.doubt.clone(),
                     codec: sklt_hm::CODEC_VERSION.to_owned(),
                     runs: Vec::new(),
                 };
                 for set in &sets {
-                    let jobs: Vec<Job> = qps
+                    let curve: Vec<Task> = qps
                         .iter()
-                        .map(|&qp| Job::new(&name, settings, &input.survey, set, qp))
+                        .map(|&qp| Task::new(&name, index, settings, &input.survey, set, qp))
                         .collect::<Result<_>>()?;
-                    row.setup.clone_from(&jobs[0].setup);
+                    row.setup.clone_from(&curve[0].job.setup);
                     row.runs.push(Runs {
                         set: set.name().to_owned(),
-                        jobs: jobs.iter().map(|job| job.id.clone()).collect(),
+                        jobs: curve.iter().map(|task| task.job.id.clone()).collect(),
                     });
-                    tasks.extend(jobs.into_iter().map(|job| Task { job, input: index }));
+                    tasks.extend(curve);
                 }
                 rows.push(row);
             }
@@ -239,7 +278,40 @@ impl Schedule {
         let mut seen = HashSet::new();
         tasks.retain(|task| seen.insert(task.job.id.clone()));
         tasks.sort_by_key(|task| std::cmp::Reverse(task.job.effort));
-        Ok(Self { inputs, tasks, rows, sets })
+        Ok(Self { inputs, tasks, rows, sets, unheeded })
+    }
+
+    /// Returns what the user should know before the `missing` jobs are encoded into `out`.
+    pub fn notes(&self, out: &Path, missing: &[&Task]) -> Vec<String> {
+        let repeated = missing
+            .iter()
+            .filter_map(|task| task.former.as_ref())
+            .filter(|former| job_folder(out, &former.id).is_dir())
+            .map(|former| &former.note);
+        crate::distinct(&Vec::from_iter(self.unheeded.iter().chain(repeated).cloned()))
+    }
+
+    /// Lets HM check the options of the `missing` jobs. What it accepts depends on the QP and on the
+    /// set, but not on the two together, so each row is tried once with each QP and once with each set.
+    pub fn check_options(&self, missing: &[&Task]) -> Result<()> {
+        let mut tried: HashSet<&String> = HashSet::new();
+        for row in &self.rows {
+            tried.extend(&row.runs[0].jobs);
+            tried.extend(row.runs.iter().map(|runs| &runs.jobs[0]));
+        }
+        let mut faults: Vec<(&str, String)> = missing
+            .par_iter()
+            .filter(|task| tried.contains(&task.job.id))
+            .filter_map(|task| {
+                let fault = task.job.check_options().err()?;
+                Some((task.job.label.as_str(), format!("{fault:#}")))
+            })
+            .collect();
+        interrupt::check()?;
+        // A bad option fails many jobs alike, and the first of them stands for all.
+        let mut seen = HashSet::new();
+        faults.retain(|(_, fault)| seen.insert(fault.clone()));
+        refuse(faults.iter().map(|(job, fault)| anyhow::anyhow!("{job}: {fault}")).collect())
     }
 
     pub fn missing(&self, out: &Path) -> Vec<&Task> {

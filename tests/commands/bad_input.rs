@@ -35,7 +35,7 @@ fn failures_end_with_status_1_and_leave_an_earlier_output_alone() {
         ("sklt encode clip.y4m -o out.bin --frames 4", "use --frames 3 or fewer"),
         ("ulimit -v 150000; sklt encode huge.y4m -o out.bin", "the limits are"),
         ("ulimit -v 150000; sklt encode large.y4m -o out.bin", "frame 1 is cut off"),
-        ("sklt encode clip.y4m -o out.bin -- --NoSuchOption=1", "Unknown option `NoSuchOption'"),
+        ("sklt encode clip.y4m -o out.bin -- --NoSuchOption=1", "has no option NoSuchOption"),
         ("sklt encode clip.y4m -o out.bin -- --InternalBitDepth=16", "HM says"),
         ("sklt encode clip.y4m -o out.bin -- --FieldCoding=1", "progressive"),
         ("sklt encode clip.y4m -o ./clip.y4m", "would overwrite the input"),

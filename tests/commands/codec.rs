@@ -150,9 +150,9 @@ fn the_bitrate_uses_the_true_frame_rate_and_the_intra_period_follows_it() {
     for (rate, period) in [
         (Ratio(30, 1), 32),
         (Ratio(30000, 1001), 32),
-        (Ratio(20, 1), 16),
+        (Ratio(20, 1), 32),
         (Ratio(24, 1), 32),
-        (Ratio(50, 1), 48),
+        (Ratio(50, 1), 64),
         (Ratio(60, 1), 64),
         (Ratio(100, 1), 96),
     ] {

@@ -43,12 +43,11 @@ impl Set {
         Ok(set)
     }
 
-    /// Returns `stored` in the place of this set, if the two differ only in how an earlier release
-    /// spelled the suffixes or packed the transforms. Both enter a job's identity, so only then are the stored jobs found.
+    /// The same set under the name of `stored`, if that is this set in an older spelling of its
+    /// suffixes. The name is part of a job's identity, so only then are the stored jobs found.
     #[doc(hidden)]
-    pub fn as_stored(&self, stored: Self) -> Option<Self> {
-        let has_same_name = canonical_name(&stored.name) == canonical_name(&self.name);
-        (has_same_name && self.has_same_transforms(&stored))
-            .then(|| Self { labels: self.labels.clone(), ..stored })
+    pub fn spelled_as(&self, stored: &Self) -> Option<Self> {
+        (canonical_name(&stored.name) == self.name && self.has_same_transforms(stored))
+            .then(|| Self { name: stored.name.clone(), ..self.clone() })
     }
 }

@@ -28,7 +28,7 @@ impl Entry {
             }
             _ => self.unpruned(slot, settings, half)?,
         };
-        settings.keep.map_or(Ok(whole.clone()), |kept| whole.pruned(kept))
+        whole.pruned(settings.keep.unwrap_or(slot.size()))
     }
 
     fn unpruned(
