@@ -10,6 +10,7 @@ pub mod experiment;
 pub mod image;
 pub mod interrupt;
 pub mod output;
+mod scratch;
 pub mod transforms;
 
 /// A fault in the command line itself, which ends with status 2.

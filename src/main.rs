@@ -23,6 +23,7 @@ fn shortened(line: &str) -> String {
 }
 
 fn main() -> ExitCode {
+    sklt_hm::survive_file_size_limit();
     cli::Command::parse().run().unwrap_or_else(|error| {
         let lines: Vec<String> = format!("{error:#}").lines().map(shortened).collect();
         output::tell(format_args!("error: {}", lines.join("\n")));

@@ -1,17 +1,27 @@
 //! Files that appear whole or not at all, and progress on standard error.
 
+use crate::scratch::{self, Scratch};
 use anyhow::{Context, Result, ensure};
 use indicatif::{ProgressBar, ProgressStyle};
-use std::fs::{self, File, Permissions};
+use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
-use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
-use tempfile::TempDir;
 
+/// Ends a message about a failed write, if a file size limit may be its cause.
+fn size_limit_advice() -> String {
+    sklt_hm::file_size_limit().map_or_else(String::new, |bytes| {
+        format!("; the file size limit of {bytes} bytes (ulimit -f) may be too low")
+    })
+}
+
+/// A temporary file's name would tell the user nothing, so the message names the folder around it.
 pub fn cannot_write(path: &Path) -> String {
+    let (place, what) = scratch::folder_around(path)
+        .map_or((path, "it"), |folder| (folder, "temporary files there"));
     format!(
-        "{}: cannot write it; check that the folder exists, is writable and has room",
-        path.display()
+        "{}: cannot write {what}; check that the folder exists, is writable and has room{}",
+        place.display(),
+        size_limit_advice()
     )
 }
 
@@ -64,16 +74,13 @@ fn folder_of(path: &Path) -> io::Result<PathBuf> {
 }
 
 /// A temporary folder on the disk that `output` goes to, which is where there is room.
-pub fn scratch_beside(output: &Path) -> Result<TempDir> {
-    folder_of(output).and_then(|folder| scratch_in(&folder)).with_context(|| cannot_write(output))
-}
-
-/// A temporary folder with the usual permissions, so that it can be renamed into place.
-pub fn scratch_in(folder: &Path) -> io::Result<TempDir> {
-    tempfile::Builder::new()
-        .prefix(".sklt-")
-        .permissions(Permissions::from_mode(0o777))
-        .tempdir_in(folder)
+/// It first removes those that killed commands left there.
+pub fn scratch_beside(output: &Path) -> Result<Scratch> {
+    let create = |folder: PathBuf| {
+        scratch::remove_abandoned(&folder);
+        Scratch::new(&folder)
+    };
+    folder_of(output).and_then(create).with_context(|| cannot_write(output))
 }
 
 /// Writes under a temporary name, then renames.
@@ -82,15 +89,12 @@ pub fn write_with(path: &Path, fill: impl FnOnce(&mut dyn Write) -> Result<()>) 
         if is_device(path) {
             return fill(&mut File::options().write(true).open(path)?);
         }
-        let mut builder = tempfile::Builder::new();
-        let file = builder
-            .prefix(".sklt-")
-            .permissions(Permissions::from_mode(0o666))
-            .tempfile_in(folder_of(path)?)?;
-        let mut writer = BufWriter::new(file.as_file());
+        let scratch = Scratch::new(&folder_of(path)?)?;
+        let unfinished = scratch.path().join("unfinished");
+        let mut writer = BufWriter::new(File::create(&unfinished)?);
         fill(&mut writer)?;
         writer.into_inner().map_err(io::IntoInnerError::into_error)?.sync_all()?;
-        file.persist(resolve(path)?)?;
+        fs::rename(unfinished, resolve(path)?)?;
         Ok(())
     };
     write().with_context(|| cannot_write(path))
@@ -111,14 +115,17 @@ pub fn create_folder(path: &Path) -> Result<()> {
 /// Creates a folder and tries a write in it, before the work whose results go there.
 pub fn prepare_folder(path: &Path) -> Result<()> {
     create_folder(path)?;
-    scratch_in(path).map(drop).with_context(|| cannot_write(path))
+    scratch::remove_abandoned(path);
+    scratch::folder_in(path).map(drop).with_context(|| cannot_write(path))
 }
 
 /// Prints a result. A reader that has seen enough, such as `head`, is no failure.
 pub fn print(text: &str) -> Result<()> {
     match io::stdout().write_all(text.as_bytes()).and_then(|()| io::stdout().flush()) {
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
-        other => other.context("cannot write to standard output"),
+        other => {
+            other.with_context(|| format!("cannot write to standard output{}", size_limit_advice()))
+        }
     }
 }
 

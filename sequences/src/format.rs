@@ -2,10 +2,7 @@
 
 use std::{fmt, str::FromStr};
 
-/// The limits of HEVC's highest level: luma samples in a picture, and in a row or column.
-const LARGEST_PICTURE: u64 = 35_651_584;
-const LONGEST_SIDE: u32 = 16_888;
-const FASTEST_RATE: f64 = 100_000.0;
+pub(crate) const FASTEST_RATE: f64 = 100_000.0;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
@@ -85,44 +82,6 @@ impl Format {
 
     pub fn frame_bytes(&self) -> u64 {
         (self.size.area() + 2 * self.chroma_size().area()) * self.bytes_per_sample() as u64
-    }
-
-    /// Why HEVC cannot code this format, if it cannot.
-    pub(crate) fn check(&self) -> Result<(), String> {
-        let Size { width, height } = self.size;
-        if self.size.area() == 0
-            || self.size.area() > LARGEST_PICTURE
-            || width.max(height) > LONGEST_SIDE
-        {
-            return Err(format!(
-                "its size is {}, and the limits are 1 to {LONGEST_SIDE} samples per side and {LARGEST_PICTURE} per picture; check the header, or scale the video down",
-                self.size
-            ));
-        }
-        let halved =
-            [matches!(self.chroma, Chroma::Yuv420 | Chroma::Yuv422), self.chroma == Chroma::Yuv420];
-        if halved[0] && width % 2 == 1 || halved[1] && height % 2 == 1 {
-            return Err(format!(
-                "HEVC cannot code the odd size {} in {}; crop it: ffmpeg -i IN -vf crop={}:{}:0:0 OUT.y4m",
-                self.size,
-                self.chroma,
-                width & !1,
-                height & !1
-            ));
-        }
-        if !(8..=12).contains(&self.bit_depth) {
-            return Err(format!(
-                "it has {} bits a sample, and sklt takes 8 to 12; convert it: ffmpeg -i IN -pix_fmt yuv420p12le -strict -1 OUT.y4m",
-                self.bit_depth
-            ));
-        }
-        if !(f64::MIN_POSITIVE..=FASTEST_RATE).contains(&self.rate.value()) {
-            return Err(format!(
-                "its frame rate is {}; it must be above 0 and at most {FASTEST_RATE}",
-                self.rate
-            ));
-        }
-        Ok(())
     }
 }
 

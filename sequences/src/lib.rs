@@ -5,8 +5,10 @@
 
 #![doc(hidden)]
 
+mod ffmpeg;
 mod format;
 mod hints;
+mod limits;
 mod name;
 mod pixel_format;
 pub mod preview;

@@ -15,6 +15,8 @@ pub struct Name {
     /// Whether the usual default would be a guess.
     pub depth_is_open: bool,
     pub chroma_is_open: bool,
+    /// The word that gives a layout which sklt does not read.
+    pub other_layout: Option<String>,
 }
 
 /// `50`, `59.94`, or an NTSC rate that has lost its point, such as `5994`.
@@ -38,7 +40,7 @@ fn agreed<T: PartialEq + Copy>(values: &[T]) -> Option<T> {
 }
 
 impl Name {
-    pub fn read(file_name: &str) -> Result<Self, String> {
+    pub fn read(file_name: &str) -> Self {
         let lower = file_name.to_ascii_lowercase();
         let (stem, ending) = lower.rsplit_once('.').unwrap_or((&lower, ""));
         // `29_97` is one number, of which neither half is the rate.
@@ -47,11 +49,6 @@ impl Name {
             .fold(stem.to_owned(), |stem, split| stem.replace(split, &split.replace('_', ".")));
         let words: Vec<&str> = stem.split(['_', '-', ' ']).collect();
         let has = |known: &[&str]| words.iter().chain([&ending]).any(|word| known.contains(word));
-        if let Some(layout) = pixel_format::other_layout(&lower) {
-            return Err(format!(
-                "its name says {layout}, so its samples are not planar YUV in little-endian words; convert it: ffmpeg -f rawvideo -pix_fmt {layout} -s WxH -i IN -pix_fmt yuv420p OUT.y4m"
-            ));
-        }
         let (mut sizes, mut rates, mut depths, mut chromas) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let (mut follows_size, mut bare_rate, mut may_be_depth) = (false, None::<Ratio>, false);
@@ -101,10 +98,11 @@ impl Name {
             bit_depth: agreed(&depths),
             chroma: agreed(&chromas),
         };
-        Ok(Self {
+        Self {
             hints,
             depth_is_open: may_be_depth || !depths.is_empty() || has(&DEEP),
             chroma_is_open: !chromas.is_empty() || has(&NO_LAYOUT),
-        })
+            other_layout: pixel_format::other_layout(&lower).map(str::to_owned),
+        }
     }
 }

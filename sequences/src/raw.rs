@@ -1,7 +1,7 @@
 //! A video's format, from what the user says and from the name of a raw file.
 
 use crate::name::Name;
-use crate::{Chroma, Format, Hints, Ratio, Size};
+use crate::{Chroma, Format, Hints, Ratio, Size, ffmpeg};
 
 /// A line of an HM configuration file that describes the video.
 #[derive(Clone, Debug)]
@@ -43,8 +43,14 @@ impl Hints {
         file_name: &str,
         claims: &[Claim],
     ) -> Result<(Format, String), String> {
-        let name = Name::read(file_name)?;
+        let name = Name::read(file_name);
         let known = self.or(name.hints).or(Self::claimed(claims));
+        if let Some(layout) = &name.other_layout {
+            let advice = ffmpeg::advice("convert it to Y4M", ffmpeg::from_layout(layout, known));
+            return Err(format!(
+                "its name says {layout}, and sklt reads only planes of Y, U and V in this order, as 4:0:0, 4:2:0, 4:2:2 or 4:4:4 in little-endian words; {advice}"
+            ));
+        }
         let missing = |what: &str, flag: &str| {
             format!(
                 "it has no Y4M header, and its {what} is unknown; for raw YUV give {flag} or HM's per-sequence file with `-- -c FILE.cfg`, or name it like Clip_416x240_50_8bit_420.yuv"

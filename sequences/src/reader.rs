@@ -1,6 +1,6 @@
 //! Reads a video frame by frame, from a file or from standard input.
 
-use crate::{Claim, Format, Hints, y4m};
+use crate::{Chroma, Claim, Format, Hints, ffmpeg, limits, y4m};
 use std::fs::File;
 use std::io::{self, BufRead, BufReader, Cursor, Read};
 use std::path::Path;
@@ -85,7 +85,7 @@ impl Reader {
             hints.raw_format(&path.file_name().unwrap_or_default().to_string_lossy(), claims)?
         };
         claims.iter().try_for_each(|claim| claim.check(format))?;
-        format.check()?;
+        limits::check(&format, is_y4m)?;
         if let Some(length) = length.filter(|length| !is_y4m && length % format.frame_bytes() != 0)
         {
             return Err(format!(
@@ -107,6 +107,11 @@ impl Reader {
 
     pub fn format(&self) -> Format {
         self.format
+    }
+
+    /// Whether the file says where its chroma samples lie. Only Y4M of 8-bit 4:2:0 does.
+    pub fn states_siting(&self) -> bool {
+        self.is_y4m && (self.format.chroma, self.format.bit_depth) == (Chroma::Yuv420, 8)
     }
 
     /// The format in words, with where each value came from.
@@ -210,11 +215,17 @@ fn refuse_other_kinds(path: &Path, start: &[u8]) -> Result<(), String> {
         [0x1a, 0x45, 0xdf, 0xa3, ..] => "a Matroska or WebM file",
         [b'R', b'I', b'F', b'F', _, _, _, _, b'A', b'V', b'I', ..] => "an AVI file",
         _ if COMPRESSED.contains(&ending.as_str()) => "compressed video",
-        _ if ending == "y4m" => "not Y4M, since it does not start with YUV4MPEG2",
+        _ if ending == "y4m" => return Err("it is not Y4M, since it does not start with YUV4MPEG2; get the file again, or if it is raw YUV, give it the ending .yuv".into()),
         _ => return Ok(()),
     };
-    let quoted = path.display().to_string().replace('\'', r"'\''");
+    // ffmpeg would decode the stream of a set that is not standard to wrong pictures.
+    let first_choice = if ["265", "hevc", "bin"].contains(&ending.as_str()) {
+        "if sklt made it, use `sklt decode`, and otherwise "
+    } else {
+        ""
+    };
     Err(format!(
-        "it is {kind}, and sklt reads Y4M and raw YUV; convert it: ffmpeg -i '{quoted}' -pix_fmt yuv420p OUT.y4m"
+        "it is {kind}, and sklt reads Y4M and raw YUV; {first_choice}convert it to 8-bit 4:2:0: {}",
+        ffmpeg::decompress(path)
     ))
 }

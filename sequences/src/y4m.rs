@@ -1,6 +1,6 @@
 //! The header line of a Y4M file.
 
-use crate::{Chroma, Format, Range, Ratio, Siting, Size};
+use crate::{Chroma, Format, Range, Ratio, Siting, Size, ffmpeg};
 
 pub const MAGIC: &[u8] = b"YUV4MPEG2";
 pub const FRAME_MARKER: &[u8] = b"FRAME\n";
@@ -39,11 +39,6 @@ pub fn parse(tags: &str, fallback_rate: Option<Ratio>) -> Result<Format, String>
         Some(rate) => rate.parse().map_err(|error| format!("in its header, {error}"))?,
         None => fallback_rate.ok_or("its header has no frame rate; give one with --rate")?,
     };
-    if let Some(order @ ("t" | "b" | "m")) = find("I") {
-        return Err(format!(
-            "it is interlaced (I{order}), and sklt codes progressive video; deinterlace it: ffmpeg -i IN -vf yadif OUT.y4m"
-        ));
-    }
     let mut format = Format::new(size, rate);
     format.aspect = find("A").and_then(|aspect| aspect.parse().ok()).unwrap_or(Ratio(0, 0));
     format.range = match find("XCOLORRANGE=") {
@@ -53,8 +48,19 @@ pub fn parse(tags: &str, fallback_rate: Option<Ratio>) -> Result<Format, String>
     };
     // Old tools name the colour space only in their own tag.
     if let Some(colour) = find("C").or_else(|| find("XYSCSS=")) {
-        (format.chroma, format.bit_depth, format.siting) = colour_space(&colour.to_ascii_lowercase())
-            .ok_or_else(|| format!("HEVC cannot code its colour space, {colour}; convert it: ffmpeg -i IN -pix_fmt yuv420p OUT.y4m"))?;
+        (format.chroma, format.bit_depth, format.siting) =
+            colour_space(&colour.to_ascii_lowercase()).ok_or_else(|| {
+                let advice = ffmpeg::advice("convert it", ffmpeg::from_colour_space(colour));
+                format!("HEVC cannot code its colour space, {colour}; {advice}")
+            })?;
+    }
+    if let Some(order @ ("t" | "b" | "m")) = find("I") {
+        // ffmpeg refuses a file that mixes interlaced and progressive frames.
+        let advice =
+            ffmpeg::advice("deinterlace it", ffmpeg::deinterlace(&format).filter(|_| order != "m"));
+        return Err(format!(
+            "it is interlaced (I{order}), and sklt codes progressive video; {advice}"
+        ));
     }
     Ok(format)
 }

@@ -127,7 +127,7 @@ fn bad_video_is_refused_by_name() {
         (
             "a.y4m",
             b"\0\0\0\x18ftypisom".to_vec(),
-            "MP4 or QuickTime file, and sklt reads Y4M and raw YUV; convert it: ffmpeg -i",
+            "MP4 or QuickTime file, and sklt reads Y4M and raw YUV; convert it to 8-bit 4:2:0: ffmpeg -i",
         ),
         ("a_8x4_25.yuv", vec![0; 50], "no whole number of frames"),
         ("a_8x4_25_10bit.yuv", vec![9; 96], "do not fit 10 bits"),
@@ -178,6 +178,40 @@ fn a_pixel_format_in_the_name_is_understood_or_refused() {
         "bayer_rggb8",
         "yuv420sp",
     ] {
-        assert!(with(name).unwrap_err().to_string().contains("not planar"), "{name}");
+        assert!(
+            with(name).unwrap_err().to_string().contains("reads only planes of Y, U and V"),
+            "{name}"
+        );
+    }
+}
+
+/// `ci/check advice` runs the lines.
+#[test]
+fn an_ffmpeg_line_has_the_videos_format_and_is_left_out_where_it_would_fail() {
+    let refusal = |name: &str, bytes: &[u8]| read(name, bytes).unwrap_err().to_string();
+    for (name, line) in [
+        (
+            "harbour-YV16-12x6-59.94fps.raw",
+            "yuv422p -s 12x6 -framerate 60000:1001 -i IN -vf swapuv",
+        ),
+        ("webcam.yuy2", "yuyv422 -s WxH -framerate RATE -i IN -pix_fmt yuv422p"),
+        ("a_8x4_50_p010.yuv", "p010le -s 8x4 -framerate 50:1 -i IN -pix_fmt yuv420p10le"),
+        ("a_7x5_50_10bit_422.yuv", "yuv422p10le -s 7x5 -framerate 50:1 -i IN -vf crop=6:5:0:0"),
+        ("a_8x4_24_16bit_444.yuv", "yuv444p16le -s 8x4 -framerate 24:1 -i IN -pix_fmt yuv444p12le"),
+    ] {
+        let message = refusal(name, &[0; 96]);
+        let line = format!(": ffmpeg -f rawvideo -pix_fmt {line} -strict -1 OUT.y4m");
+        assert!(message.ends_with(&line), "{message}");
+    }
+    for message in [
+        refusal("a_8x4_50_v210.yuv", &[0; 96]),
+        refusal("a_8x4_50_10bit_nv12.yuv", &[0; 96]),
+        refusal("a_8x4_50_13bit.yuv", &[0; 96]),
+        refusal("a.y4m", &y4m("W7 H4 F25:1 C420p11", 88)),
+        refusal("a.y4m", &y4m("W8 H4 F25:1 Im", 48)),
+        refusal("a.y4m", &y4m("W8 H4 F25:1 C410", 36)),
+        refusal("a.y4m", &[1; 48]),
+    ] {
+        assert!(!message.contains("ffmpeg"), "{message}");
     }
 }

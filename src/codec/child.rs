@@ -1,5 +1,6 @@
 //! Runs HM in a child process of this binary. The parent sends one line of JSON.
 
+use super::crash;
 use crate::interrupt;
 use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
@@ -20,9 +21,11 @@ use std::{thread, time::Duration};
 const SECONDS_WITHOUT_PROGRESS: u32 = 60;
 
 const SIGKILL: i32 = 9;
+/// HM's decoder prints this for each NAL unit above the base layer, and goes on.
+const OTHER_LAYER: &str = "found NAL unit with nuh_layer_id";
 const NO_THREAD: &str = "cannot start a thread, which points to too little memory";
 
-/// A failure that is the machine's and not the input's, such as a full disk.
+/// A failure that is no fault of the input, such as a full disk or a coding tool that HM lacks.
 #[derive(Debug)]
 pub struct Shortage(String);
 
@@ -47,6 +50,8 @@ pub struct Order {
     pub log_lines: Vec<(String, String)>,
     #[serde(default)]
     pub writes_vui: bool,
+    #[serde(default)]
+    pub writes_siting: bool,
     #[serde(default)]
     pub most_calls: usize,
 }
@@ -82,14 +87,17 @@ pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Findings> 
             .and_then(|line| serde_json::from_str(line).ok())
             .unwrap_or_default());
     }
-    if let Some(line) =
-        errors.lines().find(|line| sklt_hm::is_shortage(line) || line.contains(NO_THREAD))
-    {
+    if let Some(line) = errors.lines().find(|line| {
+        sklt_hm::is_shortage(line) || sklt_hm::is_unsupported(line) || line.contains(NO_THREAD)
+    }) {
         return Err(Shortage(line.split_once(": ").map_or(line, |parts| parts.1).into()).into());
     }
     if ended.status.signal() == Some(SIGKILL) {
         let cause = "HM was killed, as the system does when there is too little memory; run fewer jobs at a time, or raise the memory limit";
         return Err(Shortage(cause.into()).into());
+    }
+    if order.set.is_none() && ended.status.signal().is_some() {
+        return Err(anyhow!(crash::cause(&errors)));
     }
     let printed = String::from_utf8_lossy(&fs::read(log).unwrap_or_default()).into_owned();
     let complaints = printed.lines().filter(|line| {
@@ -97,7 +105,7 @@ pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Findings> 
     });
     let lines: Vec<&str> = errors
         .lines()
-        .filter(|line| !line.starts_with("**"))
+        .filter(|line| !line.starts_with("**") && !line.contains(OTHER_LAYER))
         .chain(complaints.rev().take(1))
         .map(str::trim)
         .filter(|line| !line.is_empty())
@@ -134,6 +142,7 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
         log_lines: order.log_lines,
         strict: true,
         writes_vui: order.writes_vui,
+        writes_siting: order.writes_siting,
         most_calls: order.most_calls,
     };
     let (status, findings) = sklt_hm::run(program, options, request);

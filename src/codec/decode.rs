@@ -96,6 +96,7 @@ impl Decoded {
                 pictures.iter().any(|other| display(other) != display(&picture)),
                 "its frame rate, aspect ratio or colour range changes, and the output keeps the first",
             ),
+            (contents.has_more_layers, "it has several layers, and only the base layer is decoded"),
             (contents.hashes == 0, "it has no picture hashes, so damage may go unseen"),
             (
                 contents.description.is_none() && picture.rate.contains(&0),

@@ -132,13 +132,15 @@ impl Job {
                 description: Some(description.to_bytes()),
                 log_lines: log_lines.map(|(name, value)| (name.to_owned(), value)).into(),
                 writes_vui: false,
+                writes_siting: false,
             },
         })
     }
 
     /// The same job with the video's description in the VUI. Its figures stay the same.
-    pub fn with_vui(mut self) -> Self {
+    pub fn with_vui(mut self, writes_siting: bool) -> Self {
         self.order.writes_vui = true;
+        self.order.writes_siting = writes_siting;
         self
     }
 

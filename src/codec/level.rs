@@ -1,8 +1,8 @@
 //! The least level of ITU-T H.265, Annex A, that a finished stream fits.
 
 use super::decode::Decoded;
+use super::profile::Factors;
 use anyhow::{Context, Result};
-use sklt_sequences::Chroma;
 use std::os::unix::fs::FileExt;
 use std::{fs::File, path::Path};
 
@@ -18,7 +18,7 @@ struct Limits {
     slice_segments: u32,
     tile_rows: u32,
     tile_columns: u32,
-    /// The next two are in thousands of bits, for the main tier and the high tier.
+    /// The next two are for the main tier and the high tier, in units that the profile sets.
     bit_rate: [u32; 2],
     buffer: [u32; 2],
     /// The main tier's least compression ratio. The high tier's is 4.
@@ -93,25 +93,27 @@ impl Limits {
 
     /// The coded picture buffer starts full, fills at the level's rate, and must never run dry.
     /// The mean rate has to fit too, so that a longer stream of this kind would have the same level.
+    /// So do the rate and the buffer that the stream declares.
     fn allow_bits(
         &self,
         Decoded { picture, format, contents, .. }: &Decoded,
+        factors: &Factors,
         is_high_tier: bool,
     ) -> bool {
         let samples = f64::from(picture.coded_size[0]) * f64::from(picture.coded_size[1]);
-        // The profiles scale their limits with the raw size, but Main 10 keeps the rates of Main.
-        let raw_bytes =
-            [1.0, 1.5, 2.0, 3.0][format.chroma as usize] * f64::from(format.bit_depth) / 8.0;
-        let is_main = format.chroma == Chroma::Yuv420 && format.bit_depth <= 10;
-        let unit = if is_main { 1000.0 } else { 1000.0 * raw_bytes / 1.5 } / 8.0;
         let tier = usize::from(is_high_tier);
-        let capacity = unit * f64::from(self.buffer[tier]);
-        let inflow = unit * f64::from(self.bit_rate[tier]) / format.rate.value();
-        let compression = f64::from(if is_high_tier { 4 } else { self.compression });
+        let buffer_bits = factors.buffer * f64::from(self.buffer[tier]);
+        let bit_rate = factors.bit_rate * f64::from(self.bit_rate[tier]);
+        if picture.hrd_buffer_bits as f64 > buffer_bits || picture.hrd_bit_rate as f64 > bit_rate {
+            return false;
+        }
+        let (capacity, inflow) = (buffer_bits / 8.0, bit_rate / 8.0 / format.rate.value());
+        let compression =
+            factors.compression * f64::from(if is_high_tier { 4 } else { self.compression });
         let mut largest = samples.max(self.samples_a_second as f64 / HIGHEST_RATE);
         let mut fullness = capacity;
         for bytes in contents.picture_bytes.iter().map(|&bytes| bytes as f64) {
-            if bytes > fullness.min(raw_bytes * largest / compression) {
+            if bytes > fullness.min(factors.raw_bytes * largest / compression) {
                 return false;
             }
             fullness = (fullness - bytes + inflow).min(capacity);
@@ -124,9 +126,10 @@ impl Limits {
 impl Level {
     /// The high tier is taken only if no level of the main tier will do, since few decoders have it.
     pub fn least(decoded: &Decoded) -> Option<Self> {
+        let factors = decoded.contents.profile?.factors();
         let of_tier = |is_high_tier| {
             let fits = |level: &&Limits| {
-                level.allow_pictures(decoded) && level.allow_bits(decoded, is_high_tier)
+                level.allow_pictures(decoded) && level.allow_bits(decoded, &factors, is_high_tier)
             };
             LEVELS.iter().find(fits).map(|level| Self { idc: level.idc, is_high_tier })
         };

@@ -3,6 +3,7 @@
 mod attachment;
 pub mod child;
 mod config;
+mod crash;
 mod decode;
 mod files;
 mod frame_lines;
@@ -12,6 +13,7 @@ mod machine;
 mod options;
 mod places;
 mod retired;
+mod profile;
 mod settings;
 mod source;
 mod stream;
@@ -65,10 +67,12 @@ impl Encode<'_> {
         for note in survey.unheeded(&settings, &name_of(self.input), &[self.qp])? {
             output::tell(format_args!("note: {note}"));
         }
-        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?.with_vui();
+        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?.with_vui(source.states_siting());
         let decoded = job.run(&raw, scratch.path());
         let log = scratch.path().join(ENCODER_LOG);
-        if let Some(path) = self.log.filter(|_| log.exists()) {
+        crate::interrupt::check()?;
+        // The log of a failure helps to find its cause, but must not replace a whole one.
+        if let Some(path) = self.log.filter(|path| decoded.is_ok() || log.exists() && !path.is_file()) {
             output::copy(&log, path)?;
         }
         let decoded = decoded?;

@@ -76,6 +76,10 @@ impl Source {
             .inspect(|doubt| output::tell(format_args!("warning: {}: {doubt}", self.0.name())))
     }
 
+    pub fn states_siting(&self) -> bool {
+        self.0.states_siting()
+    }
+
     /// Reads as far as any of these encodes will, and copies that to `raw` if it is given.
     pub fn survey(
         &mut self,

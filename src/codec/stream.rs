@@ -1,6 +1,7 @@
 //! A pass over a bitstream's NAL units. HM takes a stream that stops early for a whole one.
 
-use anyhow::{Result, anyhow, ensure};
+use super::profile::Profile;
+use anyhow::{Result, anyhow, bail, ensure};
 use sklt_hm::sei::{DESCRIPTION_UUID, Description, SET_UUID};
 use std::io::{BufRead, BufReader};
 use std::{fs::File, path::Path};
@@ -10,6 +11,7 @@ const KEPT_BYTES: usize = 128;
 
 const VPS: u8 = 32;
 const SPS: u8 = 33;
+const PPS: u8 = 34;
 const PREFIX_SEI: u8 = 39;
 const SUFFIX_SEI: u8 = 40;
 const USER_DATA: u8 = 5;
@@ -28,6 +30,15 @@ pub struct Contents {
     /// Where the general profile, tier and level begin in each VPS and SPS, as places in the file
     /// of the NAL unit, and in that unit's payload.
     pub profiles: Vec<(u64, usize)>,
+    /// The profile of the last SPS.
+    pub profile: Option<Profile>,
+    /// Whether there are slices above the base layer, which HM skips.
+    pub has_more_layers: bool,
+    has_pps: bool,
+    /// Whether a picture comes before the first SPS or PPS.
+    starts_late: bool,
+    /// The first other codec whose sequence header a NAL unit looks like.
+    other_codec: Option<&'static str>,
     /// The bytes since the last slice segment, which belong to the next picture.
     leading_bytes: u64,
     slice_segments: u32,
@@ -56,7 +67,7 @@ pub fn scan(path: &Path) -> Result<Contents> {
             } else {
                 ensure!(
                     byte == 0,
-                    "it does not start like an HEVC bitstream; for an MP4, extract the stream: ffmpeg -i IN -c copy -f hevc OUT.bin"
+                    "it does not start like an HEVC bitstream; if it is HEVC in a container such as MP4, extract the stream: ffmpeg -i IN -c copy -f hevc OUT.bin"
                 );
             }
             zeros = if byte == 0 { zeros.saturating_add(1) } else { 0 };
@@ -67,7 +78,17 @@ pub fn scan(path: &Path) -> Result<Contents> {
         }
     }
     unit.map_or(Ok(()), |unit| contents.add(&unit, start..place))?;
-    ensure!(contents.pictures > 0, "it holds no picture; get the file again");
+    if let (None, Some(codec)) = (contents.profile, contents.other_codec) {
+        bail!("it is {codec}, and sklt decodes only HEVC; use a decoder for {codec}");
+    }
+    ensure!(
+        contents.pictures > 0,
+        "it holds no HEVC picture; check the codec, or get the file again"
+    );
+    ensure!(
+        !contents.starts_late,
+        "it has no HEVC parameter sets before its first picture, so it is not HEVC or its start is cut off; check the codec, or get the file again"
+    );
     ensure!(
         contents.owed == 0,
         "it is cut off: {} pictures are missing after the first {}; get the file again",
@@ -83,6 +104,17 @@ pub fn scan(path: &Path) -> Result<Contents> {
     Ok(contents)
 }
 
+/// The codec whose sequence header starts with these bytes. Those codecs have HEVC's start codes.
+fn other_codec(unit: &[u8]) -> Option<&'static str> {
+    match unit {
+        [0x27 | 0x47 | 0x67, ..] => Some("H.264"),
+        [0x00, 0x79, ..] => Some("VVC"),
+        [0xb3, ..] => Some("MPEG-1 or MPEG-2 video"),
+        [0xb0, ..] => Some("MPEG-4 Visual or AVS"),
+        _ => None,
+    }
+}
+
 impl Contents {
     fn count_slice_segment(&mut self) {
         self.slice_segments += 1;
@@ -95,12 +127,14 @@ impl Contents {
     /// `places` are those that the NAL unit takes in the file.
     fn add(&mut self, unit: &[u8], places: std::ops::Range<u64>) -> Result<()> {
         self.leading_bytes += places.end - places.start;
+        self.other_codec = self.other_codec.or(other_codec(unit));
         let [first, second, ref body @ ..] = *unit else { return Ok(()) };
         let in_base_layer = first & 1 == 0 && second >> 3 == 0;
         match (first >> 1, body) {
-            _ if !in_base_layer => {}
+            (kind, _) if !in_base_layer => self.has_more_layers |= kind < VPS,
             (kind @ (0..=9 | 16..=21), [0x80..=0xff, ..]) => {
                 self.pictures += 1;
+                self.starts_late |= self.profile.is_none() || !self.has_pps;
                 self.skippable += u64::from(kind == 8 || kind == 9);
                 self.owed = self.owed.saturating_sub(1);
                 self.picture_bytes.push(0);
@@ -109,7 +143,15 @@ impl Contents {
             }
             (0..=9 | 16..=21, _) => self.count_slice_segment(),
             (VPS, _) => self.profiles.push((places.start, 6)),
-            (SPS, _) => self.profiles.push((places.start, 3)),
+            (SPS, _) => {
+                self.profiles.push((places.start, 3));
+                self.profile = body.get(1..).and_then(Profile::read);
+                ensure!(
+                    !self.profile.is_some_and(Profile::is_screen_content),
+                    sklt_hm::unsupported("a profile of the screen content extensions")
+                );
+            }
+            (PPS, _) => self.has_pps = true,
             (SUFFIX_SEI, [PICTURE_HASH, length, rest @ ..])
                 if rest.len() > usize::from(*length) =>
             {

@@ -4,7 +4,7 @@ use super::layout::{MANIFEST, failure_file, job_folder, slurm_log};
 use super::manifest::Manifest;
 use super::{schedule::Schedule, still};
 use crate::codec::{ENCODER_LOG, Job, ORIGINAL, PICTURE};
-use crate::{interrupt, output};
+use crate::{interrupt, output, scratch};
 use anyhow::{Context, Result};
 use sklt_bd_rate::{Format, Report};
 use std::fs::{self, File, TryLockError};
@@ -41,11 +41,12 @@ impl Folder {
                 Ok(()) => break root.join(WORK),
                 Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(100)),
                 // Some cluster file systems have no locks. A folder of our own is safe there too.
-                Err(TryLockError::Error(_)) => break output::scratch_in(root)?.keep(),
+                Err(TryLockError::Error(_)) => break scratch::folder_in(root)?.keep(),
             }
             interrupt::check()?;
         };
         let _ = fs::remove_dir_all(&work);
+        scratch::remove_abandoned(root);
         output::create_folder(&work)?;
         Ok(Self { root: root.to_owned(), work, _lock: lock })
     }
@@ -91,7 +92,7 @@ impl Folder {
 }
 
 pub fn write_plots(report: &Report, folder: &Path) -> Result<()> {
-    output::create_folder(folder)?;
+    output::prepare_folder(folder)?;
     let for_latex = report.pgfplots();
     output::tell_engine(for_latex.iter().map(|(_, text)| text));
     let mut names = sklt_pages::FileNames::default();
@@ -115,7 +116,7 @@ impl Drop for Folder {
 
 /// Runs a job in a temporary folder under `work`, and files its result or its failure in `root`.
 pub fn execute(job: &Job, input: &Path, root: &Path, work: &Path) -> Result<()> {
-    let scratch = output::scratch_in(work).with_context(|| output::cannot_write(work))?;
+    let scratch = scratch::folder_in(work).with_context(|| output::cannot_write(work))?;
     let failure = failure_file(root, &job.id);
     let log = failure.with_extension("log");
     let result = produce(job, input, scratch.path())

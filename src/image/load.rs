@@ -2,7 +2,10 @@
 
 use crate::output;
 use anyhow::{Context, Result, ensure};
-use image::{DynamicImage, GrayImage, ImageDecoder, ImageFormat, ImageReader, Luma, RgbImage};
+use image::error::UnsupportedErrorKind;
+use image::{
+    DynamicImage, GrayImage, ImageDecoder, ImageError, ImageFormat, ImageReader, Luma, RgbImage,
+};
 use std::path::{Path, PathBuf};
 
 const LARGEST_IMAGE: u64 = 1 << 25;
@@ -59,18 +62,27 @@ fn reader(path: &Path) -> Result<ImageReader<std::io::BufReader<std::fs::File>>>
         .with_context(|| format!("{}: cannot read it; check the path", path.display()))
 }
 
-fn not_an_image(path: &Path) -> String {
-    format!(
-        "{}: it is no whole PNG, TIFF, BMP, PGM or JPEG image; convert it, or leave it out",
-        path.display()
-    )
+/// Tells a file that is damaged, or no image, from one whose kind the decoders lack.
+fn unreadable(path: &Path, error: anyhow::Error) -> anyhow::Error {
+    let is_unsupported = match error.downcast_ref::<ImageError>() {
+        Some(ImageError::Unsupported(what)) => {
+            !matches!(what.kind(), UnsupportedErrorKind::Format(_))
+        }
+        _ => super::tiff::is_unsupported(&error),
+    };
+    let fault = if is_unsupported {
+        "its header is sound, but its colour type or its compression is not supported; save it as a grey or RGB PNG"
+    } else {
+        "it is no whole PNG, TIFF, BMP, PGM or JPEG image; convert it"
+    };
+    error.context(format!("{}: {fault}, or leave it out", path.display()))
 }
 
 fn check(path: &Path) -> Result<()> {
     let (width, height) = reader(path)?
         .into_dimensions()
         .or_else(|error| super::tiff::dimensions(path).map_err(|_| error))
-        .with_context(|| not_an_image(path))?;
+        .map_err(|error| unreadable(path, error.into()))?;
     let pixels = u64::from(width) * u64::from(height);
     ensure!(
         (1..=LARGEST_IMAGE).contains(&pixels),
@@ -89,12 +101,10 @@ fn upright(path: &Path) -> Result<DynamicImage> {
         Ok((DynamicImage::from_decoder(decoder)?, orientation))
     });
     let (mut image, orientation) = match decoded {
-        Err(image::ImageError::Unsupported(_)) if is_tiff => {
-            super::tiff::decode(std::fs::read(path)?)
-        }
+        Err(ImageError::Unsupported(_)) if is_tiff => super::tiff::decode(std::fs::read(path)?),
         other => other.map_err(Into::into),
     }
-    .with_context(|| not_an_image(path))?;
+    .map_err(|error| unreadable(path, error))?;
     image.apply_orientation(orientation);
     Ok(image)
 }

@@ -83,7 +83,13 @@ fn a_cut_or_damaged_stream_gives_an_error_or_the_right_pictures() {
             let mut damaged = whole.clone();
             damaged[random.usize(..whole.len())] ^= 1 << random.u8(..8);
             lab.write("damaged.bin", damaged);
-            match lab.run("rm -f got.yuv; sklt decode damaged.bin -o got.yuv").status.code() {
+            let ended = lab.run("rm -f got.yuv; sklt decode damaged.bin -o got.yuv");
+            let told = String::from_utf8_lossy(&ended.stderr);
+            assert!(
+                ["Assertion", ".cpp", ".sklt-"].iter().all(|word| !told.contains(word)),
+                "{told}"
+            );
+            match ended.status.code() {
                 Some(0) => assert!(lab.read("got.yuv") == lab.read("whole.yuv")),
                 status => {
                     assert!(status == Some(1) && !lab.path("got.yuv").exists());

@@ -139,7 +139,10 @@ fn raw_files_and_standard_input_give_the_same_stream() {
         "sklt encode clip.y4m --transform 4 --config Random-Access",
     ] {
         lab.ok(&format!("{line} -o out.bin"));
-        assert!(lab.read("out.bin") == lab.read("expected.bin"), "{line}");
+        // A raw file gives no chroma siting, so its SPS has none.
+        let left_out: &[u8] = if line.contains(".yuv") { &[33] } else { &[] };
+        let units = |name: &str| crate::common::without_units(&lab.read(name), left_out);
+        assert!(units("out.bin") == units("expected.bin"), "{line}");
     }
 }
 

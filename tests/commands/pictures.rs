@@ -69,6 +69,49 @@ fn every_way_to_save_a_picture_gives_the_same_figure() {
 }
 
 #[test]
+fn a_big_tiff_with_a_palette_is_read_and_an_unsupported_colour_type_is_not_called_damage() {
+    let (lab, plain) = (Lab::new(), picture());
+    plain.save(lab.path("plain.png")).unwrap();
+    // This big-endian BigTIFF has its indices at byte 16, then the palette, then the directory.
+    let indices: Vec<u8> = plain.iter().map(|grey| grey.wrapping_add(9)).collect();
+    let palette: Vec<u8> = (0..768).flat_map(|at| [(at as u8).wrapping_sub(9); 2]).collect();
+    let short = |tag: u16, value: u64| (tag, 1u64, value << 48);
+    let entries = [
+        short(256, 32),
+        short(257, 16),
+        short(258, 8),
+        short(262, 3),
+        short(273, 16),
+        short(279, 512),
+        (320, 768, 528),
+    ];
+    let mut file =
+        [&b"MM\0+\0\x08\0\0"[..], &2064u64.to_be_bytes(), &indices, &palette, &7u64.to_be_bytes()]
+            .concat();
+    for (tag, count, value) in entries {
+        file.extend(
+            [&tag.to_be_bytes()[..], &[0, 3], &count.to_be_bytes(), &value.to_be_bytes()].concat(),
+        );
+    }
+    lab.write("big.tiff", [file, vec![0; 8]].concat());
+    let image = |name: &str| format!("sklt image {name} --transform dct4 --keep 3");
+    let psnr = |name: &str| lab.json(&image(name))["results"][0]["psnr"].as_f64().unwrap();
+    assert_eq!(psnr("big.tiff"), psnr("plain.png"));
+
+    // These two colour types are YCbCr and CIE L*a*b*.
+    for colour_type in [6, 8] {
+        let file = tiff(
+            &[128; 1536],
+            &[(258, vec![8; 3]), (262, vec![colour_type]), (277, vec![3]), (530, vec![1, 1])],
+        );
+        lab.write("scan.tif", &file);
+        lab.refuses(1, &image("scan.tif"), "its header is sound, but its colour type");
+        lab.write("cut.tif", &file[..900]);
+        lab.refuses(1, &image("cut.tif"), "it is no whole PNG, TIFF");
+    }
+}
+
+#[test]
 fn a_set_is_scored_with_its_own_inverse_and_all_its_matrices() {
     let lab = Lab::new();
     picture().save(lab.path("p.png")).unwrap();

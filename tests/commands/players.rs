@@ -1,7 +1,7 @@
 //! What a stream tells a player, and what the codec says when its machine or its settings fall short.
 
 use crate::common::{Lab, format, y4m};
-use sklt_sequences::{Format, Range, Ratio};
+use sklt_sequences::{Chroma, FRAME_MARKER, Format, Range, Ratio, Siting, header};
 
 /// Players do not read sklt's messages in NAL units of this type.
 const PREFIX_SEI: u8 = 39;
@@ -29,11 +29,8 @@ fn a_stream_carries_its_rate_aspect_and_range_and_keeps_the_figures_of_run() {
     lab.write("v.y4m", y4m(video, 2));
     let told = lab.ok("sklt encode v.y4m -o v.bin --transform hevc --config ldb --qp 30");
     lab.write("bare.bin", crate::common::without_units(&lab.read("v.bin"), &[PREFIX_SEI]));
-    let header = lab.ok("sklt decode bare.bin -o bare.y4m && head -1 bare.y4m");
-    assert!(
-        header.contains("F60000:1001 Ip A4:3") && header.contains("XCOLORRANGE=FULL"),
-        "{header}"
-    );
+    let shown = lab.ok("sklt decode bare.bin -o bare.y4m && head -1 bare.y4m");
+    assert!(shown.contains("F60000:1001 Ip A4:3") && shown.contains("XCOLORRANGE=FULL"), "{shown}");
     lab.ok("sklt run v.y4m --transform wht --config ldb --qp 30 --out r");
     let kbps =
         lab.json("sklt report r")["results"][0]["points"]["anchor"][0]["kbps"].as_f64().unwrap();
@@ -58,6 +55,69 @@ fn a_stream_names_the_least_level_that_it_fits() {
     assert_eq!(level(25, "--qp 20"), ([60; 2], false));
     assert_eq!(level(25, "-- --Level=4"), ([120; 2], false));
     assert_eq!(level(400, ""), ([186; 2], true));
+}
+
+#[test]
+fn a_stream_carries_the_chroma_siting_if_its_input_gives_one() {
+    let lab = Lab::new();
+    let shown = |input: &str| {
+        lab.ok(&format!("sklt encode -o v.bin --transform lite --config ldp-rt {input}"));
+        lab.write("bare.bin", crate::common::without_units(&lab.read("v.bin"), &[PREFIX_SEI]));
+        lab.ok("sklt decode bare.bin -o bare.y4m && head -1 bare.y4m")
+    };
+    for (siting, tag) in
+        [(Siting::Mpeg2, "C420mpeg2"), (Siting::Jpeg, "C420jpeg"), (Siting::PalDv, "C420paldv")]
+    {
+        lab.write("v.y4m", y4m(Format { siting, ..format(24, 32) }, 1));
+        assert!(shown("v.y4m").contains(tag), "{tag}");
+    }
+    let options = "--VuiParametersPresent=1 --ChromaLocInfoPresent=1 --ChromaSampleLocTypeTopField=1 --ChromaSampleLocTypeBottomField=1";
+    assert!(shown(&format!("v.y4m -- {options}")).contains("C420jpeg"));
+    // A raw file gives no siting, so the stream keeps HEVC's default.
+    lab.write("v_24x32_30.yuv", crate::common::frames(format(24, 32), 1).concat());
+    assert!(shown("v_24x32_30.yuv").contains("C420mpeg2"));
+}
+
+#[test]
+fn the_level_holds_the_declared_buffer_and_bit_rate() {
+    let lab = Lab::new();
+    // HM's tools for 4:2:2 need the profile Main 4:4:4, which has twice the buffer of Main.
+    for (chroma, bit_rate, buffer, expected) in [
+        (Chroma::Yuv420, 64_000, 350_000, 30),
+        (Chroma::Yuv420, 64_000, 5_000_000, 90),
+        (Chroma::Yuv420, 6_400_000, 320_000, 93),
+        (Chroma::Yuv422, 64_000, 696_000, 30),
+        (Chroma::Yuv422, 64_000, 704_000, 60),
+    ] {
+        lab.write("v.y4m", y4m(Format { chroma, ..format(16, 16) }, 2));
+        lab.ok(&format!("sklt encode v.y4m -o v.bin --transform hevc --config ldb -- --RateControl=1 --TargetBitrate={bit_rate} --RCCpbSaturation=1 --RCCpbSize={buffer} --VuiParametersPresent=1 --SEIBufferingPeriod=1 --SEIPictureTiming=1"));
+        assert_eq!(levels(&lab.read("v.bin")), [expected; 2], "{chroma}, {bit_rate}, {buffer}");
+    }
+}
+
+#[test]
+fn the_level_follows_the_limits_of_the_profile() {
+    let lab = Lab::new();
+    let level = |chroma, rate, options: &str, sizes: std::ops::Range<usize>| {
+        let video = Format { chroma, rate: Ratio(rate, 1), ..format(64, 64) };
+        let mut random = fastrand::Rng::with_seed(7);
+        let noise: Vec<u8> = (0..video.frame_bytes()).map(|_| random.u8(..)).collect();
+        lab.write("v.y4m", [header(&video).as_bytes(), FRAME_MARKER, &noise].concat());
+        lab.ok(&format!(
+            "sklt encode v.y4m -o v.bin --transform hevc --config ai --qp 20 {options}"
+        ));
+        let stream = lab.read("v.bin");
+        assert!(sizes.contains(&stream.len()), "{chroma}: {} bytes", stream.len());
+        levels(&stream)[1]
+    };
+    // At level 1, this picture may have 1.5 * 4096 / 2 bytes in Main, and 3 * 4096 / 1 in Main 4:4:4,
+    // which is the profile of HM's configuration for 4:2:2.
+    assert_eq!(level(Chroma::Yuv420, 2, "", 3_200..8_000), 60);
+    assert_eq!(level(Chroma::Yuv422, 2, "", 5_400..10_000), 30);
+    // That profile has 32,000 bytes a second there, and its intra profile may have twice as many.
+    assert_eq!(level(Chroma::Yuv422, 6, "", 5_400..10_000), 60);
+    let high_rate = "-- --IntraConstraintFlag=1 --LowerBitRateConstraintFlag=0";
+    assert_eq!(level(Chroma::Yuv422, 6, high_rate, 5_400..10_000), 30);
 }
 
 #[test]
