@@ -1,33 +1,44 @@
-//! The means of a report's figures, and how large they may be by chance.
+//! Every mean of a report, and how large it may be by chance. The formats only print these.
 
 use crate::figure::{Figure, Measure};
-use crate::metric::Metric;
-use crate::names::{config_title, is_real_time, partition};
-use crate::pairing::{Comparison, TimeRatios};
-use crate::report::{Cell, Figures, Report};
+use crate::grid::{Cell, Figures, Grid, Row};
+use crate::names::{config_title, partition};
+use crate::pairing::TimeRatios;
+use crate::pool::Pool;
+use std::collections::BTreeSet;
 
-/// The rows that a mean is over. Those of a real-time encoder never stand beside the others.
-#[derive(Clone, Copy, PartialEq)]
-pub struct Scope<'a> {
-    pub is_real_time: bool,
-    pub config: Option<&'a str>,
-    pub class: Option<&'a str>,
+/// The means of one pool of configurations.
+pub struct PoolMeans {
+    pub pool: Pool,
+    pub noise: Option<Noise>,
+    pub configs: Vec<Section>,
+    /// All the pool's configurations together. It has no rows if no shown set was run in them.
+    pub whole: Section,
 }
 
-impl<'a> Scope<'a> {
-    pub fn of_config(config: &'a str) -> Self {
-        Self { is_real_time: is_real_time(config), config: Some(config), class: None }
-    }
-
-    pub fn holds(&self, comparison: &Comparison) -> bool {
-        self.is_real_time == is_real_time(&comparison.config)
-            && self.config.is_none_or(|config| config == comparison.config)
-            && self.class.is_none_or(|class| comparison.class.as_deref() == Some(class))
-    }
+/// The means of one configuration, or of a whole pool.
+pub struct Section {
+    pub config: Option<String>,
+    /// The indices of its rows in the grid.
+    pub rows: Vec<usize>,
+    pub overall: Means,
+    pub classes: Vec<Means>,
 }
 
+/// Every set's mean over some rows.
+pub struct Means {
+    pub class: Option<String>,
+    /// For each measure, the number of rows in which at least one set has a luma figure.
+    pub compared: [usize; 2],
+    /// One for each of the grid's sets.
+    pub by_set: Vec<Average>,
+}
+
+/// One set's mean over those of the rows in which it has a figure.
 pub struct Average {
     pub figures: Figures,
+    /// For each measure, the number of rows in the mean of luma.
+    pub counted: [usize; 2],
     pub times: TimeRatios,
     /// Whether the luma BD-rate is no larger than the noise of such a mean, if that is known.
     pub is_within_noise: Option<bool>,
@@ -37,141 +48,165 @@ pub struct Average {
 #[derive(Clone, Copy)]
 pub struct Noise {
     pub row: f64,
+    /// That of a mean over the whole pool.
     pub mean: f64,
 }
 
-impl Report {
-    /// Returns the scope of all full configurations and that of all real-time ones, where there are any.
-    pub(crate) fn encoders(&self) -> Vec<Scope<'_>> {
-        let scopes =
-            [false, true].map(|is_real_time| Scope { is_real_time, config: None, class: None });
-        let has_rows = |scope: &Scope| self.cells.iter().any(|cell| scope.holds(&cell.comparison));
-        scopes.into_iter().filter(has_rows).collect()
-    }
+/// Returns the means of each pool that has a row in `grid`, or one of `configs`.
+/// `controls` compares the exact DCT with HEVC's.
+pub fn by_pool(grid: &Grid, controls: &Grid, configs: &[String]) -> Vec<PoolMeans> {
+    let shown = grid.rows().map(|row| &row.first().config);
+    let pools: BTreeSet<Pool> = shown.chain(configs).map(|config| Pool::of(config)).collect();
+    pools.into_iter().map(|pool| PoolMeans::new(pool, grid, controls)).collect()
+}
 
-    /// Returns the part of `scope` that each of its classes makes up.
-    pub(crate) fn classes<'a>(&'a self, scope: Scope<'a>) -> Vec<Scope<'a>> {
-        let classes = self
-            .distinct(|comparison| comparison.class.as_deref().filter(|_| scope.holds(comparison)));
-        let mut classes = Vec::from_iter(classes.into_iter().flatten());
-        classes.sort_unstable();
-        classes.into_iter().map(|class| Scope { class: Some(class), ..scope }).collect()
-    }
+fn noise_of_a_mean(row_noise: f64, rows: usize) -> f64 {
+    row_noise / (rows as f64).sqrt()
+}
 
-    /// The exact DCT should lose nothing, so all that its rows show is taken for noise.
-    fn noise_of_a_row(&self, is_real_time: bool) -> Option<f64> {
-        let own = self
-            .control_rates
+impl PoolMeans {
+    fn new(pool: Pool, grid: &Grid, controls: &Grid) -> Self {
+        // The exact DCT should lose nothing, so all that its rows show is taken for noise.
+        let squares: Vec<f64> = controls
+            .cells
             .iter()
-            .filter(|(config, _)| self::is_real_time(config) == is_real_time);
-        let squares = Vec::from_iter(own.map(|(_, rate)| rate * rate));
-        (!squares.is_empty()).then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt())
+            .filter(|cell| Pool::of(&cell.comparison.config) == pool)
+            .filter_map(|cell| cell.luma(Measure::Rate).value)
+            .map(|rate| rate * rate)
+            .collect();
+        let row_noise = (!squares.is_empty())
+            .then(|| (squares.iter().sum::<f64>() / squares.len() as f64).sqrt());
+
+        let rows: Vec<Row> =
+            grid.rows().filter(|row| Pool::of(&row.first().config) == pool).collect();
+        let averager = Averager { sets: grid.sets.len(), row_noise, names_configs: false };
+        let configs = partition(rows.iter().copied(), |row| row.first().config.clone())
+            .iter()
+            .map(|rows| averager.section(Some(rows[0].first().config.clone()), rows))
+            .collect();
+        let whole = Averager { names_configs: true, ..averager }.section(None, &rows);
+        let count = match whole.overall.compared[Measure::Rate as usize] {
+            0 => squares.len(),
+            count => count,
+        };
+        let noise = row_noise.map(|row| Noise { row, mean: noise_of_a_mean(row, count) });
+        Self { pool, noise, configs, whole }
     }
 
-    /// Returns the noise of one row, and that of a mean over `rows` of them.
-    pub(crate) fn noise(&self, scope: Scope, rows: usize) -> Option<Noise> {
-        let row = self.noise_of_a_row(scope.is_real_time)?;
-        Some(Noise { row, mean: row / (rows.max(1) as f64).sqrt() })
+    pub fn has_rows(&self) -> bool {
+        !self.whole.rows.is_empty()
     }
 
-    /// Returns each set's mean luma figure over the rows in which every set has one, and their number.
-    pub(crate) fn means(&self, scope: Scope, measure: Measure) -> (Vec<(&str, f64)>, usize) {
-        let value = |cell: &Cell| cell.figures[measure as usize][0].value;
-        let mut rows = self.rows_in(scope);
-        let sets =
-            partition(rows.iter().flatten(), |cell| cell.comparison.test.name.as_str()).len();
-        rows.retain(|row| row.iter().filter_map(|cell| value(cell)).count() == sets);
-        let by_set =
-            partition(rows.iter().flatten().copied(), |cell| cell.comparison.test.name.as_str());
-        let means = by_set.iter().map(|cells| {
-            let sum: f64 = cells.iter().filter_map(|cell| value(cell)).sum();
-            (cells[0].comparison.test.name.as_str(), sum / rows.len() as f64)
+    /// The means that the report opens with.
+    pub fn headline(&self) -> &Means {
+        &self.whole.overall
+    }
+}
+
+impl Means {
+    /// Whether the set's mean of luma lacks a row that another set has, so that the two cannot be ranked.
+    pub fn is_partial(&self, set: usize, measure: Measure) -> bool {
+        self.by_set[set].counted[measure as usize] < self.compared[measure as usize]
+    }
+}
+
+impl Average {
+    pub fn luma(&self, measure: Measure) -> &Figure {
+        &self.figures[measure as usize][0]
+    }
+}
+
+#[derive(Clone, Copy)]
+struct Averager {
+    sets: usize,
+    row_noise: Option<f64>,
+    /// Whether a warning names a row's configuration beside its sequence.
+    names_configs: bool,
+}
+
+impl Averager {
+    fn section(self, config: Option<String>, rows: &[Row]) -> Section {
+        let with_class = rows.iter().copied().filter(|row| row.first().class.is_some());
+        let mut classes: Vec<Means> = partition(with_class, |row| row.first().class.clone())
+            .iter()
+            .map(|rows| self.means(rows[0].first().class.clone(), rows))
+            .collect();
+        classes.sort_by(|a, b| a.class.cmp(&b.class));
+        let indices = rows.iter().map(|row| row.index).collect();
+        Section { config, rows: indices, overall: self.means(None, rows), classes }
+    }
+
+    fn means(self, class: Option<String>, rows: &[Row]) -> Means {
+        let compared = Measure::BOTH.map(|measure| {
+            let has_figure = |cell: &Cell| cell.luma(measure).value.is_some();
+            rows.iter().filter(|row| row.cells().any(has_figure)).count()
         });
-        (means.collect(), rows.len())
+        let by_set = (0..self.sets).map(|set| self.average(set, rows)).collect();
+        Means { class, compared, by_set }
     }
 
-    /// Returns each set's mean over the rows of `scope`. A mean says which rows it leaves out.
-    pub(crate) fn averages(&self, scope: Scope) -> Vec<(&str, Average)> {
-        let rows = self.rows_in(scope);
-        let average = |transform: &str| {
-            let cells = Vec::from_iter(rows.iter().map(|row| {
-                (
-                    &row[0].comparison,
-                    row.iter().copied().find(|cell| cell.comparison.test.name == transform),
-                )
-            }));
-            let figures = Measure::BOTH.map(|measure| {
-                std::array::from_fn(|component| mean(scope, &cells, measure as usize, component))
-            });
-            let luma_rate = |figures: &Figures| figures[Measure::Rate as usize][0].value;
-            let counted = || {
-                cells
-                    .iter()
-                    .filter_map(|(_, cell)| *cell)
-                    .filter(|cell| luma_rate(&cell.figures).is_some())
-            };
-            let noise = self.noise(scope, counted().count());
-            Average {
-                times: TimeRatios::mean(&Vec::from_iter(counted().map(|cell| cell.times))),
-                is_within_noise: luma_rate(&figures)
-                    .zip(noise)
-                    .map(|(rate, noise)| rate.abs() <= noise.mean),
-                figures,
-            }
-        };
-        self.transforms().into_iter().map(|name| (name, average(name))).collect()
-    }
-}
-
-/// Returns the configuration and the luma BD-rate of each of the exact DCT's rows that has one.
-pub fn control_rates(
-    controls: Vec<Comparison>,
-    method: crate::Method,
-    metric: &Metric,
-) -> Vec<(String, f64)> {
-    let rate = |mut control: Comparison| {
-        let rate = control.figures(method, metric)[Measure::Rate as usize][0].value?;
-        Some((control.config, rate))
-    };
-    controls.into_iter().filter_map(rate).collect()
-}
-
-/// `cells` has each row's first comparison, and the set's own cell if the row has one.
-fn mean(
-    scope: Scope,
-    cells: &[(&Comparison, Option<&Cell>)],
-    measure: usize,
-    component: usize,
-) -> Figure {
-    let (mut values, mut left_out, mut doubtful) = (Vec::new(), Vec::new(), Vec::new());
-    let mut conditions: Vec<&str> = Vec::new();
-    for (row, cell) in cells {
-        let label = || match scope.config {
-            Some(_) => row.sequence.clone(),
-            None => format!("{} in {}", row.sequence, config_title(&row.config)),
-        };
-        match cell.map(|cell| &cell.figures[measure][component]) {
-            Some(Figure { value: Some(value), warnings, .. }) => {
-                values.push(*value);
-                conditions
-                    .extend((!conditions.contains(&&*row.conditions)).then_some(&*row.conditions));
-                doubtful.extend((!warnings.is_empty()).then(label));
-            }
-            _ => left_out.push(label()),
+    fn average(self, set: usize, rows: &[Row]) -> Average {
+        let cells: Vec<Option<&Cell>> = rows.iter().map(|row| row.cell(set)).collect();
+        let figures: Figures = Measure::BOTH.map(|measure| {
+            std::array::from_fn(|component| self.mean(rows, &cells, measure, component))
+        });
+        let [with_psnr, with_rate] = Measure::BOTH.map(|measure| {
+            let cells = cells.iter().flatten().filter(|cell| cell.luma(measure).value.is_some());
+            Vec::from_iter(cells.map(|cell| cell.times))
+        });
+        let is_within_noise = figures[Measure::Rate as usize][0]
+            .value
+            .zip(self.row_noise)
+            .map(|(rate, row_noise)| rate.abs() <= noise_of_a_mean(row_noise, with_rate.len()));
+        Average {
+            figures,
+            counted: [with_psnr.len(), with_rate.len()],
+            times: TimeRatios::mean(&with_rate),
+            is_within_noise,
         }
     }
-    if values.is_empty() {
-        return Figure::missing("there is no figure to average");
+
+    /// `cells` has the set's cell in each of `rows`, where there is one.
+    fn mean(
+        self,
+        rows: &[Row],
+        cells: &[Option<&Cell>],
+        measure: Measure,
+        component: usize,
+    ) -> Figure {
+        let (mut values, mut left_out, mut doubtful) = (Vec::new(), Vec::new(), Vec::new());
+        let mut conditions: Vec<&str> = Vec::new();
+        for (row, cell) in rows.iter().zip(cells) {
+            let first = row.first();
+            let label = || match self.names_configs {
+                true => format!("{} in {}", first.sequence, config_title(&first.config)),
+                false => first.sequence.clone(),
+            };
+            match cell.map(|cell| &cell.figures[measure as usize][component]) {
+                Some(Figure { value: Some(value), warnings, .. }) => {
+                    values.push(*value);
+                    conditions.push(&first.conditions);
+                    doubtful.extend((!warnings.is_empty()).then(label));
+                }
+                _ => left_out.push(label()),
+            }
+        }
+        if values.is_empty() {
+            return Figure::missing("there is no figure to average");
+        }
+        let conditions: Vec<&str> =
+            partition(conditions, |text| *text).iter().map(|alike| alike[0]).collect();
+        let mixed = (conditions.len() > 1).then(|| {
+            let conditions = conditions.join(" | ");
+            format!("the average mixes runs with other QPs or HM options ({conditions})")
+        });
+        let warnings = [("leaves out", left_out), ("includes the flagged", doubtful)]
+            .into_iter()
+            .filter(|(_, list)| !list.is_empty())
+            .map(|(verb, list)| format!("the average {verb} {}", list.join(", ")))
+            .chain(mixed)
+            .collect();
+        let value = values.iter().sum::<f64>() / values.len() as f64;
+        Figure { value: Some(value), reason: None, warnings }
     }
-    let lists = [("leaves out", left_out), ("includes the flagged", doubtful)];
-    let mixed = (conditions.len() > 1).then(|| {
-        format!("the average mixes runs with other QPs or HM options ({})", conditions.join(" | "))
-    });
-    let warnings = lists
-        .into_iter()
-        .filter(|(_, list)| !list.is_empty())
-        .map(|(verb, list)| format!("the average {verb} {}", list.join(", ")))
-        .chain(mixed)
-        .collect();
-    Figure { value: Some(values.iter().sum::<f64>() / values.len() as f64), reason: None, warnings }
 }

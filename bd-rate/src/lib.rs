@@ -1,6 +1,6 @@
 //! Bjøntegaard figures, reports and plots from encoder logs and from tables. It needs no codec.
 //!
-//! The modules depend one way: `input`, `pairing`, `report`, `average`, `render`.
+//! The modules depend one way: `input`, `pairing`, `grid`, `average`, `caution`, `report`, `render`.
 //!
 //! ```
 //! use sklt_bd_rate::{Method, bd_psnr};
@@ -12,17 +12,21 @@
 //! ```
 
 mod account;
+mod appendix;
 mod average;
+mod caution;
 mod class;
 mod curve;
 mod fault;
 mod figure;
+mod grid;
 mod input;
 mod interpolate;
 mod metric;
 mod names;
 mod pairing;
 mod paper;
+mod pool;
 mod render;
 mod report;
 
@@ -35,12 +39,13 @@ pub use sklt_pages::Format;
 /// What the `sklt` command needs beyond the above. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    pub use crate::appendix::{Appendix, Hardware, SetFacts};
     pub use crate::class::of_sequence as class_of_sequence;
     pub use crate::curve::{Curve, Point};
     pub use crate::input::{Columns, Entry, Pattern, job_log, parse};
     pub use crate::metric::Metric;
+    pub use crate::names::partition;
     pub use crate::names::{config_name, config_title, excerpt, file_name, is_real_time, squeezed};
     pub use crate::pairing::Comparison;
     pub use crate::pairing::{Choices, Selection};
-    pub use crate::report::{Appendix, Hardware};
 }

@@ -1,80 +1,42 @@
-//! All figures of an experiment.
+//! All figures of an experiment. They are computed here once, and every format only prints them.
 
 use crate::account::{Account, Files};
-use crate::average::{self, Scope};
+use crate::appendix::{Appendix, Hardware};
+use crate::average::{self, PoolMeans};
+use crate::caution::Cautions;
 use crate::curve::{KBPS, Point};
-use crate::figure::Figure;
+use crate::grid::Grid;
 use crate::input::{self, Error};
 use crate::interpolate::Method;
 use crate::metric::Metric;
 use crate::names;
-use crate::pairing::{self, Choices, Comparison, Paired, TimeRatios};
+use crate::pairing::{self, Choices, Comparison, Paired};
 use sklt_pages::{Frame, Table};
 use std::path::{Path, PathBuf};
-
-/// Figures by measure and component.
-pub type Figures = [[Figure; 4]; 2];
 
 /// BD-PSNR and BD-rate for each sequence, configuration and test curve.
 pub struct Report {
     pub(crate) method: Method,
     pub(crate) metric: Metric,
-    /// The comparisons in the order of the table: by configuration and class, then as they were given.
-    pub(crate) cells: Vec<Cell>,
-    /// The warnings that every figure has. They stand here once, and not in the figures.
-    pub(crate) common_warnings: Vec<String>,
+    /// The anchor's name, or the names of several.
+    pub(crate) anchor: String,
+    pub(crate) grid: Grid,
+    pub(crate) pools: Vec<PoolMeans>,
+    pub(crate) cautions: Cautions,
     /// What was understood of the user's own logs and tables.
     pub(crate) account: Option<Account>,
-    /// The cells of each configuration and sequence, by their indices.
-    rows: Vec<Vec<usize>>,
-    /// The configuration and the luma BD-rate of each row of the exact DCT.
-    pub(crate) control_rates: Vec<(String, f64)>,
     pub(crate) appendix: Appendix,
 }
 
-pub struct Cell {
-    pub comparison: Comparison,
-    pub figures: Figures,
-    pub times: TimeRatios,
-}
-
-/// What only the maker of an experiment knows.
-#[derive(Default)]
-pub struct Appendix {
-    pub notes: Vec<String>,
-    pub files: Vec<PathBuf>,
-    /// The cost of each set, with `hevc` first.
-    pub costs: Vec<Hardware>,
-    /// The exact DCT's comparisons with `hevc`, which show the noise.
-    pub controls: Vec<Comparison>,
-    /// Whether text and LaTeX also show the adder bits and the block sizes.
-    pub has_details: bool,
-    /// These tables are shown on the HTML page.
-    pub tables: Vec<Table>,
-    pub frames: Vec<Frame>,
-}
-
-/// What a set costs.
-pub struct Hardware {
-    pub transform: String,
-    /// Whether its streams are plain HEVC.
-    pub is_standard: bool,
-    /// Estimates of its unified cores' logic over that of `hevc`: forward, inverse and both.
-    pub logic_shares: [f64; 3],
-    /// The adder bits are summed over the block sizes.
-    pub forward_adder_bits: usize,
-    pub inverse_adder_bits: usize,
-    /// The set's adder bits as a share of those of `hevc`.
-    pub share: f64,
-}
-
-fn take_common_warnings(cells: &mut [Cell]) -> Vec<String> {
-    let figures = cells.iter_mut().flat_map(|cell| cell.figures.as_flattened_mut());
-    let figures: Vec<&mut Figure> = figures.filter(|figure| figure.value.is_some()).collect();
-    let mut common = figures.first().map(|figure| figure.warnings.clone()).unwrap_or_default();
-    common.retain(|warning| figures.iter().all(|figure| figure.warnings.contains(warning)));
-    figures.into_iter().for_each(|figure| figure.warnings.retain(|own| !common.contains(own)));
-    common
+/// Names the anchors that have points, or else the first one.
+fn anchor_names(grid: &Grid) -> String {
+    let mut anchors = grid.cells.iter().map(|cell| &cell.comparison.anchor);
+    let paired = anchors.clone().filter(|anchor| !anchor.points.is_empty());
+    let by_name = names::partition(paired.map(|anchor| anchor.name.as_str()), |name| *name);
+    if by_name.is_empty() {
+        return anchors.next().map_or("anchor", |anchor| &anchor.name).to_owned();
+    }
+    Vec::from_iter(by_name.iter().map(|alike| alike[0])).join(", ")
 }
 
 /// A note for each list of settings that logs lack, which is usual at VTM's default verbosity.
@@ -135,46 +97,33 @@ impl Report {
     /// Tables of every file, column, curve and pair that was found in the input.
     #[doc(hidden)]
     pub fn explanation(&self) -> Vec<Table> {
-        let comparisons = self.cells.iter().map(|cell| &cell.comparison);
+        let comparisons = self.grid.cells.iter().map(|cell| &cell.comparison);
         self.account.as_ref().map(|account| account.tables(comparisons)).unwrap_or_default()
     }
 
     #[doc(hidden)]
     pub fn new(
-        mut comparisons: Vec<Comparison>,
+        comparisons: Vec<Comparison>,
         method: Method,
         metric: Metric,
         mut appendix: Appendix,
     ) -> Self {
-        for comparison in comparisons.iter_mut().filter(|comparison| comparison.class.is_none()) {
-            let size = comparison.anchor.points.first().and_then(|point| point.setup.size);
-            comparison.class =
-                crate::class::of_sequence(&comparison.sequence, size).map(String::from);
-        }
-        comparisons.sort_by_cached_key(|Comparison { config, class, .. }| {
-            (names::config_rank(config), config.clone(), class.is_none(), class.clone())
-        });
-        let cell = |mut comparison: Comparison| {
-            let figures = comparison.figures(method, &metric);
-            Cell { times: comparison.time_ratios(&metric), comparison, figures }
-        };
-        let mut cells: Vec<Cell> = comparisons.into_iter().map(cell).collect();
-        let common_warnings = take_common_warnings(&mut cells);
-        let rows = names::partition(0..cells.len(), |&at| {
-            (&cells[at].comparison.config, &cells[at].comparison.sequence)
-        });
-        let control_rates =
-            average::control_rates(std::mem::take(&mut appendix.controls), method, &metric);
-        Self {
-            method,
-            metric,
-            cells,
-            common_warnings,
-            account: None,
-            rows,
-            control_rates,
-            appendix,
-        }
+        let grid = Grid::new(comparisons, method, &metric);
+        let controls = Grid::new(std::mem::take(&mut appendix.controls), method, &metric);
+        let pools = average::by_pool(&grid, &controls, &appendix.configs);
+        let cautions = Cautions::new(&grid, &pools, &appendix);
+        let anchor = appendix.anchor.take().unwrap_or_else(|| anchor_names(&grid));
+        Self { method, metric, anchor, grid, pools, cautions, account: None, appendix }
+    }
+
+    /// For each sequence and configuration, the comparison whose anchor stands for all, and then all
+    /// comparisons. Their points are those that the figures come from.
+    #[doc(hidden)]
+    pub fn comparisons(&self) -> Vec<(&Comparison, Vec<&Comparison>)> {
+        self.grid
+            .rows()
+            .map(|row| (row.with_main_anchor(), row.cells().map(|cell| &cell.comparison).collect()))
+            .collect()
     }
 
     /// The pictures of the HTML page.
@@ -188,7 +137,7 @@ impl Report {
     }
 
     pub(crate) fn rate_unit(&self) -> &str {
-        let mut points = self.cells.iter().flat_map(|cell| &cell.comparison.test.points);
+        let mut points = self.grid.cells.iter().flat_map(|cell| &cell.comparison.test.points);
         points.next().map_or(KBPS, Point::rate_unit)
     }
 
@@ -204,51 +153,15 @@ impl Report {
 
     /// Whether there is at least one figure.
     pub fn has_figures(&self) -> bool {
-        self.cells
+        self.grid
+            .cells
             .iter()
             .flat_map(|cell| cell.figures.as_flattened())
             .any(|figure| figure.value.is_some())
     }
 
-    /// The distinct values of `key`, in the cells' order.
-    pub(crate) fn distinct<'a, Key: Eq + std::hash::Hash + Copy>(
-        &'a self,
-        key: impl Fn(&'a Comparison) -> Key,
-    ) -> Vec<Key> {
-        let mut seen = std::collections::HashSet::new();
-        self.cells
-            .iter()
-            .map(|cell| key(&cell.comparison))
-            .filter(|key| seen.insert(*key))
-            .collect()
-    }
-
-    pub(crate) fn transforms(&self) -> Vec<&str> {
-        self.distinct(|comparison| comparison.test.name.as_str())
-    }
-
-    pub(crate) fn configs(&self) -> Vec<&str> {
-        self.distinct(|comparison| comparison.config.as_str())
-    }
-
-    /// The cells of each configuration and sequence.
-    pub(crate) fn rows(&self) -> impl Iterator<Item = Vec<&Cell>> {
-        self.rows.iter().map(|row| row.iter().map(|&at| &self.cells[at]).collect())
-    }
-
-    pub(crate) fn rows_in(&self, scope: Scope) -> Vec<Vec<&Cell>> {
-        self.rows().filter(|row| scope.holds(&row[0].comparison)).collect()
-    }
-
-    pub(crate) fn anchor(&self) -> String {
-        let paired = self.distinct(|comparison| {
-            (!comparison.anchor.points.is_empty()).then_some(comparison.anchor.name.as_str())
-        });
-        let names: Vec<&str> = paired.into_iter().flatten().collect();
-        if names.is_empty() {
-            self.cells.first().map_or("anchor", |cell| &cell.comparison.anchor.name).to_owned()
-        } else {
-            names.join(", ")
-        }
+    /// The pools in which a shown set was run.
+    pub(crate) fn shown_pools(&self) -> impl Iterator<Item = &PoolMeans> {
+        self.pools.iter().filter(|means| means.has_rows())
     }
 }

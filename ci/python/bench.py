@@ -111,6 +111,26 @@ def table(ours: Build, folder: Path, _: list[Path]) -> None:
     print(f"25,000 rows: {seconds[0]:.2f} s; 100,000 rows: {seconds[1] / seconds[0]:.1f} times as long")
 
 
+def report(ours: Build, folder: Path, _: list[Path]) -> None:
+    """One real row of two sets, under many names and in many classes, as sequences of equal content are stored."""
+    chance = random.Random(1)
+    samples = bytes(4 * (at % 32) + chance.randrange(32) for at in range(32 * 32 * 3 // 2))
+    (folder / "clip.y4m").write_bytes(b"YUV4MPEG2 W32 H32 F25:1 Ip A1:1 C420jpeg\nFRAME\n" + samples)
+    run(ours.sklt, "run", folder / "clip.y4m", "--config=ai", "--transform=IV,wht", "--out", folder / "results")
+    file = folder / "results/experiment.json"
+    manifest = json.loads(file.read_text())
+    outputs: dict[str, list[object]] = {"text and points": ["--points", folder / "points.csv"], "JSON": ["--format=json"], "HTML": ["--format=html"]}
+    for name, flags in outputs.items():
+        seconds = []
+        for size in (200, 2000):
+            rows = [{**manifest["rows"][0], "sequence": f"clip{index}", "class": f"K{index // 4}"} for index in range(size)]
+            file.write_text(json.dumps({**manifest, "rows": rows}))
+            seconds.append(min(timed(ours.sklt, "report", folder / "results", *flags)[1] for _ in range(2)))
+        print(f"{name}, 200 rows: {seconds[0]:.2f} s; 2,000 rows: {seconds[1] / seconds[0]:.1f} times as long", flush=True)
+        require(seconds[1] <= 12 * seconds[0], "ten times the rows took more than twelve times as long")
+    require(len((folder / "points.csv").read_text().splitlines()) == 1 + 2000 * 3 * len(QPS), "the points lack rows")
+
+
 def own_peak_memory(*command: object) -> int:
     """In KiB, without the children's. Linux only."""
     process, peak = subprocess.Popen([str(word) for word in command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL), 0
@@ -168,5 +188,5 @@ def search(ours: Build, _folder: Path, _videos: list[Path]) -> None:
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
-        benchmark = {"encoder": encoder, "graph": graph, "run": experiment, "logs": logs, "replay": replay, "table": table, "search": search}[sys.argv[1]]
+        benchmark = {"encoder": encoder, "graph": graph, "run": experiment, "logs": logs, "replay": replay, "table": table, "report": report, "search": search}[sys.argv[1]]
         benchmark(build(Path(scratch), "--release"), Path(scratch), [Path(video) for video in sys.argv[2:]] or [DEMO_CLIP])

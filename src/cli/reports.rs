@@ -1,27 +1,30 @@
-//! `report` and `bd`.
+//! `report`, and the flags that it shares with `bd`.
 
 use super::destination::Destination;
-use anyhow::{Result, ensure};
+use anyhow::Result;
 use clap::Args;
-use sklt_bd_rate::internal::{Choices, Columns, Pattern, Selection, squeezed};
-use sklt_bd_rate::{Format, Method};
+use sklt_bd_rate::Method;
 use sklt_lab::{experiment, output};
 use std::path::{Path, PathBuf};
 
 #[derive(Args)]
-struct Presentation {
+pub(super) struct Presentation {
     /// The interpolation: cubic (VCEG-M33, as in the paper), pchip (today's test conditions) or akima
     #[arg(long, default_value_t)]
-    method: Method,
+    pub(super) method: Method,
     #[command(flatten)]
-    destination: Destination,
+    pub(super) destination: Destination,
     /// Also write each plot into this folder, as SVG and for pgfplots, and an experiment's enlarged crops
     #[arg(long, value_name = "DIR")]
-    plots: Option<PathBuf>,
+    pub(super) plots: Option<PathBuf>,
 }
 
 impl Presentation {
-    fn show(&self, report: &sklt_bd_rate::Report, inputs: &[impl AsRef<Path>]) -> Result<()> {
+    pub(super) fn show(
+        &self,
+        report: &sklt_bd_rate::Report,
+        inputs: &[impl AsRef<Path>],
+    ) -> Result<()> {
         self.destination.deliver(inputs, |format| report.render(format))?;
         self.plots.as_ref().map_or(Ok(()), |folder| experiment::write_plots(report, folder))
     }
@@ -62,89 +65,13 @@ impl Report {
         };
         let (shown, mut inputs) =
             (view.open(&self.folder)?, vec![self.folder.join(experiment::MANIFEST)]);
+        let report = experiment::report(&shown, &view);
         if let Some(file) = self.points {
             output::check_targets(&inputs, &[&file])?;
             inputs.push(file.clone());
             self.presentation.destination.check(&inputs)?;
-            output::write(&file, experiment::points(&shown))?;
+            output::write(&file, experiment::points(&shown, &report))?;
         }
-        self.presentation.show(&experiment::report(&shown, &view), &inputs)
-    }
-}
-
-#[derive(Args)]
-pub struct Bd {
-    /// The anchor's logs or tables, or folders of them
-    #[arg(long, required = true, num_args = 1.., value_name = "FILE")]
-    anchor: Vec<PathBuf>,
-    /// The logs or tables to compare with it, or folders of them
-    #[arg(long, required = true, num_args = 1.., value_name = "FILE")]
-    test: Vec<PathBuf>,
-    /// The quality column, such as VMAF, SSIM or WS-PSNR [default: the PSNRs]
-    #[arg(long, value_name = "COLUMN")]
-    metric: Option<String>,
-    /// The rate column [default: the one bitrate, or bpp]
-    #[arg(long, value_name = "COLUMN")]
-    rate: Option<String>,
-    /// The column that names the sequences, by its header or by its number from 1
-    #[arg(long, value_name = "COLUMN")]
-    sequence: Option<String>,
-    /// Take {sequence}, {qp}, {config} and {codec} from the logs' paths, as in '{sequence}/*_qp{qp}.log'
-    #[arg(long, value_name = "PATTERN")]
-    names: Vec<Pattern>,
-    /// Also list every file, every column's role, every curve and every pair
-    #[arg(long)]
-    explain: bool,
-    /// The headers of a table that has none, such as bpp,psnr
-    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
-    columns: Vec<String>,
-    /// Read the input without these columns. `config` also compares logs of two configurations
-    #[arg(long, value_name = "COLUMN", value_delimiter = ',')]
-    ignore: Vec<String>,
-    /// Take only these rows for the anchor, such as codec=x264
-    #[arg(long, value_name = "COLUMN=VALUE")]
-    anchor_rows: Vec<Selection>,
-    /// Take only these rows for the test
-    #[arg(long, value_name = "COLUMN=VALUE")]
-    test_rows: Vec<Selection>,
-    #[command(flatten)]
-    presentation: Presentation,
-}
-
-impl Bd {
-    pub fn run(self) -> Result<()> {
-        let ignored = self.ignore.iter().map(|name| squeezed(name)).collect();
-        let columns = Columns {
-            metric: self.metric,
-            rate: self.rate,
-            sequence: self.sequence,
-            names: self.columns,
-            ignored,
-        };
-        let report = sklt_bd_rate::Report::from_choices(
-            &self.anchor,
-            &self.test,
-            self.presentation.method,
-            &Choices {
-                columns,
-                anchor_rows: self.anchor_rows,
-                test_rows: self.test_rows,
-                patterns: self.names,
-            },
-        )?;
-        if self.explain {
-            let explanation = sklt_pages::tables_as(&report.explanation(), Format::Text);
-            // Other formats are whole documents, which it would spoil.
-            match self.presentation.destination.format()? {
-                Format::Text => output::print(&(explanation + "\n"))?,
-                _ => output::tell(explanation),
-            }
-        }
-        self.presentation.show(&report, report.files())?;
-        if !self.presentation.destination.is_text_on_standard_output()? {
-            report.notes().iter().for_each(|note| output::tell(format_args!("warning: {note}")));
-        }
-        ensure!(report.has_figures(), "no figure could be computed; the report says why");
-        Ok(())
+        self.presentation.show(&report, &inputs)
     }
 }

@@ -16,7 +16,7 @@ const OF_2013: [&str; 3] = ["ra2013", "ldb2013", "ldp2013"];
 /// What HM's files have gained since, at the values that HM takes without them.
 const NOT_IN_2013: &str = "IntraQPOffset: 0\nLambdaFromQpEnable: 0\nTemporalFilter: 0\nReWriteParamSetsFlag: 0\nASR: 0\nMinSearchWindow: 8\nSearchRange: 64";
 
-/// These options leave HM about the choices of x265's `ultrafast`, so it cannot avoid a bad transform.
+/// These options leave HM about the choices of x265's `ultrafast`, so it has fewer ways to avoid a bad transform.
 const REAL_TIME: &str = "MaxCUWidth: 32\nMaxCUHeight: 32\nMaxPartitionDepth: 2\nQuadtreeTUMaxDepthIntra: 1\nQuadtreeTUMaxDepthInter: 1\nRDOQ: 0\nRDOQTS: 0\nTransformSkip: 0\nAMP: 0\nSignHideFlag: 0";
 
 #[derive(Clone, Debug, PartialEq)]

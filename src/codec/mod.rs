@@ -12,8 +12,8 @@ mod level;
 mod machine;
 mod options;
 mod places;
-mod retired;
 mod profile;
+mod retired;
 mod settings;
 mod source;
 mod stream;
@@ -67,12 +67,15 @@ impl Encode<'_> {
         for note in survey.unheeded(&settings, &name_of(self.input), &[self.qp])? {
             output::tell(format_args!("note: {note}"));
         }
-        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?.with_vui(source.states_siting());
+        let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?
+            .with_vui(source.states_siting());
         let decoded = job.run(&raw, scratch.path());
         let log = scratch.path().join(ENCODER_LOG);
         crate::interrupt::check()?;
         // The log of a failure helps to find its cause, but must not replace a whole one.
-        if let Some(path) = self.log.filter(|path| decoded.is_ok() || log.exists() && !path.is_file()) {
+        if let Some(path) =
+            self.log.filter(|path| decoded.is_ok() || log.exists() && !path.is_file())
+        {
             output::copy(&log, path)?;
         }
         let decoded = decoded?;

@@ -51,11 +51,13 @@ impl Folder {
         Ok(Self { root: root.to_owned(), work, _lock: lock })
     }
 
-    pub fn record(&self, schedule: &Schedule) -> Result<()> {
+    /// Adds a run to the manifest. `given_sets` has the sets' names and paths as the user wrote them.
+    pub fn record(&self, schedule: &Schedule, given_sets: &[String]) -> Result<()> {
         let path = self.root.join(MANIFEST);
         let mut manifest =
             if path.exists() { Manifest::read(&self.root)? } else { Manifest::empty() };
-        let changes = manifest.merge(&schedule.sets, &schedule.rows);
+        let sets = super::identity::with_bases(&schedule.sets, given_sets);
+        let changes = manifest.merge(&sets, &schedule.rows);
         if !changes.is_empty() {
             self.remove_page();
         }

@@ -7,7 +7,7 @@ use base64::prelude::*;
 use serde::{Deserialize, Serialize};
 use sklt_transform::spec::canonical_name;
 use sklt_transform::{Set, Slot};
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, HashMap, HashSet};
 use std::path::Path;
 
 const VERSION: u64 = 1;
@@ -16,7 +16,7 @@ const VERSION: u64 = 1;
 pub struct Manifest {
     version: u64,
     pub made_by: String,
-    /// Each set by name, packed, in base64.
+    /// Each set by name, packed, in base64. The sets that others were derived from are here too.
     sets: BTreeMap<String, String>,
     /// What each slot of each set holds, in words. Older folders lack this.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -63,6 +63,16 @@ pub struct Runs {
     pub jobs: Vec<String>,
 }
 
+/// Whether a set's name is that of `base` with suffixes, as `mine+std` is.
+pub fn is_derived(name: &str, base: &str) -> bool {
+    name.strip_prefix(base).is_some_and(|suffixes| suffixes.starts_with('+'))
+}
+
+/// A class belongs to a sequence in all configurations, and the last row that gives one decides.
+fn classes<'a>(rows: impl IntoIterator<Item = &'a Row>) -> HashMap<String, String> {
+    rows.into_iter().filter_map(|row| Some((row.sequence.clone(), row.class.clone()?))).collect()
+}
+
 impl Manifest {
     pub fn empty() -> Self {
         Self {
@@ -94,7 +104,7 @@ impl Manifest {
             version == VERSION,
             "{name}: it has format version {version}, and this sklt knows version {VERSION} only; use a newer sklt"
         );
-        let manifest: Self = serde_json::from_value(value).with_context(damaged)?;
+        let mut manifest: Self = serde_json::from_value(value).with_context(damaged)?;
         let is_whole = |row: &Row| {
             !row.runs.is_empty()
                 && row.runs.iter().all(|runs| {
@@ -102,29 +112,18 @@ impl Manifest {
                 })
         };
         ensure!(manifest.rows.iter().all(is_whole), damaged());
+        // Earlier releases left the rows that a later run added without their sequence's class.
+        let classes = classes(&manifest.rows);
+        manifest.assign_classes(&classes);
         Ok(manifest)
     }
 
     /// Adds a run. What it makes stale leaves the report, and is described in the result.
     pub fn merge(&mut self, sets: &[Set], rows: &[Row]) -> Vec<String> {
         self.made_by = format!("sklt {}", env!("CARGO_PKG_VERSION"));
-        let mut replaced = Vec::new();
-        for set in sets {
-            self.labels.insert(set.name().to_owned(), Slot::ALL.map(|slot| set.label(slot)));
-            let packed = BASE64_STANDARD.encode(set.pack(true));
-            if self
-                .sets
-                .insert(set.name().to_owned(), packed.clone())
-                .is_some_and(|old| old != packed)
-            {
-                self.rows.iter_mut().for_each(|row| row.runs.retain(|runs| runs.set != set.name()));
-                replaced.push(format!("the set {} has changed", set.name()));
-            }
-        }
+        let mut replaced = self.store_sets(sets);
+        let classes = classes(self.rows.iter().chain(rows));
         for new in rows {
-            for row in self.rows.iter_mut().filter(|row| row.sequence == new.sequence) {
-                row.class = new.class.clone().or(row.class.take());
-            }
             match self
                 .rows
                 .iter_mut()
@@ -149,6 +148,7 @@ impl Manifest {
                 }
             }
         }
+        self.assign_classes(&classes);
         replaced
     }
 
@@ -165,6 +165,47 @@ impl Manifest {
         }
         let spellings = self.sets.keys().filter(|name| canonical_name(name) == set.name());
         spellings.filter_map(|name| set.spelled_as(&self.set(name)?)).next().unwrap_or(set)
+    }
+
+    /// Stores the sets. One that differs from the stored set of its name takes that set's results out
+    /// of the rows, with those of the sets that were derived from it. The result describes both.
+    fn store_sets(&mut self, sets: &[Set]) -> Vec<String> {
+        let mut changed = Vec::new();
+        for set in sets {
+            self.labels.insert(set.name().to_owned(), Slot::ALL.map(|slot| set.label(slot)));
+            let packed = BASE64_STANDARD.encode(set.pack(true));
+            let earlier = self.sets.insert(set.name().to_owned(), packed.clone());
+            if earlier.is_some_and(|earlier| earlier != packed) {
+                changed.push(set.name());
+            }
+        }
+        let mut replaced = Vec::new();
+        for name in self.encoded_sets() {
+            let is_given = sets.iter().any(|set| set.name() == name);
+            let base = changed.iter().find(|base| !is_given && is_derived(&name, base));
+            if changed.contains(&name.as_str()) {
+                replaced.push(format!("the set {name} has changed"));
+            } else if let Some(base) = base {
+                replaced.push(format!("the set {name} was made from an earlier {base}"));
+            } else {
+                continue;
+            }
+            self.rows.iter_mut().for_each(|row| row.runs.retain(|runs| runs.set != name));
+        }
+        replaced
+    }
+
+    fn assign_classes(&mut self, classes: &HashMap<String, String>) {
+        for row in &mut self.rows {
+            row.class = classes.get(&row.sequence).cloned();
+        }
+    }
+
+    /// The names of the sets that have jobs in some row, in the order of the rows.
+    pub fn encoded_sets(&self) -> Vec<String> {
+        let mut seen = HashSet::new();
+        let names = self.rows.iter().flat_map(|row| &row.runs).map(|runs| &runs.set);
+        names.filter(|name| seen.insert(*name)).cloned().collect()
     }
 
     pub fn set(&self, name: &str) -> Option<Set> {

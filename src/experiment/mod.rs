@@ -2,6 +2,7 @@
 
 mod crops;
 mod folder;
+mod identity;
 mod layout;
 mod local;
 mod manifest;
@@ -54,7 +55,7 @@ impl Run<'_> {
         let folder = Folder::lock(self.out)?;
         let missing = schedule.missing(self.out);
         self.tell_notes(&schedule, &missing);
-        folder.record(&schedule)?;
+        folder.record(&schedule, &plan.transforms)?;
         let kernels = sklt_transform::Level::active()?.name();
         output::tell(format_args!(
             "{} jobs: {} done, {} to encode ({kernels} kernels)",

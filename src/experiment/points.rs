@@ -1,72 +1,87 @@
 //! Each job's rate, PSNRs and times as CSV, in the column order of the JVET's spreadsheet.
 
+use super::manifest::Row;
 use super::view::Shown;
 use crate::output;
-use sklt_bd_rate::internal::{Point, class_of_sequence};
+use sklt_bd_rate::Report;
+use sklt_bd_rate::internal::{Comparison, Curve, class_of_sequence};
 use sklt_pages::Table;
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, HashMap};
 
 const LABELS: [&str; 4] = ["Transform", "Config", "Class", "Sequence"];
 
-pub fn points(shown: &Shown) -> String {
+/// Returns one line for each of the curve's points, under the name `transform`.
+fn lines_of(row: &Row, transform: &str, curve: &Curve) -> Vec<Vec<String>> {
+    if !curve.faults.is_empty() {
+        output::tell(format_args!(
+            "warning: some points of {transform} for {} in {} are missing; the report says why",
+            row.sequence, row.config
+        ));
+    }
+    let mut lines = Vec::new();
+    for point in &curve.points {
+        let class = row.class.as_deref().or(class_of_sequence(&row.sequence, point.setup.size));
+        let labels: [&str; 4] = [transform, &row.config, class.unwrap_or_default(), &row.sequence];
+        let [y, u, v] = point.psnr;
+        let figures =
+            [point.qp, Some(point.kbps), y, u, v, point.encode_seconds, point.decode_seconds];
+        let figures = figures.map(|figure| figure.map_or(String::new(), |value| value.to_string()));
+        lines.push(labels.map(String::from).into_iter().chain(figures).collect());
+    }
+    lines
+}
+
+/// The points are those that `report` computed its figures from.
+pub fn points(shown: &Shown, report: &Report) -> String {
+    let compared = report.comparisons();
+    let mut by_row = HashMap::new();
+    // A picture that only one set codes exactly leaves the anchor's mean for that set alone. Such a
+    // set gets a copy of the anchor in all its rows, so that one block of lines pairs with it.
+    let mut anchor_copies: BTreeMap<&str, String> = BTreeMap::new();
+    for (main, comparisons) in &compared {
+        by_row.insert((&main.sequence, &main.config), (*main, comparisons.as_slice()));
+        for comparison in comparisons.iter().filter(|other| !other.has_anchor_of(main)) {
+            anchor_copies.insert(&comparison.test.name, comparison.qualified_anchor_name());
+        }
+    }
+    let anchor = &shown.sets[0];
     let mut lines: Vec<Vec<String>> = Vec::new();
-    for row in &shown.manifest.rows {
-        let curves = Vec::from_iter(shown.runs(row).iter().map(|runs| shown.curve(row, &runs.set)));
-        // As in the report, a picture that is exact in any run leaves the mean of every run.
-        let exact: [BTreeSet<i64>; 3] = std::array::from_fn(|component| {
-            curves
-                .iter()
-                .flat_map(|curve| &curve.points)
-                .flat_map(|point| point.exact_pictures(component))
-                .collect()
-        });
-        let quality = |point: &Point, component: usize| match exact[component].is_empty() {
-            true => point.psnr[component],
-            false => point.mean_without(component, &exact[component]),
+    let mut config_places: HashMap<&str, usize> = HashMap::new();
+    for (place, row) in shown.manifest.rows.iter().enumerate() {
+        config_places.entry(&row.config).or_insert(place);
+        let alone;
+        let (main, comparisons) = match by_row.get(&(&row.sequence, &row.config)) {
+            Some(found) => *found,
+            None if row.runs_of(anchor).is_none() => continue,
+            None => {
+                alone = Comparison::of_anchor_alone(shown.curve(row, anchor));
+                (&alone, &[][..])
+            }
         };
-        let place = format!("{} in {}", row.sequence, row.config);
-        if exact.iter().any(|pictures| !pictures.is_empty()) {
+        if comparisons.iter().chain([&main]).any(|other| other.exact_picture_count() > 0) {
             output::tell(format_args!(
-                "note: the points of {place} leave exactly coded pictures out of their mean PSNRs"
+                "note: the points of {} in {} leave exactly coded pictures out of their mean PSNRs, as the report does",
+                row.sequence, row.config
             ));
         }
-        for curve in &curves {
-            if !curve.faults.is_empty() {
-                output::tell(format_args!(
-                    "warning: some points of {} for {place} are missing; the report says why",
-                    curve.name
-                ));
-            }
-            for point in &curve.points {
-                let class =
-                    row.class.as_deref().or(class_of_sequence(&row.sequence, point.setup.size));
-                let labels = [&curve.name, &row.config, class.unwrap_or_default(), &row.sequence];
-                let [y, u, v] = [0, 1, 2].map(|component| quality(point, component));
-                let figures = [
-                    point.qp,
-                    Some(point.kbps),
-                    y,
-                    u,
-                    v,
-                    point.encode_seconds,
-                    point.decode_seconds,
-                ];
-                let figures =
-                    figures.map(|figure| figure.map_or(String::new(), |figure| figure.to_string()));
-                lines.push(labels.map(String::from).into_iter().chain(figures).collect());
+        lines.extend(lines_of(row, anchor, &main.anchor));
+        for comparison in comparisons {
+            lines.extend(lines_of(row, &comparison.test.name, &comparison.test));
+            if let Some(copy) = anchor_copies.get(comparison.test.name.as_str()) {
+                lines.extend(lines_of(row, copy, &comparison.anchor));
             }
         }
     }
+    for (set, copy) in &anchor_copies {
+        output::tell(format_args!(
+            "note: {set} codes other pictures exactly than {anchor} does, so compare its points with those of \"{copy}\""
+        ));
+    }
     // Each set and configuration is then one block of rows, as the spreadsheet has them.
-    let configs = Vec::from_iter(shown.manifest.rows.iter().map(|row| &row.config));
+    let blocks = Vec::from_iter(shown.sets.iter().chain(anchor_copies.values()));
     lines.sort_by_cached_key(|line| {
-        let set = shown.sets.iter().position(|name| *name == line[0]);
-        (
-            set,
-            configs.iter().position(|config| **config == line[1]),
-            line[2].is_empty(),
-            line[2].clone(),
-        )
+        let block = blocks.iter().position(|name| **name == line[0]);
+        (block, config_places[line[1].as_str()], line[2].is_empty(), line[2].clone())
     });
     let name = if shown.metric.is_default() { "psnr" } else { shown.metric.name() };
     let [y, u, v] = ["Y", "U", "V"].map(|component| format!("{component} {name}"));

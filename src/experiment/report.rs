@@ -4,24 +4,31 @@ use super::manifest::{Manifest, Row};
 use super::view::{Shown, View};
 use crate::transforms;
 use sklt_bd_rate::Report;
-use sklt_bd_rate::internal::{Appendix, Comparison, Curve, config_title};
+use sklt_bd_rate::internal::{Appendix, Comparison, Curve, SetFacts, config_title, partition};
 use sklt_pages::Table;
 use sklt_transform::spec::Warning;
 use sklt_transform::{SIZES, Set, Transform};
+use std::collections::{HashMap, HashSet};
 
 pub fn report(shown: &Shown, view: &View) -> Report {
     let (manifest, anchor_name) = (&shown.manifest, &shown.sets[0]);
-    let mut appendix = Appendix { has_details: view.has_details, ..Appendix::default() };
+    let mut appendix = Appendix {
+        anchor: Some(anchor_name.clone()),
+        configs: manifest.rows.iter().map(|row| row.config.clone()).collect(),
+        has_details: view.has_details,
+        ..Appendix::default()
+    };
     let (mut comparisons, control) = (Vec::new(), control(manifest));
-    for (index, row) in manifest.rows.iter().enumerate() {
+    let mut pictured = HashSet::new();
+    for (row, conditions) in manifest.rows.iter().zip(conditions(manifest)) {
         let compare = |anchor: &Curve, test: &str| Comparison {
             sequence: row.sequence.clone(),
             config: row.config.clone(),
             class: row.class.clone(),
             anchor: anchor.clone(),
             test: shown.curve(row, test),
-            remarks: remarks(manifest, row, anchor),
-            conditions: conditions(manifest, row),
+            remarks: remarks(row, &conditions, anchor),
+            conditions: conditions.text.clone(),
             has_default_options: row.hm_options.is_empty(),
             hint: None,
         };
@@ -29,17 +36,19 @@ pub fn report(shown: &Shown, view: &View) -> Report {
         let tests = shown.runs(row).into_iter().filter(|runs| runs.set != *anchor_name);
         comparisons.extend(tests.map(|runs| compare(&anchor, &runs.set)));
         appendix.controls.extend(control.map(|name| compare(&shown.curve(row, Set::ANCHOR), name)));
-        if manifest.rows[..index].iter().all(|earlier| earlier.sequence != row.sequence) {
+        if pictured.insert(&row.sequence) {
             appendix.frames.extend(super::crops::frames(shown, row).unwrap_or_default());
         }
     }
     if comparisons.is_empty() {
-        let note = "Only the anchor was encoded; give a set with --transform to compare it.";
-        appendix.notes.push(note.into());
+        appendix.notes.push(nothing_to_compare(manifest, anchor_name));
     }
     appendix.notes.extend(hm_options(manifest));
     let names = crate::distinct(&[&[Set::ANCHOR.to_owned()], &shown.sets[..]].concat());
     let sets: Vec<Set> = names.iter().filter_map(|name| manifest.set(name)).collect();
+    let shown_sets =
+        shown.sets.iter().filter_map(|name| sets.iter().find(|set| set.name() == name));
+    appendix.sets = shown_sets.map(facts).collect();
     let (costs, counts) = transforms::set_costs(&sets);
     appendix.costs = costs;
     appendix.notes.extend(sets.iter().filter_map(kept_sizes));
@@ -63,6 +72,24 @@ pub fn report(shown: &Shown, view: &View) -> Report {
     Report::new(comparisons, view.method, shown.metric.clone(), appendix)
 }
 
+/// Says why a report has no comparison.
+fn nothing_to_compare(manifest: &Manifest, anchor: &str) -> String {
+    let mut others = manifest.encoded_sets();
+    others.retain(|name| name != anchor);
+    if others.is_empty() {
+        return "Only the anchor was encoded; give a set with --transform to compare it.".into();
+    }
+    format!(
+        "--transform names only the anchor, {anchor}, so nothing is compared; the folder also has {}.",
+        others.join(", ")
+    )
+}
+
+fn facts(set: &Set) -> SetFacts {
+    let largest_size = SIZES.into_iter().filter(|&size| set.get(size, false).is_some()).max();
+    SetFacts { name: set.name().to_owned(), largest_size: largest_size.unwrap_or_default() }
+}
+
 /// Returns the name of the folder's exact DCT. A user's own set of that name does not count.
 fn control(manifest: &Manifest) -> Option<&'static str> {
     let (own, exact) = (manifest.set(Set::CONTROL)?, Set::builtin(Set::CONTROL).ok()?);
@@ -71,48 +98,61 @@ fn control(manifest: &Manifest) -> Option<&'static str> {
 
 /// Names the HM options, and the rows that have them unless all do.
 fn hm_options(manifest: &Manifest) -> Vec<String> {
-    let lists = crate::distinct(&Vec::from_iter(manifest.rows.iter().map(|row| &row.hm_options)));
-    let note = |options: &&Vec<String>| {
-        let rows = manifest.rows.iter().filter(|row| row.hm_options == **options);
-        let rows = Vec::from_iter(
-            rows.map(|row| format!("{} in {}", row.sequence, config_title(&row.config))),
-        );
-        let which =
-            if lists.len() == 1 { String::new() } else { format!(" for {}", rows.join(", ")) };
-        format!("HM ran with the options {}{which}.", options.join(" "))
+    let groups = partition(&manifest.rows, |row| row.hm_options.clone());
+    let note = |rows: &Vec<&Row>| {
+        let places =
+            rows.iter().map(|row| format!("{} in {}", row.sequence, config_title(&row.config)));
+        let which = match groups.len() {
+            1 => String::new(),
+            _ => format!(" for {}", Vec::from_iter(places).join(", ")),
+        };
+        format!("HM ran with the options {}{which}.", rows[0].hm_options.join(" "))
     };
-    lists.iter().filter(|options| !options.is_empty()).map(note).collect()
+    groups.iter().filter(|rows| !rows[0].hm_options.is_empty()).map(note).collect()
 }
 
-/// A row's QPs and options, in words that are equal only if those are.
-fn conditions(manifest: &Manifest, row: &Row) -> String {
-    let qps: Vec<String> = row.qps.iter().map(i32::to_string).collect();
-    let options = if row.hm_options.is_empty() {
-        "no HM options".to_owned()
-    } else {
-        row.hm_options.join(" ")
-    };
-    let is_edited = |digest: &&String| {
-        let mut alike = manifest
-            .rows
-            .iter()
-            .filter(|other| (&other.config, &other.hm_options) == (&row.config, &row.hm_options));
-        alike.any(|other| other.options_sha256.as_ref().is_some_and(|other| other != *digest))
-    };
-    let version = row
-        .options_sha256
-        .as_ref()
-        .filter(is_edited)
-        .map_or(String::new(), |digest| format!(", with version {digest:.6} of the files"));
-    format!("QP {} and {options}{version}", qps.join(", "))
+/// A row's QPs and options.
+struct Conditions {
+    /// Two rows have the same text only if their QPs and options are the same.
+    text: String,
+    /// Whether more than half of the folder's rows have them.
+    are_usual: bool,
+}
+
+/// Returns the conditions of each row.
+fn conditions(manifest: &Manifest) -> Vec<Conditions> {
+    // The same options can name files that were edited between two runs.
+    let mut versions: HashMap<(&String, &Vec<String>), HashSet<&String>> = HashMap::new();
+    for row in &manifest.rows {
+        versions.entry((&row.config, &row.hm_options)).or_default().extend(&row.options_sha256);
+    }
+    let mut texts = Vec::new();
+    let mut counts: HashMap<String, usize> = HashMap::new();
+    for row in &manifest.rows {
+        let qps: Vec<String> = row.qps.iter().map(i32::to_string).collect();
+        let options = if row.hm_options.is_empty() {
+            "no HM options".to_owned()
+        } else {
+            row.hm_options.join(" ")
+        };
+        let is_edited = versions[&(&row.config, &row.hm_options)].len() > 1;
+        let version = match &row.options_sha256 {
+            Some(digest) if is_edited => format!(", with version {digest:.6} of the files"),
+            _ => String::new(),
+        };
+        let text = format!("QP {} and {options}{version}", qps.join(", "));
+        *counts.entry(text.clone()).or_default() += 1;
+        texts.push(text);
+    }
+    let rows = texts.len();
+    texts.into_iter().map(|text| Conditions { are_usual: 2 * counts[&text] > rows, text }).collect()
 }
 
 /// What sets a row apart from the others, or from its input.
-fn remarks(manifest: &Manifest, row: &Row, anchor: &Curve) -> Vec<String> {
-    let own = conditions(manifest, row);
-    let alike = manifest.rows.iter().filter(|other| conditions(manifest, other) == own).count();
-    let unlike = (2 * alike <= manifest.rows.len()).then(|| {
-        format!("this row was run with {own}, and other rows with other QPs or HM options")
+fn remarks(row: &Row, conditions: &Conditions, anchor: &Curve) -> Vec<String> {
+    let unlike = (!conditions.are_usual).then(|| {
+        let text = &conditions.text;
+        format!("this row was run with {text}, and other rows with other QPs or HM options")
     });
     let depths = anchor
         .points

@@ -1,5 +1,6 @@
 //! What a report shows of an experiment's folder: which sets, against which, and in which metric.
 
+use super::identity::find_set;
 use super::layout::{failure_file, job_folder};
 use super::manifest::{Manifest, Row, Runs};
 use crate::WrongCall;
@@ -34,32 +35,12 @@ pub struct Shown<'a> {
 impl View {
     pub fn open<'a>(&self, root: &'a Path) -> Result<Shown<'a>> {
         let manifest = Manifest::read(root)?;
-        let known = Vec::from_iter(
-            manifest.rows.iter().flat_map(|row| &row.runs).map(|runs| runs.set.clone()),
-        );
-        let known = crate::distinct(&known);
         let find = |name: &String| {
-            let opened =
-                || sklt_files::open_set(name.as_ref()).ok().map(|set| set.name().to_owned());
-            let is_known = |name: &String| known.contains(name);
-            let found = Some(name.clone()).filter(is_known).or_else(|| opened().filter(is_known));
-            found
-                .or_else(|| {
-                    let wanted = canonical_name(&opened().unwrap_or_else(|| name.clone()));
-                    known.iter().find(|stored| canonical_name(stored) == wanted).cloned()
-                })
-                .or_else(|| known.iter().find(|own| own.eq_ignore_ascii_case(name)).cloned())
-                .ok_or_else(|| {
-                    WrongCall(format!(
-                        "{}: it has no set {name:?}; give one of {}",
-                        root.display(),
-                        known.join(", ")
-                    ))
-                })
+            find_set(&manifest, name).map_err(|why| WrongCall(format!("{}: {why}", root.display())))
         };
         let anchor = self.anchor.as_ref().map_or(Ok(Set::ANCHOR.to_owned()), find)?;
         let tests = match self.transforms.is_empty() {
-            true => known.clone(),
+            true => manifest.encoded_sets(),
             false => crate::with_literature(&self.transforms)
                 .iter()
                 .map(find)

@@ -8,6 +8,7 @@ mod codec;
 mod common;
 mod cut_short;
 mod experiment;
+mod folders;
 mod guards;
 mod hm_options;
 mod inputs;

@@ -27,11 +27,42 @@ pub struct Comparison {
 }
 
 impl Comparison {
+    /// An anchor that no test is compared with. Exact pictures leave its points' means all the same.
+    pub fn of_anchor_alone(anchor: Curve) -> Self {
+        let mut alone = Self { anchor, ..Self::default() };
+        for component in 0..3 {
+            // The remark and the reason are for figures, and there are none.
+            let _ = alone.leave_out_exact(component);
+        }
+        alone
+    }
+
+    /// How many pictures are exact in some run, summed over the components.
+    pub fn exact_picture_count(&self) -> usize {
+        (0..3).map(|component| self.exact_pictures(component).len()).sum()
+    }
+
+    /// Whether both anchors have the same rates and qualities.
+    pub fn has_anchor_of(&self, other: &Self) -> bool {
+        let values = |point: &Point| (point.kbps, point.psnr);
+        self.anchor.points.iter().map(values).eq(other.anchor.points.iter().map(values))
+    }
+
+    /// What this comparison's anchor is called where it stands beside another version of that anchor.
+    pub fn qualified_anchor_name(&self) -> String {
+        format!("{} for {}", self.anchor.name, self.test.name)
+    }
+
+    fn exact_pictures(&self, component: usize) -> BTreeSet<i64> {
+        self.points().flat_map(|point| point.exact_pictures(component)).collect()
+    }
+
     /// The figures by measure and component, after exact pictures have left the points' means.
     pub(crate) fn figures(&mut self, method: Method, metric: &Metric) -> [[Figure; 4]; 2] {
-        let is_sound = self.fault(metric).is_none();
-        let exact = [0, 1, 2]
-            .map(|component| if is_sound { self.leave_out_exact(component) } else { Ok(None) });
+        let exact = [0, 1, 2].map(|component| self.leave_out_exact(component));
+        if let Some(fault) = self.fault(metric) {
+            return Measure::BOTH.map(|_| std::array::from_fn(|_| Figure::missing(&fault)));
+        }
         let figure = |measure, component: usize| {
             let involved = if component < 3 { &exact[component..=component] } else { &exact[..] };
             if let Some(Err(reason)) = involved.iter().find(|result| result.is_err()) {
@@ -52,8 +83,7 @@ impl Comparison {
 
     /// Takes a picture that is exact in any run out of the mean of every run, and says so.
     fn leave_out_exact(&mut self, component: usize) -> Result<Option<String>, String> {
-        let exact: BTreeSet<i64> =
-            self.points().flat_map(|point| point.exact_pictures(component)).collect();
+        let exact = self.exact_pictures(component);
         if exact.is_empty() {
             return Ok(None);
         }
@@ -84,16 +114,13 @@ impl Comparison {
         )))
     }
 
-    pub(crate) fn figure(
+    fn figure(
         &self,
         measure: Measure,
         component: usize,
         method: Method,
         metric: &Metric,
     ) -> Figure {
-        if let Some(fault) = self.fault(metric) {
-            return Figure::missing(fault);
-        }
         let Some((anchor, test)) =
             self.anchor.component(component).zip(self.test.component(component))
         else {

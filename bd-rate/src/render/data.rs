@@ -1,10 +1,13 @@
 //! The formats for programs, at full precision.
 
-use crate::average::Scope;
+use crate::appendix::Hardware;
+use crate::average::{PoolMeans, Section};
 use crate::curve::{COMPONENTS, Curve};
 use crate::figure::{Figure, Measure};
+use crate::grid::{Cell, Figures};
 use crate::pairing::TimeRatios;
-use crate::report::{Figures, Hardware, Report};
+use crate::pool::Pool;
+use crate::report::Report;
 use serde_json::{Map, Value, json};
 use sklt_pages::Table;
 
@@ -46,7 +49,7 @@ fn reason(figures: &Figures) -> Option<String> {
 /// A program may look at one result alone, so each repeats the warnings that all have.
 fn warnings(report: &Report, figures: &Figures) -> Vec<String> {
     let has_value = figures.as_flattened().iter().any(|figure| figure.value.is_some());
-    let common = report.common_warnings.iter().filter(|_| has_value).cloned();
+    let common = report.grid.common_warnings.iter().filter(|_| has_value).cloned();
     common.chain(remarks(figures, |figure| &figure.warnings)).collect()
 }
 
@@ -88,44 +91,61 @@ fn cost(
     json!({"transform": transform, "standard": is_standard, "logic_share": logic, "adder_bits": {"forward": forward, "inverse": inverse}, "share": share})
 }
 
+/// Lists the means of each configuration and of each pool, and after those the means of their classes.
+fn averages(report: &Report) -> Vec<Value> {
+    let configs = report.pools.iter().flat_map(|means| &means.configs);
+    let mut sections: Vec<(Option<&str>, &Section)> =
+        configs.map(|section| (section.config.as_deref(), section)).collect();
+    // The pools are those of the whole folder, so a key means the same whichever sets are shown.
+    let has_full = report.pools.iter().any(|means| means.pool == Pool::Full);
+    for means in &report.pools {
+        match means.pool {
+            Pool::RealTime if has_full => sections.push((Some("all-rt"), &means.whole)),
+            Pool::Full | Pool::RealTime => sections.push((None, &means.whole)),
+        }
+    }
+    let overall = sections.iter().map(|&(config, section)| (config, &section.overall));
+    let classes = sections
+        .iter()
+        .flat_map(|&(config, section)| section.classes.iter().map(move |means| (config, means)));
+    let mut averages = Vec::new();
+    for (config, means) in overall.chain(classes) {
+        for (set, average) in report.grid.sets.iter().zip(&means.by_set) {
+            let labels = json!({"config": config, "transform": set, "class": means.class, "within_noise": average.is_within_noise});
+            averages.push(with_figures(report, labels, &average.figures, average.times));
+        }
+    }
+    averages
+}
+
+fn noise(means: Option<&PoolMeans>) -> Option<Value> {
+    let noise = means?.noise?;
+    Some(json!({"row": noise.row, "mean": noise.mean}))
+}
+
 pub fn json(report: &Report) -> String {
     let method = report.method.to_string();
-    let results = report.cells.iter().map(|cell| {
+    let results = report.grid.cells.iter().map(|cell| {
         let c = &cell.comparison;
         let labels = json!({"sequence": c.sequence, "config": c.config, "transform": c.test.name, "anchor": c.anchor.name, "method": method, "class": c.class});
         let mut result = with_figures(report, labels, &cell.figures, cell.times);
         result["block_use"] = json!({"anchor": block_use(&c.anchor), "test": block_use(&c.test)});
-result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)});
+        result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)});
         result
     });
-    let (encoders, mut averages) = (report.encoders(), Vec::new());
-    let whole =
-        Vec::from_iter(report.configs().into_iter().map(Scope::of_config).chain(encoders.clone()));
-    for scope in whole.iter().copied().chain(whole.iter().flat_map(|&scope| report.classes(scope)))
-    {
-        let config =
-            scope.config.or((scope.is_real_time && encoders.len() > 1).then_some("all-rt"));
-        for (transform, average) in report.averages(scope) {
-            let labels = json!({"config": config, "transform": transform, "class": scope.class, "within_noise": average.is_within_noise});
-            averages.push(with_figures(report, labels, &average.figures, average.times));
-        }
-    }
-    let noise = |scope: Option<&Scope>| {
-        let noise = report.noise(*scope?, report.means(*scope?, Measure::Rate).1)?;
-        Some(json!({"row": noise.row, "mean": noise.mean}))
-    };
+    let pool = |pool: Pool| report.pools.iter().find(|means| means.pool == pool);
     let document = json!({
         "method": method,
-        "anchor": report.anchor(),
+        "anchor": report.anchor,
         "metric": report.metric.name(),
         "rate_unit": report.rate_unit(),
         "yuv_weights": [6, 1, 1],
         "results": results.collect::<Value>(),
-        "averages": averages,
+        "averages": averages(report),
         "costs": report.appendix.costs.iter().map(cost).collect::<Value>(),
-        "noise": noise(encoders.first()),
-        "real_time_noise": noise(encoders.iter().find(|scope| scope.is_real_time)),
-        "notes": report.appendix.notes.iter().cloned().chain(super::overview::notes(report)).collect::<Value>(),
+        "noise": noise(report.pools.first()),
+        "real_time_noise": noise(pool(Pool::RealTime)),
+        "notes": report.appendix.notes.iter().chain(&report.cautions.notes).cloned().collect::<Value>(),
         "input": report.account.as_ref().map(|account| account.summary()),
     });
     format!("{document:#}\n")
@@ -133,7 +153,7 @@ result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)})
 
 pub fn csv(report: &Report) -> String {
     let labels = ["sequence", "config", "transform", "anchor", "method"];
-    let row = |cell: &crate::report::Cell| {
+    let row = |cell: &Cell| {
         let c = &cell.comparison;
         let labels =
             [&c.sequence, &c.config, &c.test.name, &c.anchor.name, &report.method.to_string()]
@@ -165,7 +185,8 @@ pub fn csv(report: &Report) -> String {
             )
             .collect()
     };
-    let mut table = Table::new("", &labels, labels.len(), report.cells.iter().map(row).collect());
+    let mut table =
+        Table::new("", &labels, labels.len(), report.grid.cells.iter().map(row).collect());
     table.headers.extend(
         keys("_").chain(
             [

@@ -1,9 +1,9 @@
 //! The tables that text and LaTeX show only when asked: costs, block sizes and CPU times.
 
-use crate::average::Scope;
+use crate::appendix::Hardware;
 use crate::curve::Curve;
 use crate::names::{config_title, partition};
-use crate::report::{Hardware, Report};
+use crate::report::Report;
 use sklt_pages::Table;
 
 /// What each set costs in hardware, if the report is of an experiment.
@@ -38,8 +38,8 @@ pub fn costs(report: &Report) -> Option<Table> {
 
 /// Shows whether the encoder avoids a set's transform at some size.
 pub fn block_use(report: &Report) -> Option<Table> {
-    let lines = report.rows().flat_map(|row| {
-        let first = &row[0].comparison;
+    let lines = report.grid.rows().flat_map(|row| {
+        let first = row.first();
         let line = move |curve: &Curve| {
             let shares = curve.block_use()?.map(|share| format!("{:.1}", 100.0 * share));
             let labels =
@@ -48,7 +48,7 @@ pub fn block_use(report: &Report) -> Option<Table> {
         };
         [&first.anchor]
             .into_iter()
-            .chain(row.into_iter().map(|cell| &cell.comparison.test))
+            .chain(row.cells().map(|cell| &cell.comparison.test))
             .filter_map(line)
     });
     let groups = partition(lines, |line| line[0].clone());
@@ -65,21 +65,23 @@ pub fn block_use(report: &Report) -> Option<Table> {
 
 /// CPU time as a share of the anchor's, where both ran on one kind of machine.
 pub fn times(report: &Report) -> Option<Table> {
-    if !report.cells.iter().any(|cell| cell.times.is_known()) {
+    if !report.grid.cells.iter().any(|cell| cell.times.is_known()) {
         return None;
     }
     let mut rows = Vec::new();
-    for config in report.configs() {
-        let averages = report.averages(Scope::of_config(config));
+    for section in report.pools.iter().flat_map(|means| &means.configs) {
+        let config = section.config.as_deref().unwrap_or_default();
         for (at, stage) in ["encoder", "decoder"].into_iter().enumerate() {
-            let shares = averages.iter().map(|(_, average)| average.times.cells()[at].clone());
+            let shares =
+                section.overall.by_set.iter().map(|average| average.times.cells()[at].clone());
             rows.push(
                 [config_title(config), stage].map(String::from).into_iter().chain(shares).collect(),
             );
         }
     }
-    let headers = [&["Config", "Stage"], &report.transforms()[..]].concat();
-    let mut table = Table::new(format!("CPU time against {}", report.anchor()), &headers, 2, rows);
+    let mut headers = vec!["Config", "Stage"];
+    headers.extend(report.grid.sets.iter().map(String::as_str));
+    let mut table = Table::new(format!("CPU time against {}", report.anchor), &headers, 2, rows);
     table.notes.push("These are geometric means over the QPs and the sequences. Times of short runs, or of a busy machine, are rough.".into());
     Some(table)
 }

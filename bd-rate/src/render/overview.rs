@@ -1,147 +1,122 @@
 //! The table that a report opens with: one row for each set, and what limits its figures.
 
-use crate::average::Scope;
+use crate::average::PoolMeans;
+use crate::caution::WITHIN_NOISE;
 use crate::figure::Measure;
-use crate::names::{counted, partition};
+use crate::names::counted;
+use crate::pool::Pool;
 use crate::report::Report;
 use sklt_pages::Table;
 
-/// This follows a mean that is within the noise.
-pub const WITHIN_NOISE: &str = " ~";
-/// A luma BD-rate below this many percent is small enough to be noise on a short clip.
-const SMALL_RATE: f64 = 1.0;
-/// A set drives the encoder away from its larger blocks if this share of the samples moves to smaller ones.
-const MOVED_SHARE: f64 = 0.1;
+/// This follows a mean over fewer comparisons than another set has.
+const PARTIAL: &str = " *";
+
+/// A column of means.
+#[derive(Clone, Copy)]
+struct Column<'a> {
+    report: &'a Report,
+    means: &'a PoolMeans,
+    measure: Measure,
+}
+
+impl Column<'_> {
+    fn name(self) -> String {
+        self.means.pool.qualify(&self.measure.title(&self.report.metric))
+    }
+
+    fn header(self) -> String {
+        match self.measure.unit(&self.report.metric) {
+            "" => self.name(),
+            unit => format!("{} ({unit})", self.name()),
+        }
+    }
+
+    fn cell(self, set: usize) -> String {
+        let means = self.means.headline();
+        let average = &means.by_set[set];
+        let Some(mean) = average.luma(self.measure).value else { return "n/a".into() };
+        let noise = if average.is_within_noise == Some(true) { WITHIN_NOISE } else { "" };
+        let partial = if means.is_partial(set, self.measure) { PARTIAL } else { "" };
+        self.measure.show(mean, &self.report.metric) + noise + partial
+    }
+
+    /// Names the sets that have no mean here, and those whose means lack comparisons.
+    fn notes(self) -> Vec<String> {
+        let (means, at) = (self.means.headline(), self.measure as usize);
+        let (mut missing, mut partial) = (Vec::new(), Vec::new());
+        for (set, name) in self.report.grid.sets.iter().enumerate() {
+            match means.by_set[set].counted[at] {
+                0 => missing.push(name.as_str()),
+                count if means.is_partial(set, self.measure) => {
+                    partial.push(format!("{name} has {count} of {}", means.compared[at]));
+                }
+                _ => {}
+            }
+        }
+        let (name, mut notes) = (self.name(), Vec::new());
+        if !missing.is_empty() {
+            notes.push(format!("There is no mean {name} for {}.", missing.join(", ")));
+        }
+        if !partial.is_empty() {
+            notes.push(format!(
+                "A mean {name} with{PARTIAL} is over fewer comparisons, so do not rank it with the others: {}.",
+                partial.join(", ")
+            ));
+        }
+        notes
+    }
+}
+
+/// Says how many comparisons a pool's means are over.
+fn extent(means: &PoolMeans) -> String {
+    let [for_psnr, for_rate] = means.headline().compared;
+    let noun = match means.pool {
+        Pool::Full => "comparison",
+        Pool::RealTime => "real-time (RT) comparison",
+    };
+    match for_psnr == for_rate {
+        true => counted(for_psnr, noun),
+        false => format!("{} ({for_rate} for BD-rate)", counted(for_psnr, noun)),
+    }
+}
 
 pub fn table(report: &Report) -> Option<Table> {
-    let (metric, sets) = (&report.metric, report.transforms());
-    let mut headers = vec!["Set".to_owned()];
-    let mut rows = Vec::from_iter(sets.iter().map(|&name| vec![name.to_owned()]));
+    let columns: Vec<Column> = report
+        .shown_pools()
+        .flat_map(|means| Measure::BOTH.map(|measure| Column { report, means, measure }))
+        .collect();
     let has_costs = !report.appendix.costs.is_empty();
-    if has_costs {
-        headers.push("Streams".into());
-        for (row, name) in rows.iter_mut().zip(&sets) {
-            let streams = report
-                .cost_of(name)
-                .map(|cost| if cost.is_standard { "standard" } else { "not standard" });
-            row.push(streams.unwrap_or_default().into());
-        }
-    }
-    let (labels, mut counts) = (headers.len(), Vec::new());
-    for scope in report.encoders() {
-        let (rates, count) = report.means(scope, Measure::Rate);
-        let noise = report.noise(scope, count).map_or(-1.0, |noise| noise.mean);
-        let prefix = if scope.is_real_time { "RT " } else { "" };
-        for measure in Measure::BOTH {
-            let (means, own_count) = report.means(scope, measure);
-            let unit = Some(measure.unit(metric)).filter(|unit| !unit.is_empty());
-            headers.push(format!(
-                "{prefix}{}{}",
-                measure.title(metric),
-                unit.map_or(String::new(), |unit| format!(" ({unit})"))
-            ));
-            for (row, name) in rows.iter_mut().zip(&sets) {
-                let is_noise = rates.iter().any(|(own, rate)| own == name && rate.abs() <= noise);
-                let mark = if is_noise { WITHIN_NOISE } else { "" };
-                let mean = means.iter().find(|(own, _)| own == name);
-                row.push(mean.map_or("n/a".into(), |(_, mean)| measure.show(*mean, metric) + mark));
-            }
-            if measure == Measure::Psnr {
-                let noun =
-                    if scope.is_real_time { "real-time (RT) comparison" } else { "comparison" };
-                let for_rate = if count == own_count {
-                    String::new()
-                } else {
-                    format!(" ({count} for BD-rate)")
-                };
-                counts.push(counted(own_count, noun) + &for_rate);
-            }
-        }
-    }
-    if has_costs {
-        headers.push("Logic (%)".into());
-        for (row, name) in rows.iter_mut().zip(&sets) {
-            let shares =
-                report.cost_of(name).map(|cost| cost.logic_shares.map(|share| 100.0 * share));
-            row.push(shares.map_or(String::new(), |[forward, inverse, _]| {
-                format!("{forward:.0} / {inverse:.0}")
-            }));
-        }
-    }
-    let luma = if metric.is_default() { " of luma" } else { "" };
+    let mut headers = vec!["Set".to_owned()];
+    headers.extend(has_costs.then(|| "Streams".to_owned()));
+    let labels = headers.len();
+    headers.extend(columns.iter().map(|column| column.header()));
+    headers.extend(has_costs.then(|| "Logic (%)".to_owned()));
+
+    let row = |set: usize| {
+        let name = &report.grid.sets[set];
+        let cost = report.cost_of(name);
+        let streams =
+            cost.map_or("", |cost| if cost.is_standard { "standard" } else { "not standard" });
+        let logic = cost.map_or(String::new(), |cost| {
+            let [forward, inverse, _] = cost.logic_shares.map(|share| 100.0 * share);
+            format!("{forward:.0} / {inverse:.0}")
+        });
+        let mut row = vec![name.clone()];
+        row.extend(has_costs.then(|| streams.to_owned()));
+        row.extend(columns.iter().map(|column| column.cell(set)));
+        row.extend(has_costs.then_some(logic));
+        row
+    };
+    let rows: Vec<Vec<String>> = (0..report.grid.sets.len()).map(row).collect();
+
     let logic = "Logic is an estimate for the forward / the inverse, as a share of hevc's.";
-    let notes =
-        has_costs.then(|| logic.to_owned()).into_iter().chain(caution(report)).chain(notes(report));
-    (!rows.is_empty()).then(|| Table {
-        title: format!("Means{luma} against {}, over {}", report.anchor(), counts.join(" and ")),
-        headers,
-        labels,
-        groups: vec![rows],
-        notes: notes.collect(),
-    })
-}
+    let mut notes = Vec::from_iter(has_costs.then(|| logic.to_owned()));
+    notes.extend(columns.iter().flat_map(|column| column.notes()));
+    notes.extend(report.cautions.pointer.map(String::from));
+    notes.extend(report.cautions.notes.iter().cloned());
 
-fn caution(report: &Report) -> Option<String> {
-    let is_flagged = report.cells.iter().any(|cell| {
-        let luma = &cell.figures[Measure::Psnr as usize][0];
-        luma.value.is_none() || !luma.warnings.is_empty()
-    });
-    match (is_flagged, report.common_warnings.is_empty()) {
-        (true, _) => Some("Some figures are missing or flagged; see the notes.".into()),
-        (false, false) => Some("A note below holds for all figures.".into()),
-        (false, true) => None,
-    }
-}
-
-/// Says how far the means can be trusted.
-pub fn notes(report: &Report) -> Vec<String> {
-    noise(report).into_iter().chain(avoided_blocks(report)).collect()
-}
-
-fn noise(report: &Report) -> Option<String> {
-    let scopes = report.encoders();
-    let describe = |&scope: &Scope| {
-        let noise = report.noise(scope, report.means(scope, Measure::Rate).1)?;
-        let kind = if scope.is_real_time { "RT " } else { "" };
-        Some(format!(
-            "{:.2} points in one {kind}row and {:.2} in the {kind}mean",
-            noise.row, noise.mean
-        ))
-    };
-    let known = Vec::from_iter(scopes.iter().filter_map(describe));
-    if !known.is_empty() {
-        return Some(format!(
-            "By the exact DCT, the noise of luma BD-rate is {}.{WITHIN_NOISE} marks a mean that is within its noise.",
-            known.join(", and ")
-        ));
-    }
-    let is_small = |&scope: &Scope| {
-        report.means(scope, Measure::Rate).0.iter().any(|(_, rate)| rate.abs() < SMALL_RATE)
-    };
-    (!report.appendix.costs.is_empty() && scopes.iter().any(is_small)).then(|| {
-        format!("A BD-rate below {SMALL_RATE}% may be noise. To measure the noise, run again with --transform exact.")
-    })
-}
-
-fn avoided_blocks(report: &Report) -> Option<String> {
-    let full = report.cells.iter().map(|cell| &cell.comparison);
-    let full = full.filter(|own| !crate::names::is_real_time(&own.config));
-    let avoided = partition(full, |own| own.test.name.as_str()).into_iter().filter(|comparisons| {
-        let uses = Vec::from_iter(
-            comparisons.iter().filter_map(|own| own.anchor.block_use().zip(own.test.block_use())),
-        );
-        let moved_to = |sizes: usize| {
-            let rise = |(anchor, test): &([f64; 4], [f64; 4])| {
-                (0..sizes).map(|at| test[at] - anchor[at]).sum::<f64>()
-            };
-            uses.iter().map(rise).sum::<f64>() / uses.len() as f64
-        };
-        // A set that has no blocks of 32 points is not avoided there.
-        let has_largest = uses.iter().any(|(_, test)| test[3] > 0.0);
-        (1..=if has_largest { 3 } else { 2 }).any(|sizes| moved_to(sizes) >= MOVED_SHARE)
-    });
-    let names = Vec::from_iter(avoided.map(|comparisons| comparisons[0].test.name.as_str()));
-    (!names.is_empty()).then(|| {
-        format!("With {}, HM moves to smaller blocks, which hides part of the loss; the -rt configurations, such as ai-rt, show more of it.", names.join(", "))
-    })
+    let luma = if report.metric.is_default() { " of luma" } else { "" };
+    let extents = Vec::from_iter(report.shown_pools().map(extent)).join(" and ");
+    let title = format!("Means{luma} against {}, over {extents}", report.anchor);
+    (!rows.is_empty()).then(|| Table { title, headers, labels, groups: vec![rows], notes })
 }

@@ -1,12 +1,13 @@
 //! A report's plots, each with the stem of its file's name.
 
-use crate::average::Scope;
+use crate::average::PoolMeans;
 use crate::curve::Curve;
 use crate::figure::Measure;
+use crate::grid::Cell;
 use crate::interpolate::Method;
 use crate::metric::Metric;
 use crate::names::{config_title, counted, file_name};
-use crate::pairing::Comparison;
+use crate::pool::Pool;
 use crate::report::Report;
 use sklt_pages::{Plot, Series};
 
@@ -14,27 +15,28 @@ const GAP_SAMPLES: usize = 24;
 
 /// For each sequence and configuration, the RD curves and the gap to the anchor.
 pub fn curves(report: &Report) -> Vec<(String, Plot)> {
-    let transforms = report.transforms();
-    let style = |name: &str| transforms.iter().position(|known| *known == name).unwrap_or(0) + 1;
     let (mut plots, metric) = (Vec::new(), &report.metric);
-    for row in report.rows() {
-        let first = &row[0].comparison;
+    for row in report.grid.rows() {
+        let first = row.with_main_anchor();
         let measured = |curve: &Curve, style| {
             let mut points = curve.component(0).unwrap_or_default();
             points.retain(|point| point.1 < 100.0 || !metric.is_psnr());
             Series { name: curve.name.clone(), style, line: points.clone(), marks: points }
         };
-        let comparisons = || row.iter().map(|cell| &cell.comparison);
-        let rd = [measured(&first.anchor, 0)]
-            .into_iter()
-            .chain(comparisons().map(|c| measured(&c.test, style(&c.test.name))));
-        let gaps = comparisons().filter_map(|c| gap(c, report.method, metric, style(&c.test.name)));
+        let mut rd = vec![measured(&first.anchor, 0)];
+        for Cell { comparison, set, .. } in row.cells() {
+            rd.push(measured(&comparison.test, set + 1));
+            let anchor = measured(&comparison.anchor, report.grid.sets.len() + set + 1);
+            if !anchor.marks.is_empty() && anchor.marks != rd[0].marks {
+                rd.push(Series { name: comparison.qualified_anchor_name(), ..anchor });
+            }
+        }
+        let gaps = row.cells().filter_map(|cell| gap(cell, report.method, metric));
         let gap_label =
             metric.with_unit(&format!("{} minus {}'s", metric.column(), first.anchor.name));
-        for (kind, y_label, series) in [
-            ("rd", metric.with_unit(metric.column()), rd.collect::<Vec<_>>()),
-            ("gap", gap_label, gaps.collect()),
-        ] {
+        for (kind, y_label, series) in
+            [("rd", metric.with_unit(metric.column()), rd), ("gap", gap_label, gaps.collect())]
+        {
             if series.iter().any(|series| !series.marks.is_empty() || !series.line.is_empty()) {
                 let title = if first.config.is_empty() {
                     first.sequence.clone()
@@ -69,8 +71,9 @@ pub fn curves(report: &Report) -> Vec<(String, Plot)> {
 }
 
 /// The distance between the two fitted curves, whose mean over the log rate is the BD-PSNR.
-fn gap(comparison: &Comparison, method: Method, metric: &Metric, style: usize) -> Option<Series> {
-    comparison.figure(Measure::Psnr, 0, method, metric).value?;
+fn gap(cell: &Cell, method: Method, metric: &Metric) -> Option<Series> {
+    cell.luma(Measure::Psnr).value?;
+    let comparison = &cell.comparison;
     let axes = |curve: &Curve| {
         Measure::Psnr.axes("", &curve.component(0)?, method, metric, &mut Vec::new()).ok()
     };
@@ -80,7 +83,7 @@ fn gap(comparison: &Comparison, method: Method, metric: &Metric, style: usize) -
     let at = |x: f64| (10f64.powf(x), test_fit.at(x) - anchor_fit.at(x));
     Some(Series {
         name: comparison.test.name.clone(),
-        style,
+        style: cell.set + 1,
         line: (0..=GAP_SAMPLES)
             .map(|step| at(from + (to - from) * step as f64 / GAP_SAMPLES as f64))
             .collect(),
@@ -88,27 +91,36 @@ fn gap(comparison: &Comparison, method: Method, metric: &Metric, style: usize) -
     })
 }
 
-/// Each set's mean luma BD-PSNR against its logic, for the full and for the real-time configurations.
+/// Each set's mean luma BD-PSNR against its logic, for each pool of configurations.
 pub fn cost(report: &Report) -> Vec<(String, Plot)> {
-    report.encoders().into_iter().filter_map(|scope| cost_in(report, scope)).collect()
+    report.shown_pools().filter_map(|means| cost_in(report, means)).collect()
 }
 
-fn cost_in(report: &Report, scope: Scope) -> Option<(String, Plot)> {
-    let anchor = report.cost_of(&report.anchor())?;
-    let (means, rows) = report.means(scope, Measure::Psnr);
+fn cost_in(report: &Report, pool_means: &PoolMeans) -> Option<(String, Plot)> {
+    let anchor = report.cost_of(&report.anchor)?;
+    let means = pool_means.headline();
+    let rows = means.compared[Measure::Psnr as usize];
     // Sets with standard streams all have the same inverse, which would only blur their differences.
     let are_standard = report.appendix.costs.iter().all(|cost| cost.is_standard);
     let (side, logic) =
         if are_standard { (0, "forward logic") } else { (2, "logic, both directions") };
-    let point = |(index, (name, mean)): (usize, &(&str, f64))| {
-        let share = report.cost_of(name)?.logic_shares[side];
-        Some(Series::point((*name).to_owned(), index + 1, (100.0 * share, *mean)))
-    };
-    let origin =
-        Series::point(anchor.transform.clone(), 0, (100.0 * anchor.logic_shares[side], 0.0));
-    let points: Vec<Series> =
-        [origin].into_iter().chain(means.iter().enumerate().filter_map(point)).collect();
-    let mut front: Vec<(f64, f64)> = points.iter().map(|series| series.marks[0]).collect();
+    let origin = (100.0 * anchor.logic_shares[side], 0.0);
+    let mut points = vec![Series::point(anchor.transform.clone(), 0, origin)];
+    let mut front: Vec<(f64, f64)> = vec![origin];
+    for (set, (name, average)) in report.grid.sets.iter().zip(&means.by_set).enumerate() {
+        let Some((cost, mean)) = report.cost_of(name).zip(average.luma(Measure::Psnr).value) else {
+            continue;
+        };
+        let place = (100.0 * cost.logic_shares[side], mean);
+        // A mean over fewer rows cannot be ranked with the others, so it stays off the front.
+        let label = if means.is_partial(set, Measure::Psnr) {
+            format!("{name} ({} of {rows})", average.counted[Measure::Psnr as usize])
+        } else {
+            front.push(place);
+            name.clone()
+        };
+        points.push(Series::point(label, set + 1, place));
+    }
     front.sort_by(|a, b| a.0.total_cmp(&b.0).then(b.1.total_cmp(&a.1)));
     let mut best = f64::NEG_INFINITY;
     front.retain(|point| {
@@ -116,11 +128,12 @@ fn cost_in(report: &Report, scope: Scope) -> Option<(String, Plot)> {
         best = best.max(point.1);
         is_better
     });
+    let (stem, noun) = match pool_means.pool {
+        Pool::Full => ("cost".to_owned(), "comparison".to_owned()),
+        Pool::RealTime => ("cost-rt".to_owned(), "real-time comparison".to_owned()),
+    };
     let plot = Plot {
-        title: format!(
-            "Loss against cost, mean of {}",
-            counted(rows, if scope.is_real_time { "real-time comparison" } else { "comparison" })
-        ),
+        title: format!("Loss against cost, mean of {}", counted(rows, &noun)),
         x_label: format!("Estimated share of hevc's {logic} (%)"),
         y_label: report.metric.with_unit(&format!("Y {}", Measure::Psnr.title(&report.metric))),
         series: [
@@ -130,6 +143,5 @@ fn cost_in(report: &Report, scope: Scope) -> Option<(String, Plot)> {
         .concat(),
         may_zoom: false,
     };
-    (plot.series.len() > 2)
-        .then(|| (if scope.is_real_time { "cost-rt" } else { "cost" }.to_owned(), plot))
+    (plot.series.len() > 2).then_some((stem, plot))
 }

@@ -1,29 +1,34 @@
 //! A report's figures as tables, laid out like the paper's.
 
-use super::overview::WITHIN_NOISE;
-use crate::average::Scope;
+use crate::average::Section;
+use crate::caution::WITHIN_NOISE;
 use crate::curve::{COMPONENTS, Curve};
 use crate::figure::{Figure, Measure};
 use crate::interpolate::Method;
 use crate::names::config_title;
 use crate::paper;
-use crate::report::{Cell, Report};
+use crate::pool::Pool;
+use crate::report::Report;
 use sklt_pages::Table;
+
+/// The indices of a set and of a component.
+type Column = (usize, usize);
 
 /// Luma for each set; with `every_component` or with one set only, also U, V and YUV.
 pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
-    let transforms = report.transforms();
+    let sets = report.grid.sets.len();
     let has_points = |curve: &Curve| curve.component(1).is_some_and(|points| !points.is_empty());
     let has_chroma = report
+        .grid
         .cells
         .iter()
         .any(|cell| has_points(&cell.comparison.anchor) && has_points(&cell.comparison.test));
-    let layouts: Vec<Vec<(&str, usize)>> = match transforms[..] {
-        [only] if has_chroma => {
-            vec![(0..COMPONENTS.len()).map(|component| (only, component)).collect()]
+    let layouts: Vec<Vec<Column>> = match sets {
+        1 if has_chroma => {
+            vec![(0..COMPONENTS.len()).map(|component| (0, component)).collect()]
         }
         _ => (0..if every_component && has_chroma { COMPONENTS.len() } else { 1 })
-            .map(|component| transforms.iter().map(|&name| (name, component)).collect())
+            .map(|component| (0..sets).map(|set| (set, component)).collect())
             .collect(),
     };
     let mut tables: Vec<Table> = layouts
@@ -31,7 +36,7 @@ pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
         .flat_map(|columns| Measure::BOTH.map(|measure| table(report, measure, columns)))
         .collect();
     let common =
-        report.common_warnings.iter().map(|warning| format!("For all figures: {warning}."));
+        report.grid.common_warnings.iter().map(|warning| format!("For all figures: {warning}."));
     tables[1].notes.extend(common);
     tables[1].notes.extend(report.appendix.notes.iter().cloned());
     tables
@@ -41,7 +46,7 @@ fn component_title(component: usize) -> &'static str {
     ["Y", "U", "V", "YUV (6:1:1)"][component]
 }
 
-fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table {
+fn table(report: &Report, measure: Measure, columns: &[Column]) -> Table {
     let (mut notes, metric): (Vec<String>, _) = (Vec::new(), &report.metric);
     let mut numbers = std::collections::HashMap::new();
     let mut show = |figure: &Figure| {
@@ -54,11 +59,11 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
         text
     };
     let by_component = columns.iter().any(|column| column.1 != columns[0].1);
-    let is_for_one_set = report.transforms().len() == 1 && measure == Measure::Rate;
-    let has_times = is_for_one_set && report.cells.iter().any(|cell| cell.times.is_known());
+    let is_for_one_set = report.grid.sets.len() == 1 && measure == Measure::Rate;
+    let has_times = is_for_one_set && report.grid.cells.iter().any(|cell| cell.times.is_known());
     let mut groups = Vec::new();
     let mut quotes_paper = false;
-    for (title, scope) in sections(report) {
+    for (title, section) in sections(report) {
         let labelled = |label: &str, cells: Vec<String>, times: [String; 2]| {
             [title, label]
                 .map(String::from)
@@ -67,20 +72,21 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
                 .chain(times.into_iter().filter(|_| has_times))
                 .collect::<Vec<_>>()
         };
-        let (mut group, rows) = (Vec::new(), report.rows_in(scope));
-        for row in rows.iter().filter(|_| scope.config.is_some()) {
-            let ours = |&(name, component): &(&str, usize)| {
-                find(row, name)
+        let mut group = Vec::new();
+        for &index in section.rows.iter().filter(|_| section.config.is_some()) {
+            let row = report.grid.row(index);
+            let ours = |&(set, component): &Column| {
+                row.cell(set)
                     .map_or(String::new(), |cell| show(&cell.figures[measure as usize][component]))
             };
             group.push(labelled(
-                &row[0].comparison.sequence,
+                &row.first().sequence,
                 columns.iter().map(ours).collect(),
-                row[0].times.cells(),
+                row.cell(0).map(|cell| cell.times.cells()).unwrap_or_default(),
             ));
-            let theirs = |&(name, component): &(&str, usize)| {
+            let theirs = |&(set, component): &Column| {
                 let is_quoted = measure == Measure::Psnr && component == 0 && metric.is_default();
-                paper::bd_psnr(&find(row, name).filter(|_| is_quoted)?.comparison, report.method)
+                paper::bd_psnr(&row.cell(set).filter(|_| is_quoted)?.comparison, report.method)
             };
             if columns.iter().any(|column| theirs(column).is_some()) {
                 let cells = columns.iter().map(|column| {
@@ -90,23 +96,21 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
                 quotes_paper = true;
             }
         }
-        for scope in report.classes(scope).into_iter().chain((rows.len() > 1).then_some(scope)) {
-            let averages = report.averages(scope);
-            let cell = |&(name, component): &(&str, usize)| {
-                let (_, average) = averages.iter().find(|(own, _)| *own == name)?;
+        let overall = (section.rows.len() > 1).then_some(&section.overall);
+        for means in section.classes.iter().chain(overall) {
+            let cell = |&(set, component): &Column| {
+                let average = &means.by_set[set];
                 let is_noise = component == 0 && average.is_within_noise == Some(true);
-                Some(
-                    show(&average.figures[measure as usize][component])
-                        + if is_noise { WITHIN_NOISE } else { "" },
-                )
+                show(&average.figures[measure as usize][component])
+                    + if is_noise { WITHIN_NOISE } else { "" }
             };
-            let label = scope.class.map_or("Average".into(), |class| {
+            let label = means.class.as_deref().map_or("Average".into(), |class| {
                 format!("Class {}", class.strip_prefix("Class ").unwrap_or(class))
             });
             group.push(labelled(
                 &label,
-                columns.iter().filter_map(cell).collect(),
-                averages[0].1.times.cells(),
+                columns.iter().map(cell).collect(),
+                means.by_set[0].times.cells(),
             ));
         }
         groups.push(group);
@@ -122,14 +126,13 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
             .collect();
     }
 
+    let name = |set: usize| report.grid.sets[set].as_str();
     let headers = columns
         .iter()
-        .map(|&(name, component)| if by_component { component_title(component) } else { name });
-    let subject =
-        columns.first().map_or(
-            "Y",
-            |&(name, component)| if by_component { name } else { component_title(component) },
-        );
+        .map(|&(set, component)| if by_component { component_title(component) } else { name(set) });
+    let subject = columns.first().map_or("Y", |&(set, component)| {
+        if by_component { name(set) } else { component_title(component) }
+    });
     let subject =
         if by_component || columns.iter().any(|column| column.1 > 0) || metric.is_default() {
             format!(" of {subject}")
@@ -166,7 +169,7 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
         title: format!(
             "{}{subject}{unit} against {} ({method})",
             measure.title(metric),
-            report.anchor()
+            report.anchor
         ),
         headers: ["Config", "Sequence"]
             .into_iter()
@@ -180,23 +183,17 @@ fn table(report: &Report, measure: Measure, columns: &[(&str, usize)]) -> Table 
     }
 }
 
-fn find<'a>(row: &[&'a Cell], transform: &str) -> Option<&'a Cell> {
-    row.iter().copied().find(|cell| cell.comparison.test.name == transform)
-}
-
-/// Returns the title and the scope of each configuration, and of each mean over several of them.
-fn sections(report: &Report) -> Vec<(&str, Scope<'_>)> {
+/// Returns each configuration, and each pool of several, with its title.
+fn sections(report: &Report) -> Vec<(&str, &Section)> {
     let mut sections = Vec::new();
-    for whole in report.encoders() {
-        let configs = report
-            .configs()
-            .into_iter()
-            .map(|config| (config_title(config), Scope::of_config(config)));
-        let configs =
-            Vec::from_iter(configs.filter(|(_, scope)| scope.is_real_time == whole.is_real_time));
-        let all = (configs.len() > 1)
-            .then_some((if whole.is_real_time { "All RT" } else { "All" }, whole));
-        sections.extend(configs.into_iter().chain(all));
+    for means in &report.pools {
+        for section in &means.configs {
+            sections.push((config_title(section.config.as_deref().unwrap_or_default()), section));
+        }
+        if means.configs.len() > 1 {
+            let title = if means.pool == Pool::RealTime { "All RT" } else { "All" };
+            sections.push((title, &means.whole));
+        }
     }
     sections
 }

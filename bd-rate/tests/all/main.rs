@@ -2,6 +2,7 @@
 
 mod figures;
 mod input;
+mod means;
 mod pairing;
 mod reports;
 mod understood;
