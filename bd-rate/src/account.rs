@@ -2,7 +2,7 @@
 
 use crate::curve::Curve;
 use crate::fault::first_few;
-use crate::input::{Reading, Role, Side};
+use crate::input::{Outline, Reading, Role, Side};
 use crate::names::{config_title, counted, excerpt, partition};
 use crate::pairing::{Comparison, FoundCurve};
 use sklt_pages::Table;
@@ -28,9 +28,11 @@ impl Files {
     pub fn of(side: &'static str, found: &Side) -> Self {
         let files = partition(&found.entries, |entry| &entry.reading.file);
         let read = files.iter().map(|entries| {
-            let outcome = match entries[0].is_row {
-                true => format!("a table with {}", counted(entries.len(), "row")),
-                false => format!("a log with {}", counted(entries.len(), "run")),
+            let rows = counted(entries.len(), "row");
+            let outcome = match entries[0].reading.sheet() {
+                Some(sheet) => format!("the sheet {} with {rows}", excerpt(sheet)),
+                None if entries[0].is_row => format!("a table with {rows}"),
+                None => format!("a log with {}", counted(entries.len(), "run")),
             };
             let totals: Vec<String> =
                 entries[0].reading.totals.iter().map(usize::to_string).collect();
@@ -60,11 +62,14 @@ impl Files {
         let mut readings: Vec<Arc<Reading>> =
             found.entries.iter().map(|entry| entry.reading.clone()).collect();
         readings.dedup_by(|a, b| Arc::ptr_eq(a, b));
+        let sheets = distinct(readings.iter().filter_map(|reading| reading.sheet()));
+        let sheets =
+            (!sheets.is_empty()).then(|| format!("in the sheet {}", first_few(&sheets, ", ")));
         Self {
             side,
             readings,
             outcomes: read.chain(skipped).collect(),
-            contents: counts.collect::<Vec<_>>().join(", "),
+            contents: counts.chain(sheets).collect::<Vec<_>>().join(", "),
         }
     }
 
@@ -134,22 +139,20 @@ impl Account {
 
     pub fn tables<'a>(&self, comparisons: impl Iterator<Item = &'a Comparison>) -> Vec<Table> {
         let (mut files, mut columns, mut curves) = (Vec::new(), Vec::new(), Vec::new());
-        for (own, found) in [&self.anchor, &self.test] {
+        for (read, found) in [&self.anchor, &self.test] {
             let row = |cells: &[&str]| {
-                [&[own.side], cells].concat().into_iter().map(String::from).collect()
+                [&[read.side], cells].concat().into_iter().map(String::from).collect()
             };
-            files.extend(own.outcomes.iter().map(|[file, outcome]| row(&[file, outcome])));
-            for alike in partition(&own.readings, |reading| format!("{:?}", reading.columns)) {
+            files.extend(read.outcomes.iter().map(|[file, outcome]| row(&[file, outcome])));
+            for alike in partition(&read.readings, |reading| format!("{:?}", reading.columns)) {
                 let files = partition(&alike, |reading| &reading.file).len();
                 let others =
                     if files > 1 { format!(" and {} more", files - 1) } else { String::new() };
                 let file = format!("{}{others}", alike[0].file.display());
-                columns.extend(
-                    alike[0]
-                        .columns
-                        .iter()
-                        .map(|(title, role)| row(&[&file, title, role.description()])),
-                );
+                let numbered = alike[0].columns.iter().zip(&alike[0].indices);
+                columns.extend(numbered.map(|((title, role), at)| {
+                    row(&[&file, &(at + 1).to_string(), title, role.description()])
+                }));
             }
             curves.extend(found.iter().map(|FoundCurve { sequence, config, curve }| {
                 row(&[sequence, config_title(config), &curve.name, &points(curve)])
@@ -164,7 +167,7 @@ impl Account {
         let table = |title, headers: &[&str], rows| Table::new(title, headers, headers.len(), rows);
         vec![
             table("Files", &["Side", "File", "Read as"], files),
-            table("Columns", &["Side", "File", "Column", "Role"], columns),
+            table("Columns", &["Side", "File", "Number", "Column", "Role"], columns),
             table(
                 "Curves",
                 &["Side", "Sequence", "Config", "Curve", "Rate / quality of each point"],
@@ -177,4 +180,31 @@ impl Account {
             ),
         ]
     }
+}
+
+/// The sheets and columns of each side's tables, for input that gives no report.
+pub fn outline_tables(anchor: &[Outline], test: &[Outline]) -> Vec<Table> {
+    let (mut sheets, mut columns) = (Vec::new(), Vec::new());
+    for (side, outlines) in [("Anchor", anchor), ("Test", test)] {
+        for outline in outlines {
+            let row = |cells: Vec<String>| {
+                [vec![side.to_owned(), outline.file.display().to_string()], cells].concat()
+            };
+            sheets.extend(outline.sheets.iter().map(|sheet| row(vec![excerpt(sheet)])));
+            let cells = outline.headers.iter().zip(&outline.first_row).enumerate();
+            columns.extend(cells.map(|(at, (title, value))| {
+                row(vec![(at + 1).to_string(), excerpt(title), excerpt(value)])
+            }));
+        }
+    }
+    let table = |title, headers: &[&str], rows: Vec<Vec<String>>| {
+        (!rows.is_empty()).then(|| Table::new(title, headers, headers.len(), rows))
+    };
+    [
+        table("Sheets", &["Side", "File", "Sheet"], sheets),
+        table("Columns", &["Side", "File", "Number", "Column", "First value"], columns),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }

@@ -148,7 +148,7 @@ impl Measure {
         warnings: &mut Vec<String>,
     ) -> Result<Vec<(f64, f64)>, String> {
         if points.len() < method.fewest_points() {
-            let fix = if points.len() >= 2 { "; --method pchip takes two" } else { "" };
+            let fix = if points.len() >= 2 { "; the pchip method needs 2" } else { "" };
             return Err(format!(
                 "the {method} method needs {} points, and {who} has {}{fix}",
                 method.fewest_points(),

@@ -1,6 +1,6 @@
 //! Bjøntegaard figures, reports and plots from encoder logs and from tables. It needs no codec.
 //!
-//! The modules depend one way: `input`, `pairing`, `grid`, `average`, `caution`, `report`, `render`.
+//! The modules depend one way: `input`, `pairing`, `findings`, `advice`, `grid`, `average`, `caution`, `report`, `render`.
 //!
 //! ```
 //! use sklt_bd_rate::{Method, bd_psnr};
@@ -12,6 +12,7 @@
 //! ```
 
 mod account;
+mod advice;
 mod appendix;
 mod average;
 mod caution;
@@ -19,6 +20,7 @@ mod class;
 mod curve;
 mod fault;
 mod figure;
+mod findings;
 mod grid;
 mod input;
 mod interpolate;
@@ -42,6 +44,7 @@ pub mod internal {
     pub use crate::appendix::{Appendix, Hardware, SetFacts};
     pub use crate::class::of_sequence as class_of_sequence;
     pub use crate::curve::{Curve, Point};
+    pub use crate::findings::outline_tables;
     pub use crate::input::{Columns, Entry, Pattern, job_log, parse};
     pub use crate::metric::Metric;
     pub use crate::names::partition;

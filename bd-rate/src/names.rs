@@ -22,10 +22,30 @@ pub fn squeezed(text: &str) -> String {
     // Large tables come here for every row, and Unicode's rules of case are slow.
     if text.is_ascii() {
         let mut kept = text.to_ascii_lowercase();
-        kept.retain(|own| own.is_ascii_alphanumeric());
+        kept.retain(|c| c.is_ascii_alphanumeric());
         return kept;
     }
     text.chars().filter(|c| c.is_alphanumeric()).flat_map(char::to_lowercase).collect()
+}
+
+/// The index from 0 of a column that is given by its number from 1, as `4` or as `column 4`.
+pub fn column_index(name: &str) -> Option<usize> {
+    name.to_ascii_lowercase()
+        .trim_start_matches("column")
+        .trim()
+        .parse::<usize>()
+        .ok()?
+        .checked_sub(1)
+}
+
+/// The column that has this header, or else this number. An empty header hides its column.
+pub fn find_column(headers: &[impl AsRef<str>], name: &str) -> Option<usize> {
+    let wanted = squeezed(name);
+    let is_shown = |at: &usize| headers.get(*at).is_some_and(|title| !title.as_ref().is_empty());
+    (0..headers.len())
+        .filter(is_shown)
+        .find(|&at| squeezed(headers[at].as_ref()) == wanted)
+        .or_else(|| column_index(name).filter(is_shown))
 }
 
 /// Returns a configuration's name, such as `ai` or `ldb-rt`, if `text` is a spelling of it.

@@ -1,16 +1,18 @@
 //! All figures of an experiment. They are computed here once, and every format only prints them.
 
-use crate::account::{Account, Files};
+use crate::account::Account;
+use crate::advice;
 use crate::appendix::{Appendix, Hardware};
 use crate::average::{self, PoolMeans};
 use crate::caution::Cautions;
 use crate::curve::{KBPS, Point};
+use crate::findings::{Findings, Paths};
 use crate::grid::Grid;
-use crate::input::{self, Error};
+use crate::input::Error;
 use crate::interpolate::Method;
 use crate::metric::Metric;
 use crate::names;
-use crate::pairing::{self, Choices, Comparison, Paired};
+use crate::pairing::{Choices, Comparison};
 use sklt_pages::{Frame, Table};
 use std::path::{Path, PathBuf};
 
@@ -75,22 +77,12 @@ impl Report {
         method: Method,
         choices: &Choices,
     ) -> Result<Self, Error> {
-        let columns = &choices.columns;
-        let (anchor, test) = (input::read_all(anchor, columns)?, input::read_all(test, columns)?);
-        let (anchor_files, test_files) = (Files::of("Anchor", &anchor), Files::of("Test", &test));
-        let mut notes = [anchor.notes, test.notes].concat();
-        let mut sides = pairing::Inputs { anchor: anchor.entries, test: test.entries };
-        choices.apply(&mut sides, &mut notes)?;
-        let pairing::Inputs { anchor: anchors, test: tests } = sides;
-        let Paired { comparisons, anchors, tests } = pairing::pair(anchors, tests, &mut notes)?;
+        let Findings { comparisons, metric, mut notes, files, account, .. } =
+            advice::advised(&Paths::new(anchor, test), method, choices)?;
         notes.extend(unread_settings(&comparisons));
         let mut seen = std::collections::HashSet::new();
         notes.retain(|note| seen.insert(note.clone()));
-        let files = [anchor.files, test.files].concat();
-        let points = comparisons.iter().flat_map(|comparison| &comparison.test.points);
-        let metric = Metric::of(columns.metric.as_deref(), points);
         let appendix = Appendix { notes, files, ..Appendix::default() };
-        let account = Account { anchor: (anchor_files, anchors), test: (test_files, tests) };
         Ok(Self { account: Some(account), ..Self::new(comparisons, method, metric, appendix) })
     }
 

@@ -108,7 +108,9 @@ impl Merit {
 }
 
 fn singular() -> Error {
-    invalid!("the matrix is singular, so it has no coding gain; try another correlation")
+    invalid!(
+        "the matrix is singular, so it has no coding gain; its rows must be linearly independent"
+    )
 }
 
 /// Every distinct signed KLT of this size, by rising ρ.

@@ -60,10 +60,11 @@ pub const SETS: [&str; BUILTIN_SETS.len()] = {
     names
 };
 
-/// The paper's groups, which may also be given as 1 to 4.
+/// The groups of the signed KLT's paper, which may also be given as 1 to 4.
 const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
 
-/// These families were built in after users could give their files such names. Those files keep them.
+/// These families were built in after users could give their files such names. A matrix's file whose
+/// name starts with one of them is still called by its name without the ending.
 pub const LATER: [&str; 3] = [CONTROL, "identity", "lite"];
 
 /// No user's set may have one of these names. The list never grows, because users' files may

@@ -1,6 +1,7 @@
 //! The command line: each command's arguments, and its call into the library.
 
 mod analysis;
+mod bd;
 mod coding;
 mod destination;
 mod hm;
@@ -45,9 +46,9 @@ pub enum Command {
     /// Print the report of an experiment's folder
     #[command(after_help = "Example:\n  sklt report results --method pchip -o table.tex")]
     Report(reports::Report),
-    /// Compute BD figures from logs of HM, VTM or VVenC, or from CSV or JSON tables
+    /// Compute BD figures from logs of HM, VTM or VVenC, or from tables: CSV, JSON or workbooks
     #[command(after_help = "Example:\n  sklt bd --anchor logs/hm --test logs/mine --method pchip")]
-    Bd(reports::Bd),
+    Bd(bd::Bd),
     /// List, show, score and search transforms
     #[command(subcommand, after_help = "Example:\n  sklt transforms show t8.1")]
     Transforms(analysis::Transforms),

@@ -158,13 +158,11 @@ impl Manifest {
         stored.unwrap_or_else(|| Slot::ALL.map(|slot| set.label(slot)))
     }
 
-    /// Returns `set` under the name that the folder has for it, which may be an older spelling.
-    pub fn spelling_of(&self, set: Set) -> Set {
-        if self.sets.contains_key(set.name()) {
-            return set;
-        }
+    /// Returns `set` as the folder has it, which may be in an older spelling.
+    pub fn as_stored(&self, set: Set) -> Set {
         let spellings = self.sets.keys().filter(|name| canonical_name(name) == set.name());
-        spellings.filter_map(|name| set.spelled_as(&self.set(name)?)).next().unwrap_or(set)
+        let mut names = [set.name()].into_iter().chain(spellings.map(String::as_str));
+        names.find_map(|name| set.as_stored(self.set(name)?)).unwrap_or_else(|| set.clone())
     }
 
     /// Stores the sets. One that differs from the stored set of its name takes that set's results out

@@ -30,7 +30,6 @@ pub fn report(shown: &Shown, view: &View) -> Report {
             remarks: remarks(row, &conditions, anchor),
             conditions: conditions.text.clone(),
             has_default_options: row.hm_options.is_empty(),
-            hint: None,
         };
         let anchor = shown.curve(row, anchor_name);
         let tests = shown.runs(row).into_iter().filter(|runs| runs.set != *anchor_name);

@@ -181,7 +181,7 @@ fn sets(plan: &Plan, out: &Path, faults: &mut Vec<anyhow::Error>) -> Vec<Set> {
     }
     // A folder that cannot be read is reported when the run is recorded in it.
     let stored = Manifest::read(out).unwrap_or_else(|_| Manifest::empty());
-    sets.into_iter().map(|set| stored.spelling_of(set)).collect()
+    sets.into_iter().map(|set| stored.as_stored(set)).collect()
 }
 
 /// The plan's names, or the files'; with their folders where two would be the same.

@@ -9,7 +9,6 @@ use anyhow::{Result, ensure};
 use sklt_bd_rate::Method;
 use sklt_bd_rate::internal::{Columns, Curve, Metric};
 use sklt_transform::Set;
-use sklt_transform::spec::canonical_name;
 use std::path::Path;
 
 /// What the user asks of a report. The default is all sets against `hevc`, in PSNR.

@@ -1,5 +1,6 @@
 //! The tests of the sklt command. They are one program, since linking HM takes long.
 
+mod advice;
 mod analysis;
 mod bad_input;
 mod circuits;

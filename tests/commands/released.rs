@@ -155,3 +155,17 @@ fn a_set_with_a_base_gives_its_stream_again() {
     lab.ok("sklt decode set.bin -o stored.yuv && cmp ours.yuv stored.yuv");
     assert!(coded(&lab, "again.bin") == coded(&lab, "set.bin"));
 }
+
+#[test]
+fn built_in_sets_keep_the_identities_of_their_jobs() {
+    let lab = samples(4);
+    let sets = sklt_transform::Set::NAMES[..24].join(",");
+    let line =
+        format!("sklt run clip.y4m --dry-run --out x --config ai --qp 22 --transform {sets}");
+    let listed = String::from_utf8(lab.run(&line).stdout).unwrap();
+    let jobs = String::from_iter(listed.lines().take(24).map(|line| format!("{line}\n")));
+    assert_eq!(
+        format!("{:x}", Sha256::digest(jobs)),
+        "8d748fd191a93f554a3bfb47e7107d569b7106f74734c76a041a0450146982dd"
+    );
+}

@@ -1,8 +1,10 @@
 //! What the readers are asked for, and what they give.
 
+pub use super::reading::LabelKind;
 use super::reading::Reading;
 use crate::curve::Point;
 use crate::fault::Fault;
+use crate::names::column_index;
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -11,17 +13,32 @@ use std::sync::Arc;
 #[error("{0}")]
 pub struct Error(pub(crate) String);
 
-/// The columns that the user chose.
-#[derive(Clone, Debug, Default)]
+/// The columns that the user chose, each by its header or by its number from 1.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub struct Columns {
     pub metric: Option<String>,
     pub rate: Option<String>,
-    /// The sequence's column, by its header or by its number from 1.
     pub sequence: Option<String>,
     /// The headers of a table that has none.
     pub names: Vec<String>,
     /// Columns to read as if they were not there, in lower-case letters and digits.
     pub ignored: Vec<String>,
+    /// The sheet of a workbook that holds the columns.
+    pub sheet: Option<String>,
+}
+
+impl Columns {
+    /// Whether the rate or the quality is chosen by its number.
+    pub(crate) fn has_numbers(&self) -> bool {
+        [&self.rate, &self.metric].into_iter().flatten().any(|name| column_index(name).is_some())
+    }
+
+    /// The choices that can identify a header row, which a column's number cannot.
+    pub(crate) fn without_numbers(&self) -> Self {
+        let named =
+            |name: &Option<String>| name.clone().filter(|name| column_index(name).is_none());
+        Self { rate: named(&self.rate), metric: named(&self.metric), ..self.clone() }
+    }
 }
 
 /// One log, or one row of a table.
@@ -31,6 +48,8 @@ pub struct Entry {
     pub sequence: String,
     /// Whether `sequence` comes from the file's name.
     pub guessed: bool,
+    /// A row's cell in the sequence column, as it is written.
+    pub sequence_cell: String,
     pub config: String,
     pub transform: String,
     /// The cells of a table's other columns.
@@ -43,6 +62,8 @@ pub struct Entry {
     pub panel: Option<Panel>,
     /// Whether it is a row of a table, and not a log.
     pub is_row: bool,
+    /// A row's line in its table.
+    pub line: usize,
     pub reading: Arc<Reading>,
     /// The result, or why there is none.
     pub point: Result<Point, Fault>,
@@ -63,6 +84,7 @@ impl Entry {
         Self {
             sequence: none(),
             guessed: true,
+            sequence_cell: none(),
             config: none(),
             transform: none(),
             labels: Vec::new(),
@@ -70,6 +92,7 @@ impl Entry {
             table_name: none(),
             panel: None,
             is_row: false,
+            line: 0,
             reading,
             point,
         }
@@ -87,18 +110,6 @@ pub struct Label {
     pub kind: LabelKind,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub enum LabelKind {
-    /// A column that sklt does not know.
-    Unknown,
-    /// Free text, such as a comment, which never divides rows into curves.
-    Remark,
-    /// What sets one encoder apart from another, and so is meant to differ.
-    Codec,
-    /// The title above a block of rows.
-    Section,
-}
-
 impl Label {
     pub fn new(title: &str, value: &str, kind: LabelKind) -> Self {
         let column = crate::names::squeezed(title);
@@ -114,4 +125,15 @@ pub enum Failure {
     Incomplete(String),
     /// It is something else.
     Foreign(String),
+}
+
+impl Failure {
+    /// The same kind of failure, for another reason.
+    pub fn because(self, reason: String) -> Self {
+        match self {
+            Self::Unusable(_) => Self::Unusable(reason),
+            Self::Incomplete(_) => Self::Incomplete(reason),
+            Self::Foreign(_) => Self::Foreign(reason),
+        }
+    }
 }

@@ -88,7 +88,7 @@ fn names_no_sequence(word: &str) -> bool {
 }
 
 /// A pattern for `--names` that fits this log, with a star for each number before its sequence.
-pub fn suggested_pattern(file: &std::path::Path) -> String {
+pub fn fitting_pattern(file: &std::path::Path) -> String {
     let stem = file.file_stem().unwrap_or_default().to_string_lossy();
     let control = FileName::read(&stem, Bare::Last(None)).control.unwrap_or_default();
     let (mut pattern, mut is_in_sequence) = (String::new(), false);

@@ -3,7 +3,7 @@
 use super::entry::{Columns, Failure};
 use super::reading::Role;
 use super::vocabulary::Term;
-use crate::names::squeezed;
+use crate::names::{column_index, find_column, squeezed};
 
 pub struct Layout {
     pub rate: usize,
@@ -55,6 +55,18 @@ fn kbps_in(header: &str) -> Option<f64> {
         .then(|| factor * if word == "byte" || capital { 8.0 } else { 1.0 })
 }
 
+/// Kilobits a second in the unit that ends a chosen column's header, as in `Old size (Mbps)`.
+fn kbps_in_last_word(header: &str) -> Option<f64> {
+    let word = header.rsplit([' ', '_', '.', '(', ')', '[', ']']).find(|word| !word.is_empty())?;
+    let lower = word.to_ascii_lowercase();
+    kbps_in(word).filter(|_| lower.ends_with("ps") || lower.ends_with("/s"))
+}
+
+/// The column that `name` gives by its number.
+fn numbered(headers: &[&str], name: Option<&str>) -> Option<usize> {
+    find_column(headers, name.filter(|name| column_index(name).is_some())?)
+}
+
 /// The columns whose header is one of `spellings`, with or without a unit of dB.
 fn called(headers: &[&str], spellings: &[String]) -> Vec<usize> {
     let find = |trim: fn(&str) -> &str| -> Vec<usize> {
@@ -80,6 +92,9 @@ fn quality_columns(
     headers: &[&str],
     metric: Option<&str>,
 ) -> ([Vec<usize>; 3], Option<&'static str>) {
+    if let Some(at) = numbered(headers, metric) {
+        return ([vec![at], Vec::new(), Vec::new()], None);
+    }
     let metric = metric
         .map(squeezed)
         .filter(|name| !["ypsnr", "psnry"].contains(&&**name))
@@ -120,6 +135,9 @@ fn quality_columns(
 }
 
 fn rate_columns(headers: &[&str], chosen: Option<&str>) -> Vec<usize> {
+    if let Some(at) = numbered(headers, chosen) {
+        return vec![at];
+    }
     let matching = |fits: &dyn Fn(&str) -> bool| -> Vec<usize> {
         (0..headers.len()).filter(|&at| fits(headers[at])).collect()
     };
@@ -139,10 +157,20 @@ fn rate_columns(headers: &[&str], chosen: Option<&str>) -> Vec<usize> {
     choices.into_iter().find(|found| !found.is_empty()).unwrap_or_default()
 }
 
+/// The columns that could be the rate and those that could be the quality, under these choices.
+pub fn fitting(headers: &[&str], columns: &Columns) -> [Vec<usize>; 2] {
+    let ([qualities, ..], _) = quality_columns(headers, columns.metric.as_deref());
+    [rate_columns(headers, columns.rate.as_deref()), qualities]
+}
+
+/// Whether a rate column can be read without being chosen.
+pub fn has_known_unit(header: &str) -> bool {
+    kbps_in(header).is_some() || is_per_pixel(&squeezed(header))
+}
+
 /// How many of the two kinds of column a row names.
 pub fn kinds_in(headers: &[&str], columns: &Columns) -> usize {
-    usize::from(!rate_columns(headers, columns.rate.as_deref()).is_empty())
-        + usize::from(!quality_columns(headers, columns.metric.as_deref()).0[0].is_empty())
+    fitting(headers, columns).iter().filter(|found| !found.is_empty()).count()
 }
 
 fn listed<'a>(headers: impl IntoIterator<Item = &'a &'a str>) -> String {
@@ -159,19 +187,17 @@ impl Layout {
     pub fn of(headers: &[&str], columns: &Columns) -> Result<Self, Failure> {
         let rates = rate_columns(headers, columns.rate.as_deref());
         let (qualities, planes) = quality_columns(headers, columns.metric.as_deref());
-        let lacks = |found: &[usize], chosen: &Option<String>, what: &str, flag: &str| {
+        let lacks = |found: &[usize], chosen: &Option<String>, what: &str| {
             found.is_empty().then(|| match chosen {
-                Some(name) => format!("the column {name:?} that {flag} names"),
-                None => format!("a {what} column ({flag} chooses one)"),
+                Some(name) => format!("the chosen column {name:?}"),
+                None => format!("a {what} column"),
             })
         };
-        let missing: Vec<String> = [
-            lacks(&rates, &columns.rate, "rate", "--rate"),
-            lacks(&qualities[0], &columns.metric, "PSNR", "--metric"),
-        ]
-        .into_iter()
-        .flatten()
-        .collect();
+        let missing: Vec<String> =
+            [lacks(&rates, &columns.rate, "rate"), lacks(&qualities[0], &columns.metric, "PSNR")]
+                .into_iter()
+                .flatten()
+                .collect();
         if !missing.is_empty() {
             let reason =
                 format!("has the headers {}, and lacks {}", listed(headers), missing.join(" and "));
@@ -181,31 +207,32 @@ impl Layout {
                 Failure::Foreign(reason)
             });
         }
-        for (found, what, flag) in [(&rates, "rate", "--rate")]
-            .into_iter()
-            .chain(qualities.iter().map(|found| (found, "quality", "--metric")))
+        for (found, what) in
+            [(&rates, "rate")].into_iter().chain(qualities.iter().map(|found| (found, "quality")))
         {
             if found.len() > 1 {
                 let names = listed(found.iter().map(|&at| &headers[at]));
                 return Err(Failure::Unusable(format!(
-                    "has the columns {names}, and each could be the {what}; choose one with {flag}, and rename a header that repeats"
+                    "has the columns {names}, and each could be the {what}"
                 )));
             }
         }
         let header = headers[rates[0]];
         if qualities.iter().any(|found| found.contains(&rates[0])) {
             return Err(Failure::Unusable(format!(
-                "would have the column {header:?} as both the rate and the quality; give --rate and --metric different columns"
+                "would have the column {header:?} as both the rate and the quality; choose two different columns"
             )));
         }
-        let (factor, unit) = match kbps_in(header) {
+        let (factor, unit) = match kbps_in(header)
+            .or(columns.rate.as_ref().and(kbps_in_last_word(header)))
+        {
             Some(factor) => (factor, None),
             None if is_per_pixel(&squeezed(header)) => (1.0, Some("bpp".to_owned())),
             // Such a column is compared only with one of the same name.
             None if columns.rate.is_some() => (1.0, Some(header.to_lowercase())),
             None => {
                 return Err(Failure::Unusable(format!(
-                    "has the rate column {header:?}, whose unit is not understood; write kbps, Mbps, bps or bpp in the header, or give --rate {header:?} if both sides have this column"
+                    "has the rate column {header:?}, whose unit is not understood; write kbps, Mbps, bps or bpp in the header"
                 )));
             }
         };

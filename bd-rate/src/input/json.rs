@@ -1,7 +1,9 @@
 //! CompressAI's results: `{"name": ..., "results": {"bpp": [...], "psnr": [...]}}`.
 
 use super::entry::{Columns, Entry, Failure};
+use super::header::Layout;
 use super::table::{self, Grid, Row};
+use crate::names::excerpt;
 use serde_json::{Map, Value};
 use std::path::Path;
 
@@ -29,6 +31,27 @@ fn flattened<'a>(
     }
 }
 
+/// The first key whose value is an object or a list of objects.
+fn nesting_key(results: &Map<String, Value>) -> Option<&String> {
+    let is_nested = |value: &Value| {
+        value.is_object() || value.as_array().is_some_and(|list| list.iter().any(Value::is_object))
+    };
+    results.iter().find(|(_, value)| is_nested(value)).map(|(key, _)| key)
+}
+
+/// The keys of the results, and the first value of each one that holds a list.
+pub fn lists(text: &str) -> Option<(Vec<String>, Vec<String>)> {
+    let document: Map<String, Value> = serde_json::from_str(text).ok()?;
+    let mut results = Vec::new();
+    flattened(
+        "",
+        member(&document, "results").and_then(Value::as_object).unwrap_or(&document),
+        &mut results,
+    );
+    let first = |value: &Value| value.get(0).map(cell).unwrap_or_default();
+    Some(results.into_iter().map(|(key, value)| (key, first(value))).unzip())
+}
+
 /// Each key of the results is a column. Any other key is a label of all rows.
 pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, Failure> {
     let document: Map<String, Value> = serde_json::from_str(text).map_err(|error| {
@@ -46,12 +69,21 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
     let row = |index: usize| -> Row {
         let at =
             |value: &Value| value.as_array().map_or(Some(value), |list| list.get(index)).map(cell);
-        let own = results.iter().map(|(_, value)| at(value).unwrap_or_default());
-        (index + 1, own.chain(others.iter().map(|(_, value)| cell(value))).collect())
+        let measured = results.iter().map(|(_, value)| at(value).unwrap_or_default());
+        (index + 1, measured.chain(others.iter().map(|(_, value)| cell(value))).collect())
     };
     let body: Vec<Row> = (0..rows.unwrap_or(1)).map(row).collect();
     let grid = Grid { header: &header, with_meaning: results.len(), body: &body, title: None };
-    let mut entries = table::entries(file, grid, columns)?;
+    let titles: Vec<&str> = header[..results.len()].iter().map(String::as_str).collect();
+    let explained = |failure: Failure| match nesting_key(nested.unwrap_or(&document)) {
+        Some(key) if Layout::of(&titles, columns).is_err() => {
+            let (key, fix) = (excerpt(key), "write a CSV table with one row for each encode");
+            failure
+                .because(format!("has objects inside {key:?}, and nested JSON is not read; {fix}"))
+        }
+        _ => failure,
+    };
+    let mut entries = table::entries(file, grid, columns).map_err(explained)?;
     for entry in &mut entries {
         if entry.transform.is_empty() {
             entry.transform = member(&document, "name").map(cell).unwrap_or_default();

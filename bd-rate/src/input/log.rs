@@ -183,6 +183,7 @@ impl Run<'_> {
             (title.clone(), layout.role(at).unwrap_or(Role::Unused))
         };
         reading.columns = titles.iter().enumerate().map(role).collect();
+        reading.indices = (0..titles.len()).collect();
         let value = |at: usize| {
             // Older VVenC has no mean for a plane of which every picture is exact.
             let count = format!("{}lossless", header[at].trim_end_matches("psnr"));

@@ -1,14 +1,16 @@
 //! Files and folders in, one entry for each encode out.
 
 mod cells;
-
+mod content;
 mod entry;
 mod file_name;
+mod head;
 mod header;
 pub mod job_log;
 mod json;
 mod log;
 mod number;
+mod outline;
 mod pattern;
 mod prefix;
 mod reading;
@@ -16,26 +18,25 @@ mod settings;
 mod sheet;
 mod table;
 mod vocabulary;
+mod workbook;
 mod x265;
 
 pub use entry::{Columns, Entry, Error, Label, LabelKind};
-pub use file_name::suggested_pattern;
-pub use pattern::Pattern;
+pub use file_name::{Bare, FileName, fitting_pattern};
+pub use outline::Outline;
+pub use pattern::{Pattern, path_of};
 pub use reading::{Reading, Role};
 pub use vocabulary::Term;
 
 use crate::fault::{self, Fault};
 use entry::Failure;
 use rayon::prelude::*;
-use std::borrow::Cow;
-use std::io::Read;
 use std::path::{Path, PathBuf};
-use unicode_normalization::UnicodeNormalization;
 
-const LARGEST_FILE: u64 = 256 << 20;
-const SNIFFED_BYTES: u64 = 4096;
 /// An error lists this many of the files that hold no results.
 const LISTED_FILES: usize = 8;
+/// Tables to outline are looked for among this many files of a side.
+const OUTLINED_FILES: usize = 100;
 
 /// What one side of a comparison holds.
 #[derive(Default)]
@@ -56,14 +57,11 @@ pub fn parse(file: &Path, bytes: &[u8], columns: &Columns) -> Result<Vec<Entry>,
 }
 
 fn entries(file: &Path, bytes: &[u8], columns: &Columns) -> Result<Vec<Entry>, Failure> {
-    let text = decode(bytes).ok_or_else(|| match bytes {
-        [b'P', b'K', 3, 4, ..] | [0xd0, 0xcf, 0x11, 0xe0, ..] => {
-            Failure::Foreign("is a workbook or an archive; save the sheet as CSV".into())
-        }
-        _ => Failure::Foreign("is not text".into()),
-    })?;
+    let (text, sheet) = content::text(bytes, columns.sheet.as_deref())?;
+    let columns = &Columns { sheet, ..columns.clone() };
     let found = match text.trim_start().chars().next() {
         None => return Err(Failure::Incomplete("is unfinished: it is empty".into())),
+        _ if columns.sheet.is_some() => sheet::parse(file, &text, columns)?,
         Some('{') => json::parse(file, &text, columns)?,
         Some('<') => return Err(Failure::Foreign("is XML or HTML; save the table as CSV".into())),
         _ => match log::parse(file, &text, columns)? {
@@ -83,45 +81,8 @@ fn entries(file: &Path, bytes: &[u8], columns: &Columns) -> Result<Vec<Entry>, F
     }
 }
 
-/// The text with `\n` line ends; `None` for a binary file.
-fn decode(bytes: &[u8]) -> Option<Cow<'_, str>> {
-    let encoding = match bytes {
-        [1..=127, 0, 1..=127, 0, ..] => encoding_rs::UTF_16LE,
-        [0, 1..=127, 0, 1..=127, ..] => encoding_rs::UTF_16BE,
-        _ => encoding_rs::UTF_8,
-    };
-    let (text, ..) = encoding.decode(bytes);
-    if text.bytes().take(SNIFFED_BYTES as usize).any(|byte| byte == 0) {
-        return None;
-    }
-    let text = if text.contains('\r') {
-        text.replace("\r\n", "\n").replace('\r', "\n").into()
-    } else {
-        text
-    };
-    // A name that passed through macOS has its accents as characters of their own.
-    Some(if text.is_ascii() { text } else { text.nfc().collect() })
-}
-
 fn read(file: &Path, columns: &Columns) -> Result<Vec<Entry>, Failure> {
-    let failed = |error: std::io::Error| {
-        Failure::Unusable(format!("cannot be read: {error}; check the path"))
-    };
-    let mut source = std::fs::File::open(file).map_err(failed)?;
-    let mut bytes = Vec::new();
-    source.by_ref().take(SNIFFED_BYTES).read_to_end(&mut bytes).map_err(failed)?;
-    if decode(&bytes).is_some() {
-        let is_too_large = source.metadata().map_err(failed)?.len() > LARGEST_FILE
-            || source.take(LARGEST_FILE).read_to_end(&mut bytes).map_err(failed)? as u64
-                + SNIFFED_BYTES
-                > LARGEST_FILE;
-        if is_too_large {
-            return Err(Failure::Unusable(
-                "is larger than the limit of 256 MiB; check that it is a log or a table".into(),
-            ));
-        }
-    }
-    entries(file, &bytes, columns)
+    entries(file, &content::bytes(file)?, columns)
 }
 
 fn files_below(path: &Path, notes: &mut Vec<String>) -> Result<Vec<PathBuf>, Error> {
@@ -140,6 +101,16 @@ fn files_below(path: &Path, notes: &mut Vec<String>) -> Result<Vec<PathBuf>, Err
         }
     }
     Ok(files)
+}
+
+/// The outlines of the tables among the first files. A pipe has none, since it cannot be read twice.
+pub fn outlines(paths: &[PathBuf], columns: &Columns) -> impl Iterator<Item = Outline> {
+    let files =
+        paths.iter().flat_map(|path| files_below(path, &mut Vec::new()).unwrap_or_default());
+    files
+        .take(OUTLINED_FILES)
+        .filter(|file| file.is_file())
+        .filter_map(move |file| Outline::of(&file, columns))
 }
 
 /// Reads files, and all files below folders. What a folder holds that fails becomes a note.
@@ -185,7 +156,7 @@ pub fn read_all(paths: &[impl AsRef<Path>], columns: &Columns) -> Result<Side, E
             let causes: String =
                 causes.iter().take(LISTED_FILES).map(|cause| format!("\n{cause}")).collect();
             return Err(Error(format!(
-                "{}: no results found; give encoder logs of HM, VTM or VVenC, or a CSV or JSON table with a rate and a quality column{causes}",
+                "{}: no results found; give encoder logs of HM, VTM or VVenC, or a table (CSV, JSON or a workbook) with a rate and a quality column{causes}",
                 path.display()
             )));
         }

@@ -1,4 +1,4 @@
-//! `--names PATTERN`: what a file's path says of its encodes, in the user's own words.
+//! `--names PATTERN`: what a file's path or a row's name says of an encode, in the user's own words.
 
 use super::entry::Entry;
 use crate::names::config_name;
@@ -22,7 +22,7 @@ const MOST_OPEN_PARTS: usize = 8;
 
 /// A pattern for the end of a path, such as `{sequence}/*_qp{qp}.log`. A field takes as much as it
 /// can, and a star as little. Neither takes a slash.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq)]
 pub struct Pattern(String);
 
 impl std::fmt::Display for Pattern {
@@ -76,20 +76,39 @@ fn fits<'a>(pattern: &str, text: &'a str, found: &mut Vec<(Field, &'a str)>) -> 
     }
 }
 
+/// The name that a pattern takes apart for a log or for a whole table.
+pub fn path_of(entry: &Entry) -> String {
+    std::path::absolute(&entry.reading.file).unwrap_or_default().to_string_lossy().into_owned()
+}
+
 impl Pattern {
-    /// Names an entry if its path fits. A table keeps what its own columns say.
-    pub fn name(&self, entry: &mut Entry) -> bool {
-        let path = std::path::absolute(&entry.reading.file).unwrap_or_default();
-        let (path, mut found) = (path.to_string_lossy(), Vec::new());
+    /// The values of the fields, if the end of `path` fits.
+    fn fields<'a>(&self, path: &'a str) -> Option<Vec<(Field, &'a str)>> {
         let start =
             path.rmatch_indices('/').nth(self.0.matches('/').count()).map_or(0, |(at, _)| at + 1);
-        if !fits(&self.0, &path[start..], &mut found) {
-            return false;
-        }
+        let mut found = Vec::new();
+        fits(&self.0, &path[start..], &mut found).then_some(found)
+    }
+
+    /// The sequence and the QP as `name` spells them, if it fits. Either may be empty.
+    pub(crate) fn sequence_and_qp<'a>(&self, name: &'a str) -> Option<[&'a str; 2]> {
+        let found = self.fields(name)?;
+        Some([Field::Sequence, Field::Qp].map(|wanted| {
+            found.iter().find(|(field, _)| *field == wanted).map_or("", |&(_, value)| value)
+        }))
+    }
+
+    /// Names an entry if its cell in the sequence column fits, or else its path. A table keeps what
+    /// its other columns say.
+    pub fn name(&self, entry: &mut Entry) -> bool {
+        let (cell, path) = (entry.sequence_cell.replace('\\', "/"), path_of(entry));
+        let in_cell = self.fields(&cell).filter(|_| self.0.contains("{sequence}"));
+        let is_from_cell = in_cell.is_some();
+        let Some(found) = in_cell.or_else(|| self.fields(&path)) else { return false };
         for (field, value) in found {
-            let is_open = |own: &String| !entry.is_row || own.is_empty();
+            let is_open = |known: &String| !entry.is_row || known.is_empty();
             match (field, &mut entry.point) {
-                (Field::Sequence, _) if is_open(&entry.sequence) => {
+                (Field::Sequence, _) if is_from_cell || is_open(&entry.sequence) => {
                     (entry.sequence, entry.guessed, entry.table_name) =
                         (value.into(), false, String::new())
                 }

@@ -1,8 +1,20 @@
 //! How one file was read, which `bd` tells its user.
 
-use super::entry::LabelKind;
 use super::vocabulary::Term;
+use crate::names::{column_index, squeezed};
 use std::path::{Path, PathBuf};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum LabelKind {
+    /// A column that sklt does not know.
+    Unknown,
+    /// Free text, such as a comment, which never divides rows into curves.
+    Remark,
+    /// What sets one encoder apart from another, and so is meant to differ.
+    Codec,
+    /// The title above a block of rows.
+    Section,
+}
 
 /// What a column is taken for.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -60,11 +72,41 @@ pub struct Reading {
     pub columns: Vec<(String, Role)>,
     /// The lines that were left out because their label calls them a total.
     pub totals: Vec<usize>,
+    /// The index in the table or the summary of each of `columns`, which leaves hidden ones out.
+    pub indices: Vec<usize>,
+    /// Where a table's points stand. A log has no origin.
+    pub origin: Option<Origin>,
+    /// The factor that turned the numbers of a table's rate column into the points' unit.
+    pub rate_factor: f64,
+}
+
+/// Two rows with the same origin and the same line are the same cells.
+#[derive(Debug, PartialEq)]
+pub struct Origin {
+    /// The canonical path, so that two spellings of one path are equal.
+    pub file: PathBuf,
+    pub sheet: Option<String>,
+    pub rate: usize,
+    pub quality: Option<usize>,
 }
 
 impl Reading {
     pub fn of(file: &Path, columns: Vec<(String, Role)>) -> Self {
-        Self { file: file.to_owned(), columns, totals: Vec::new() }
+        Self { file: file.to_owned(), columns, ..Self::default() }
+    }
+
+    /// The sheet that was read, if the file is a workbook.
+    pub fn sheet(&self) -> Option<&str> {
+        self.origin.as_ref()?.sheet.as_deref()
+    }
+
+    /// The header and the role of the column that has this header, or else this number.
+    pub fn column(&self, name: &str) -> Option<&(String, Role)> {
+        let wanted = squeezed(name);
+        self.columns.iter().find(|(title, _)| squeezed(title) == wanted).or_else(|| {
+            let index = column_index(name)?;
+            self.columns.get(self.indices.iter().position(|&at| at == index)?)
+        })
     }
 
     pub fn titles(&self, role: Role) -> impl Iterator<Item = &str> {

@@ -1,101 +1,13 @@
-//! Delimited text: its header row, and the tables that stand side by side in it.
+//! Delimited text: its blocks of rows, and the tables that stand side by side in it.
 
-use super::cells::{self, Delimiter, MARKS, SPACES};
+use super::cells::{self, MARKS, SPACES};
 use super::entry::{Columns, Entry, Failure, Panel};
-use super::header::{self, Layout};
+use super::head::{Head, borrowed, kinds_in, role, take_lower_headers, without_role};
+use super::header::Layout;
 use super::table::{self, Grid, Row};
-use super::vocabulary::Term;
 use super::x265;
 use crate::names::squeezed;
 use std::path::Path;
-
-/// Titles and blank rows may stand above the header.
-const ROWS_ABOVE_HEADER: usize = 100;
-
-fn words(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric())
-}
-
-/// Whether a title names the anchor or the test, and the word that does so.
-fn role(title: &str) -> Option<(bool, &str)> {
-    words(title).find_map(|word| {
-        (Term::Anchor.is(word) || Term::Test.is(word)).then(|| (Term::Anchor.is(word), word))
-    })
-}
-
-/// `kbps` for `Anchor kbps`.
-fn without_role(title: &str) -> String {
-    role(title).map_or(title.to_owned(), |(_, word)| title.replacen(word, "", 1).trim().to_owned())
-}
-
-fn borrowed(row: &[String]) -> Vec<&str> {
-    row.iter().map(String::as_str).collect()
-}
-
-fn kinds_in(row: &[String], columns: &Columns) -> usize {
-    let has_words = row.iter().any(|cell| cell.contains(char::is_alphabetic));
-    if has_words {
-        header::kinds_in(
-            &borrowed(&row.iter().map(|cell| without_role(cell)).collect::<Vec<_>>()),
-            columns,
-        )
-    } else {
-        0
-    }
-}
-
-/// A header row, and how the text around it is divided.
-struct Head {
-    kinds: usize,
-    line: usize,
-    delimiter: Delimiter,
-    cells: Vec<String>,
-}
-
-impl Head {
-    /// The first row that names the most of the two kinds of column.
-    fn find(text: &str, delimiters: &[Delimiter], columns: &Columns) -> Option<Self> {
-        let best_row = |&delimiter: &Delimiter| {
-            let top = delimiter.rows(text).take(ROWS_ABOVE_HEADER).filter(|(_, row)| row.len() > 1);
-            let mut best: Option<Self> = None;
-            for (line, cells) in top {
-                let head = Self { kinds: kinds_in(&cells, columns), line, delimiter, cells };
-                // Any sentence has spaces, and any comment may have a comma.
-                let is_doubtful = SPACES.contains(&delimiter) || table::is_comment(&head.cells);
-                if best.as_ref().is_none_or(|best| head.kinds > best.kinds)
-                    && (!is_doubtful || head.kinds > 0 && head.heads_a_table(text))
-                {
-                    best = Some(head);
-                }
-                if best.as_ref().is_some_and(|best| best.kinds == 2) {
-                    break;
-                }
-            }
-            best
-        };
-        delimiters.iter().filter_map(best_row).max_by_key(|head| (head.kinds, head.cells.len()))
-    }
-
-    fn heads_a_table(&self, text: &str) -> bool {
-        let below =
-            self.delimiter.rows(text).filter(|(line, row)| *line > self.line && *row != self.cells);
-        cells::form_a_table(below, self.cells.len())
-    }
-
-    /// The names of `--columns`, over the first row of numbers.
-    fn given(text: &str, names: &[String]) -> Option<Self> {
-        MARKS.into_iter().chain(SPACES).find_map(|delimiter| {
-            let is_data = |(_, row): &Row| {
-                !table::is_comment(row)
-                    && cells::has_width(row, names.len())
-                    && row.iter().any(|cell| cells::is_number(cell))
-            };
-            let line = delimiter.rows(text).take(ROWS_ABOVE_HEADER).find(is_data)?.0 - 1;
-            let head = Self { kinds: 2, line, delimiter, cells: names.to_vec() };
-            head.heads_a_table(text).then_some(head)
-        })
-    }
-}
 
 /// Why a text without a usable header gives no entries.
 fn refusal(text: &str, head: Option<Head>, columns: &Columns) -> Failure {
@@ -110,7 +22,7 @@ fn refusal(text: &str, head: Option<Head>, columns: &Columns) -> Failure {
     let is_tabular = |head: &Head| head.heads_a_table(text) || text.trim().lines().count() == 1;
     match (head.filter(|head| !is_data(&head.cells) && is_tabular(head)), headless) {
         (None, Some(width)) => Failure::Incomplete(format!(
-            "has {width} columns and no header row; add one, or name all {width} with --columns, as in --columns bpp,psnr"
+            "has {width} columns and no header row; add one"
         )),
         (Some(head), _) => Layout::of(&borrowed(&head.cells), columns)
             .err()
@@ -124,12 +36,10 @@ fn refusal(text: &str, head: Option<Head>, columns: &Columns) -> Failure {
 
 pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, Failure> {
     let text = &*x265::without_pictures(text);
-    let mut found = Head::find(text, &MARKS, columns);
-    if found.as_ref().is_none_or(|head| head.kinds < 2) {
-        let spaced = Head::find(text, &SPACES, columns);
-        let given = Head::given(text, &columns.names);
-        // The last of equals wins.
-        found = [given, spaced, found].into_iter().flatten().max_by_key(|head| head.kinds);
+    let by_name = &columns.without_numbers();
+    let mut found = Head::named(text, by_name);
+    if columns.has_numbers() && found.as_ref().is_none_or(|head| head.kinds < 2) {
+        found = Head::above_numbers(text, by_name).or(found);
     }
     let Some(Head { line: header_line, delimiter, cells: header, .. }) =
         found.take_if(|head| head.kinds == 2)
@@ -139,10 +49,12 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
     let (mut above, mut body): (Vec<Row>, Vec<Row>) =
         delimiter.rows(text).partition(|(line, _)| *line <= header_line);
     above.retain(|(_, row)| *row != header);
+    let titles =
+        if columns.has_numbers() { take_lower_headers(&header, &mut body) } else { header.clone() };
     if SPACES.contains(&delimiter) {
         for (line, row) in above.iter_mut().chain(&mut body).filter(|(_, row)| *row != header) {
             let numbers = row.iter().filter(|cell| cells::is_number(cell)).count();
-            if numbers < 2 && kinds_in(row, columns) < 2 || *line < header_line {
+            if numbers < 2 && kinds_in(row, by_name) < 2 || *line < header_line {
                 *row = vec![row.join(" ")];
             } else if row.len() < header.len() && !table::is_comment(row) && !table::is_total(row) {
                 return Err(Failure::Unusable(format!(
@@ -163,7 +75,7 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
         follows_title = table::title(row).is_some();
     }
     if let Some((line, _)) =
-        body.iter().find(|(_, row)| !table::is_comment(row) && kinds_in(row, columns) == 2)
+        body.iter().find(|(_, row)| !table::is_comment(row) && kinds_in(row, by_name) == 2)
     {
         return Err(Failure::Unusable(format!(
             "starts a second table with other columns in line {line}; save it as a file of its own"
@@ -171,20 +83,22 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
     }
     let title =
         above.iter().rfind(|(_, row)| !table::is_rule(row)).and_then(|(_, row)| table::title(row));
-    let header = with_every_column_named(header, &body);
+    let header = with_every_column_named(titles, &body);
     let entries_under = |header: &[String]| {
         let grid =
             Grid { header, with_meaning: header.len(), body: &body, title: title.as_deref() };
         table::entries(file, grid, columns)
     };
-    let panels = side_by_side(&header, &above, columns)?;
+    // A column's number counts from the sheet's edge, so it is no column of each panel.
+    let panels =
+        if columns.has_numbers() { Vec::new() } else { side_by_side(&header, &above, columns)? };
     if panels.is_empty() {
         return entries_under(&header);
     }
     let mut entries = Vec::new();
     for (header, panel) in panels {
-        let own = entries_under(&header)?.into_iter();
-        entries.extend(own.map(|entry| Entry { panel: Some(panel.clone()), ..entry }));
+        let rows = entries_under(&header)?.into_iter();
+        entries.extend(rows.map(|entry| Entry { panel: Some(panel.clone()), ..entry }));
     }
     Ok(entries)
 }
@@ -221,7 +135,7 @@ fn side_by_side(
     let part = |block: usize| -> Vec<String> {
         (0..bare.len())
             .map(|at| {
-                if block_of(at).is_none_or(|own| own == block) {
+                if block_of(at).is_none_or(|found| found == block) {
                     bare[at].clone()
                 } else {
                     String::new()
@@ -239,12 +153,12 @@ fn side_by_side(
         return Ok(Vec::new());
     }
     let title = |block: usize| {
-        let own: Vec<usize> = (0..bare.len())
+        let in_block: Vec<usize> = (0..bare.len())
             .filter(|&at| block_of(at) == Some(block) && copies(at) == count)
             .collect();
-        let in_header = own.iter().find_map(|&at| Some(role(&header[at])?.1));
+        let in_header = in_block.iter().find_map(|&at| Some(role(&header[at])?.1));
         let overhead = above.iter().rev().take(3).flat_map(|(_, row)| {
-            own.iter().filter_map(|&at| row.get(at)).find(|cell| !cell.is_empty())
+            in_block.iter().filter_map(|&at| row.get(at)).find(|cell| !cell.is_empty())
         });
         let overhead: Vec<&str> = overhead.map(String::as_str).collect();
         in_header

@@ -3,12 +3,12 @@
 use super::entry::{Columns, Entry, Failure, Label, LabelKind};
 use super::file_name::{Bare, FileName, without_control};
 use super::header::Layout;
-use super::reading::{Reading, Role};
+use super::reading::{Origin, Reading, Role};
 use super::vocabulary::Term;
 use super::{number, x265};
 use crate::curve::{Point, Setup};
 use crate::fault::Fault;
-use crate::names::{config_name, excerpt, squeezed};
+use crate::names::{config_name, excerpt, find_column, squeezed};
 use std::{path::Path, sync::Arc};
 
 /// A row's line number and cells.
@@ -33,7 +33,7 @@ struct Table<'a> {
     decimal: Option<char>,
 }
 
-fn is_empty_cell(cell: &str) -> bool {
+pub fn is_empty_cell(cell: &str) -> bool {
     ["", "-", "n/a", "na", "nan", "null", "#n/a"].contains(&&*cell.to_ascii_lowercase())
 }
 
@@ -46,7 +46,7 @@ fn first_cell(row: &[String]) -> Option<(usize, &String)> {
 }
 
 /// A spreadsheet's errors, such as #REF! and #N/A, are no comments.
-fn is_error(cell: &str) -> bool {
+pub fn is_error(cell: &str) -> bool {
     cell.starts_with('#')
         && !cell.contains(' ')
         && (cell.ends_with(['!', '?']) || cell.eq_ignore_ascii_case("#n/a"))
@@ -68,6 +68,31 @@ pub fn title(row: &[String]) -> Option<String> {
         .then(|| cells.join(", ").trim_matches(['#', ' ', ':', '=', '-']).to_owned())
 }
 
+/// The columns that have the same header as the column `at`, which is one of them.
+fn copies(headers: &[&str], at: usize) -> Vec<usize> {
+    let title = squeezed(headers[at]);
+    (0..headers.len()).filter(|&other| squeezed(headers[other]) == title).collect()
+}
+
+/// The column with this meaning. Where tables stand side by side and each has such a column, it is
+/// the one in the table of the rate column.
+fn beside_rate(term: Term, headers: &[&str], rate: usize) -> Option<usize> {
+    let (alike, rates) = (copies(headers, term.find(headers)?), copies(headers, rate));
+    if alike.len() == rates.len() {
+        return Some(alike[rates.iter().position(|&at| at == rate)?]);
+    }
+    alike.iter().rfind(|&&at| at < rate).or(alike.first()).copied()
+}
+
+/// Whether the user asks to ignore each column.
+fn ignored(header: &[String], columns: &Columns) -> Vec<bool> {
+    let found: Vec<usize> =
+        columns.ignored.iter().filter_map(|name| find_column(header, name)).collect();
+    (0..header.len())
+        .map(|at| found.contains(&at) || columns.ignored.contains(&squeezed(&header[at])))
+        .collect()
+}
+
 /// Each column's role; none for a hidden one. `meaningful` lacks the headers of ignored columns.
 fn roles(
     grid: &Grid,
@@ -75,15 +100,7 @@ fn roles(
     layout: &Layout,
     columns: &Columns,
 ) -> Result<Vec<Option<Role>>, Failure> {
-    let chosen = columns.sequence.as_ref().and_then(|name| {
-        let by_number = || {
-            name.trim().parse::<usize>().ok()?.checked_sub(1).filter(|&at| at < grid.header.len())
-        };
-        grid.header
-            .iter()
-            .position(|title| !title.is_empty() && squeezed(title) == squeezed(name))
-            .or_else(by_number)
-    });
+    let chosen = columns.sequence.as_ref().and_then(|name| find_column(grid.header, name));
     if let Some((at, role)) = chosen.and_then(|at| Some((at, layout.role(at)?))) {
         return Err(Failure::Unusable(format!(
             "has {} in the column {:?}, which --sequence names; give another column",
@@ -91,17 +108,27 @@ fn roles(
             excerpt(&grid.header[at])
         )));
     }
+    let find = |term| beside_rate(term, meaningful, layout.rate);
     let known = [
         (chosen, Role::ChosenSequence),
-        (Term::Sequence.find(meaningful).filter(|_| chosen.is_none()), Role::Sequence),
-        (Term::Config.find(meaningful), Role::Config),
-        (Term::Codec.find(meaningful), Role::Codec),
-        (Term::Qp.find(meaningful), Role::Qp),
-        (Term::Frames.find(meaningful), Role::Frames),
+        (find(Term::Sequence).filter(|_| chosen.is_none()), Role::Sequence),
+        (find(Term::Config), Role::Config),
+        (find(Term::Codec), Role::Codec),
+        (find(Term::Qp), Role::Qp),
+        (find(Term::Frames), Role::Frames),
     ];
+    let is_ignored = ignored(grid.header, columns);
+    // The user chose one of the tables that stand side by side, so the others' names do not count.
+    let of_other_tables: Vec<usize> = known
+        .iter()
+        .filter(|_| columns.rate.is_some())
+        .filter_map(|(column, _)| column.filter(|&at| at < meaningful.len()))
+        .flat_map(|at| copies(meaningful, at))
+        .collect();
     let role = |(at, title): (usize, &String)| {
         let named = known.iter().find(|(column, _)| *column == Some(at)).map(|(_, role)| *role);
-        let ignored = columns.ignored.contains(&squeezed(title)).then_some(Role::Ignored);
+        let named = named.or(of_other_tables.contains(&at).then_some(Role::Unused));
+        let ignored = is_ignored[at].then_some(Role::Ignored);
         (!title.is_empty())
             .then(|| ignored.or(layout.role(at)).or(named).unwrap_or_else(|| Role::of_other(title)))
     };
@@ -133,12 +160,12 @@ fn without_totals(body: &[Row], qp: Option<usize>) -> (Vec<&Row>, Vec<usize>) {
 }
 
 pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>, Failure> {
-    let is_ignored = |title: &str| columns.ignored.contains(&squeezed(title));
+    let titles = grid.header.iter().zip(ignored(grid.header, columns));
     let header: Vec<&str> =
-        grid.header.iter().map(|title| if is_ignored(title) { "" } else { title }).collect();
+        titles.map(|(title, is_ignored)| if is_ignored { "" } else { title.as_str() }).collect();
     let layout = Layout::of(&header[..grid.with_meaning], columns)?;
     let roles = roles(&grid, &header[..grid.with_meaning], &layout, columns)?;
-    let column = |role: Role| roles.iter().position(|own| *own == Some(role));
+    let column = |role: Role| roles.iter().position(|found| *found == Some(role));
     let [qp, frames] = [Role::Qp, Role::Frames].map(column);
     let named = [
         column(Role::ChosenSequence).or(column(Role::Sequence)),
@@ -156,7 +183,19 @@ pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>,
     let others: Vec<(usize, LabelKind)> = (0..header.len()).filter_map(as_label).collect();
     let shown =
         grid.header.iter().zip(&roles).filter_map(|(title, role)| Some((title.clone(), (*role)?)));
-    let reading = Arc::new(Reading { totals, ..Reading::of(file, shown.collect()) });
+    let origin = Origin {
+        file: file.canonicalize().unwrap_or_else(|_| file.to_owned()),
+        sheet: columns.sheet.clone(),
+        rate: layout.rate,
+        quality: layout.quality[0],
+    };
+    let reading = Arc::new(Reading {
+        totals,
+        indices: (0..roles.len()).filter(|&at| roles[at].is_some()).collect(),
+        origin: Some(origin),
+        rate_factor: layout.factor,
+        ..Reading::of(file, shown.collect())
+    });
     let table = Table { header, layout, qp, frames, decimal };
     let table_name =
         FileName::read(&file.file_stem().unwrap_or_default().to_string_lossy(), Bare::Never)
@@ -204,11 +243,13 @@ pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>,
         let mut entry = Entry {
             sequence: without_control(sequence),
             guessed: sequence.is_empty(),
+            sequence_cell: sequence.to_owned(),
             config: config_name(config).or(of_section).unwrap_or(config).to_owned(),
             transform: transform.to_owned(),
             labels: others.iter().map(label).collect(),
             table_name: if sequence.is_empty() { table_name.clone() } else { String::new() },
             is_row: true,
+            line: *line,
             ..Entry::new(file.to_owned(), reading.clone(), point)
         };
         if is_x265 {

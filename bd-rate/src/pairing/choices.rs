@@ -1,15 +1,16 @@
-//! What the user says of the input: which columns and rows count.
+//! The flags of `bd` that choose columns and rows, and their effect on the entries that were read.
 
+use super::units;
 use crate::fault::first_few;
 use crate::input::{Columns, Entry, Error, Pattern, Reading, Role, Term};
-use crate::names::{config_name, config_title, excerpt, partition, squeezed};
+use crate::names::{column_index, config_name, config_title, excerpt, partition, squeezed};
 use std::borrow::Cow;
 
-/// `COLUMN=VALUE`: the rows that hold this value.
+/// The argument of `--anchor-rows` or `--test-rows`. It keeps the rows with this value in this column.
 #[derive(Clone, Debug)]
 pub struct Selection {
-    column: String,
-    value: String,
+    pub(crate) column: String,
+    pub(crate) value: String,
 }
 
 impl std::str::FromStr for Selection {
@@ -24,14 +25,26 @@ impl std::str::FromStr for Selection {
 #[derive(Clone, Debug, Default)]
 pub struct Choices {
     pub columns: Columns,
+    /// The test's rate column, quality column and sheet, where they differ from the anchor's.
+    pub test_rate: Option<String>,
+    pub test_metric: Option<String>,
+    pub test_sheet: Option<String>,
     pub anchor_rows: Vec<Selection>,
     pub test_rows: Vec<Selection>,
-    /// The first that fits a file's path names its encodes.
+    /// The first pattern that fits a row's sequence cell or a file's path names that encode.
     pub patterns: Vec<Pattern>,
 }
 
-/// An entry's value in a column, which is named in lower-case letters and digits.
-fn value_of<'a>(entry: &'a Entry, column: &str) -> Option<Cow<'a, str>> {
+/// A column's header in lower-case letters and digits, if `column` is that or the column's number.
+fn header_of<'a>(entry: &Entry, column: &'a str) -> Cow<'a, str> {
+    let numbered = column_index(column).and_then(|_| entry.reading.column(column));
+    numbered.map_or(column.into(), |(title, _)| squeezed(title).into())
+}
+
+/// An entry's value in a column, which is named in lower-case letters and digits or by its number.
+pub fn value_of<'a>(entry: &'a Entry, column: &str) -> Option<Cow<'a, str>> {
+    let header = header_of(entry, column);
+    let column = &*header;
     let point = entry.point.as_ref().ok();
     let known = || match column {
         _ if Term::Sequence.is(column) => Some(Cow::from(&entry.sequence)),
@@ -52,13 +65,12 @@ fn value_of<'a>(entry: &'a Entry, column: &str) -> Option<Cow<'a, str>> {
 }
 
 impl Selection {
-    /// Why no entry fits.
-    fn advice(&self, entries: &[Entry]) -> String {
+    /// The end of the error for a selection that matches no row.
+    fn why_none_fits(&self, entries: &[Entry]) -> String {
         let found =
             partition(entries.iter().filter_map(|entry| value_of(entry, &self.column)), Cow::clone);
         let found: Vec<String> = found.iter().map(|alike| excerpt(&alike[0])).collect();
-        let mut columns = entries.iter().flat_map(|entry| &entry.reading.columns);
-        match columns.find(|(title, _)| squeezed(title) == self.column) {
+        match entries.iter().find_map(|entry| entry.reading.column(&self.column)) {
             _ if !found.is_empty() => format!("its values are {}", first_few(&found, ", ")),
             Some((_, role)) => {
                 format!("that column is {}, so it cannot pick rows", role.description())
@@ -67,18 +79,19 @@ impl Selection {
         }
     }
     fn matches(&self, entry: &Entry) -> bool {
-        value_of(entry, &self.column).is_some_and(|own| {
-            own.to_lowercase() == self.value.to_lowercase()
-                || config_name(&self.value) == Some(&*own)
-                || own.parse::<f64>().is_ok_and(|number| self.value.parse() == Ok(number))
+        value_of(entry, &self.column).is_some_and(|cell| {
+            cell.to_lowercase() == self.value.to_lowercase()
+                || config_name(&self.value) == Some(&*cell)
+                || cell.parse::<f64>().is_ok_and(|number| self.value.parse() == Ok(number))
         })
     }
 
-    /// Makes the value part of the curve's name, so that it is not held against the other side's.
-    fn name(&self, entry: &mut Entry) {
-        let labels = entry.labels.len();
-        entry.labels.retain(|label| label.column != self.column);
-        let is_config = labels == entry.labels.len() && Term::Config.is(&self.column);
+    /// Moves the selected value from its column into the codec's name. Anchor and test differ in that
+    /// column on purpose, so the difference must not keep them from pairing or give a warning.
+    fn move_into_codec_name(&self, entry: &mut Entry) {
+        let (labels, column) = (entry.labels.len(), header_of(entry, &self.column));
+        entry.labels.retain(|label| label.column != *column);
+        let is_config = labels == entry.labels.len() && Term::Config.is(&column);
         if is_config {
             entry.config.clear();
         }
@@ -95,29 +108,47 @@ pub(crate) struct Inputs {
 }
 
 impl Choices {
-    /// Keeps each side's rows. A choice that fits nothing is an error, since it may be a slip.
+    pub(crate) fn test_columns(&self) -> Columns {
+        let anchor = self.columns.clone();
+        Columns {
+            rate: self.test_rate.clone().or(anchor.rate),
+            metric: self.test_metric.clone().or(anchor.metric),
+            sheet: self.test_sheet.clone().or(anchor.sheet),
+            ..anchor
+        }
+    }
+
+    /// Applies `--names`, and keeps only the selected rows of each side. A flag that matches nothing
+    /// is an error, since it is probably mistyped.
     pub(crate) fn apply(&self, sides: &mut Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
         self.name_by_patterns(sides, notes)?;
         self.check_columns(sides, notes)?;
+        if self.test_rate.is_some() || self.columns.rate.as_deref().and_then(column_index).is_some()
+        {
+            notes.extend(units::share(&mut sides.anchor, &mut sides.test));
+        }
         let rows = [
             ("anchor", &self.anchor_rows, &self.test_rows),
             ("test", &self.test_rows, &self.anchor_rows),
         ];
-        for ((side, own, others), entries) in
+        for ((side, selections, of_other_side), entries) in
             rows.into_iter().zip([&mut sides.anchor, &mut sides.test])
         {
-            for selection in own {
+            for selection in selections {
                 let Selection { column, value } = selection;
                 if !entries.iter().any(|entry| selection.matches(entry)) {
                     return Err(Error(format!(
                         "{}: no row fits --{side}-rows {column}={value}; {}",
                         entries[0].source.display(),
-                        selection.advice(entries)
+                        selection.why_none_fits(entries)
                     )));
                 }
                 entries.retain(|entry| selection.matches(entry));
-                if others.iter().any(|other| other.column == *column && other.value != *value) {
-                    entries.iter_mut().for_each(|entry| selection.name(entry));
+                if of_other_side
+                    .iter()
+                    .any(|other| other.column == *column && other.value != *value)
+                {
+                    entries.iter_mut().for_each(|entry| selection.move_into_codec_name(entry));
                 }
             }
         }
@@ -127,45 +158,53 @@ impl Choices {
         Ok(())
     }
 
+    /// Names an entry by the first pattern that fits it, and returns that pattern's index.
+    pub(crate) fn name_by_pattern(&self, entry: &mut Entry) -> Option<usize> {
+        self.patterns.iter().position(|pattern| pattern.name(entry))
+    }
+
     fn name_by_patterns(&self, sides: &mut Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
         let (mut is_used, mut unnamed) = (vec![false; self.patterns.len()], Vec::new());
         for entry in
             sides.anchor.iter_mut().chain(&mut sides.test).filter(|_| !self.patterns.is_empty())
         {
-            match self.patterns.iter().position(|pattern| pattern.name(entry)) {
+            match self.name_by_pattern(entry) {
                 Some(index) => is_used[index] = true,
-                None => unnamed.push(entry.reading.file.display().to_string()),
+                None => {
+                    let file = entry.reading.file.display();
+                    unnamed.push(match entry.sequence_cell.as_str() {
+                        "" => file.to_string(),
+                        cell => format!("{} in {file}", excerpt(cell)),
+                    });
+                }
             }
         }
         if let Some((pattern, _)) = self.patterns.iter().zip(is_used).find(|(_, is_used)| !is_used)
         {
-            let file = &sides.test[0].reading.file;
+            let example = unnamed.first().map(|name| format!(", such as {name}"));
             return Err(Error(format!(
-                "--names '{pattern}' names no file; for {}, write --names '{}'",
-                file.display(),
-                crate::input::suggested_pattern(file)
+                "--names '{pattern}' fits no path and no cell of a sequence column{}",
+                example.unwrap_or_default()
             )));
         }
         unnamed.dedup();
-        notes.extend((!unnamed.is_empty()).then(|| {
-            format!(
-                "--names has no effect on {}; give it once more for other paths.",
-                first_few(&unnamed, ", ")
-            )
-        }));
+        notes.extend(
+            (!unnamed.is_empty())
+                .then(|| format!("--names has no effect on {}.", first_few(&unnamed, ", "))),
+        );
         Ok(())
     }
 
-    /// Refuses or notes each flag about columns that had no effect.
+    /// Gives an error for a chosen column that no table has, and a note for a flag without effect.
     fn check_columns(&self, sides: &Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
-        let Columns { rate, sequence, names, ignored, .. } = &self.columns;
+        let Columns { rate, sequence, names, ignored, sheet, .. } = &self.columns;
         let entries = || sides.anchor.iter().chain(&sides.test);
         let any_table = |test: &dyn Fn(&Reading) -> bool| {
             entries().any(|entry| entry.is_row && test(&entry.reading))
         };
         let is_missing = |name: &&String| {
             let is_column = any_table(&|table| {
-                table.titles(Role::Ignored).any(|title| squeezed(title) == **name)
+                table.column(name).is_some_and(|(_, role)| *role == Role::Ignored)
             });
             let is_config =
                 Term::Config.is(name) && entries().any(|entry| !entry.config.is_empty());
@@ -181,11 +220,17 @@ impl Choices {
             .filter(|_| !any_table(&|table| table.titles(Role::ChosenSequence).count() > 0))
         {
             return Err(Error(format!(
-                "--sequence {name}: no table has this column; --explain lists the columns, and --names names the sequences of logs"
+                "--sequence {name}: no table has this column; check its name"
             )));
         }
         if rate.is_some() && !any_table(&|_| true) {
             notes.push("--rate has no effect, since a log has only one rate.".into());
+        }
+        if self.test_rate.is_some() && !sides.test.iter().any(|entry| entry.is_row) {
+            notes.push("--test-rate has no effect, since a log has only one rate.".into());
+        }
+        if sheet.is_some() && !any_table(&|table| table.sheet().is_some()) {
+            notes.push("--sheet has no effect, since no workbook was read.".into());
         }
         if !names.is_empty()
             && !any_table(&|table| table.columns.iter().all(|(title, _)| names.contains(title)))
@@ -196,7 +241,8 @@ impl Choices {
     }
 }
 
-/// Clears the entries' configurations, and returns a note of what they were.
+/// Clears the entries' configurations for `--ignore config`, so that any two can pair. If the sides
+/// had different ones, it returns a note that names them.
 fn forget_configs(sides: &mut Inputs) -> Option<String> {
     let [anchor, test] = [&mut sides.anchor, &mut sides.test].map(|entries| {
         let configs = partition(

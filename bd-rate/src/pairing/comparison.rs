@@ -22,8 +22,6 @@ pub struct Comparison {
     pub conditions: String,
     /// Whether it is known that the encoder was given no options of the user's.
     pub has_default_options: bool,
-    /// The flag that may mend a curve with too few points or with repeated ones.
-    pub hint: Option<String>,
 }
 
 impl Comparison {
@@ -134,10 +132,6 @@ impl Comparison {
                     .chain(self.stray_point())
                     .chain(self.miscounted_pictures()),
             );
-        } else if let (Some(reason), Some(hint)) = (&mut figure.reason, &self.hint)
-            && anchor.len().min(test.len()) < method.fewest_points()
-        {
-            *reason += &format!("; {hint}");
         }
         figure
     }
@@ -179,12 +173,7 @@ impl Comparison {
             Some(format!("the runs have different {what} ({first} and {other})"))
         };
         let repeated = |curve: &Curve| {
-            let hint = self.hint.as_ref().map_or(String::new(), |hint| format!("; {hint}"));
-            Some(format!(
-                "{} has a repeated point: two runs at {}{hint}",
-                curve.name,
-                curve.repeated()?
-            ))
+            Some(format!("{} has a repeated point: two runs at {}", curve.name, curve.repeated()?))
         };
         OTHERS
             .into_iter()

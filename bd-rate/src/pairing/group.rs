@@ -1,35 +1,52 @@
-//! Groups one side's entries into curves, so that no two curves merge.
+//! Groups one side's logs and rows into rate-distortion curves: by sequence, configuration and codec,
+//! then by further columns such as a preset, and last by the file that they come from.
 
+use super::mixture;
 use super::name::Name;
 use crate::curve::Curve;
 use crate::fault;
 use crate::figure::span;
-use crate::input::{Entry, Label, LabelKind, Term, suggested_pattern};
+use crate::input::{Entry, Label, LabelKind, Reading, Term};
 use crate::names::{config_name, excerpt, partition};
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
+/// One curve, with all that is needed to find its counterpart on the other side.
 pub struct Group {
     pub sequence: String,
     pub name: Name,
+    /// Whether the input does not state the sequence, so that only a file's name can give it.
     pub guessed: bool,
     pub config: String,
-    /// Its name is empty if the input gives none.
+    /// The curve's name is that of the codec, and is empty if the input names no codec.
     pub curve: Curve,
-    /// The labels that all its rows share.
+    /// The labels that have the same value in all rows of the curve.
     pub labels: Vec<Label>,
-    /// The columns that split it from other rows of its sequence, configuration and codec.
+    /// The label columns that separate this curve from others with the same sequence, configuration
+    /// and codec.
     pub split_by: Vec<String>,
-    /// What tells its file from the others that hold such a curve.
+    /// A short name of the curve's file, if only the file distinguishes it from another curve.
     pub file: Option<String>,
     pub remarks: Vec<String>,
     pub source: PathBuf,
     pub is_table: bool,
-    /// The flag that would put its rows or logs together in another way.
-    pub hint: Option<String>,
+    /// The table and the line of each point that is a row.
+    rows: Vec<(Arc<Reading>, usize)>,
 }
 
 impl Group {
-    /// Its file and its names, for a note.
+    /// Whether both curves have a point whose rate and quality are the same two cells of a table.
+    pub fn shares_cells(&self, other: &Self) -> bool {
+        let lines: HashSet<usize> = other.rows.iter().map(|row| row.1).collect();
+        let tables = partition(&other.rows, |row| Arc::as_ptr(&row.0));
+        self.rows.iter().filter(|(_, line)| lines.contains(line)).any(|(reading, line)| {
+            let mut same = tables.iter().filter(|rows| rows[0].0.origin == reading.origin);
+            same.any(|rows| rows.iter().any(|row| row.1 == *line))
+        })
+    }
+
+    /// How a note refers to this curve: by its file, its sequence and the labels that separate it.
     pub fn title(&self) -> String {
         let splitting = self.labels.iter().filter(|label| self.split_by.contains(&label.column));
         let names = [&self.sequence].into_iter().chain(splitting.map(|label| &label.value));
@@ -47,6 +64,7 @@ pub fn value_in<'a>(labels: &'a [Label], column: &str) -> Option<&'a str> {
     labels.iter().find(|label| label.column == column).map(|label| label.value.as_str())
 }
 
+/// Whether the ranges of rate of any two parts overlap.
 fn overlap(parts: &[Vec<&Entry>]) -> bool {
     let rates = |part: &Vec<&Entry>| {
         span(part.iter().filter_map(|entry| Some(entry.point.as_ref().ok()?.kbps)))
@@ -56,14 +74,18 @@ fn overlap(parts: &[Vec<&Entry>]) -> bool {
     spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
 }
 
-/// Whether files or blocks of rows hold several curves, and not the pieces of one.
-fn are_apart(parts: &[Vec<&Entry>]) -> bool {
-    let holding = |points: usize| parts.iter().filter(|part| part.len() >= points).count();
-    holding(3) > 1 || holding(2) > 1 && overlap(parts)
+/// Whether files or blocks of rows are separate curves, and not pieces of one curve. They are if
+/// two of them have three points each, or if two have two points each and rates overlap.
+fn are_separate_curves(parts: &[Vec<&Entry>]) -> bool {
+    let parts_with_at_least =
+        |points: usize| parts.iter().filter(|part| part.len() >= points).count();
+    parts_with_at_least(3) > 1 || parts_with_at_least(2) > 1 && overlap(parts)
 }
 
-/// The column that splits these rows into the fewest curves. One whose every row differs, such as
-/// a bitstream's name, splits nothing. A number must give whole curves that lie over each other.
+/// The label column that divides these rows into several curves, if there is one. Text is preferred
+/// to numbers, and then fewer curves to more. A column that differs in every row, such as a
+/// bitstream's name, divides nothing. A column of numbers may be a measurement that repeats by chance,
+/// so it must give curves of at least three points whose rates overlap.
 fn splitting_column(entries: &[Entry]) -> Option<String> {
     let columns = partition(entries.iter().flat_map(|entry| &entry.labels), |label| &label.column);
     let splits = |labels: &Vec<&Label>| {
@@ -73,8 +95,8 @@ fn splitting_column(entries: &[Entry]) -> Option<String> {
         let is_text = Term::Identity.is(column) || labels.iter().any(|label| !label.is_number);
         let are_curves = match labels[0].kind {
             LabelKind::Remark => false,
-            // A comment may also stand inside a curve.
-            LabelKind::Section => are_apart(&parts),
+            // A comment between two rows of one curve starts a section too, and must not cut the curve.
+            LabelKind::Section => are_separate_curves(&parts),
             _ if is_text => parts.len() < entries.len(),
             _ => parts.iter().all(|part| part.len() >= 3) && overlap(&parts),
         };
@@ -83,7 +105,7 @@ fn splitting_column(entries: &[Entry]) -> Option<String> {
     columns.iter().filter_map(splits).min().map(|best| best.2)
 }
 
-/// The shortest end of each path that tells it from the others.
+/// The last components of each path, as few as make all the names different.
 fn distinct_names(paths: &[&Path]) -> Vec<String> {
     let ends = |length: usize| -> Vec<String> {
         let end = |path: &&Path| {
@@ -99,48 +121,17 @@ fn distinct_names(paths: &[&Path]) -> Vec<String> {
     distinct.unwrap_or_else(|| paths.iter().map(|path| path.display().to_string()).collect())
 }
 
-/// A file's name without the words of its sequence and configuration, so that the same setting
-/// has the same name in each of them.
+/// A file's name without the words of its sequence and configuration. `Dune_RA_fast` and
+/// `Reef_RA_fast` both become `fast`, and so share one column of the report.
 fn without_sequence(name: &str, sequence: &str) -> String {
     const GAPS: [char; 4] = ['_', '-', ' ', '/'];
     let is_shared = |word: &str| {
         config_name(word).is_some()
-            || sequence.split(GAPS).any(|own| own.eq_ignore_ascii_case(word))
+            || sequence.split(GAPS).any(|part| part.eq_ignore_ascii_case(word))
     };
     let pieces =
         name.split_inclusive(GAPS).filter(|piece| !is_shared(piece.trim_end_matches(GAPS)));
     pieces.collect::<String>().trim_end_matches(GAPS).to_owned()
-}
-
-/// The flag that would mend this curve, if it should have too few points or repeated ones.
-fn hint(entries: &[Entry], split_by: &[String]) -> Option<String> {
-    let first = &entries[0];
-    if !first.is_row {
-        return Some(format!(
-            "if the logs' names mislead, as a job's number in them does, give --names '{}'",
-            suggested_pattern(&first.reading.file)
-        ));
-    }
-    let qp = |entry: &Entry| entry.point.as_ref().ok()?.qp.map(f64::to_bits);
-    let has_repeats = |rows: Vec<&Entry>| {
-        partition(rows.into_iter().filter_map(qp), |qp| *qp).iter().any(|alike| alike.len() > 1)
-    };
-    let parts_them = |label: &&Label| {
-        let parts = partition(entries, |entry| value_in(&entry.labels, &label.column));
-        parts.len() < entries.len() && !parts.into_iter().any(has_repeats)
-    };
-    let naming =
-        has_repeats(entries.iter().collect()).then(|| first.labels.iter().find(parts_them));
-    let naming = naming.flatten().map(|label| {
-        format!(
-            "if the column {} names the sequences, give --sequence {}",
-            excerpt(&label.title),
-            label.column
-        )
-    });
-    naming.or(split_by.last().map(|column| {
-        format!("the rows are divided by the column {column}, and --ignore {column} joins them")
-    }))
 }
 
 fn split(entries: Vec<Entry>, split_by: &[String], groups: &mut Vec<Group>) {
@@ -153,7 +144,7 @@ fn split(entries: Vec<Entry>, split_by: &[String], groups: &mut Vec<Group>) {
     let sources = partition(&entries, |entry| &entry.source);
     let files =
         distinct_names(&sources.iter().map(|part| part[0].source.as_path()).collect::<Vec<_>>());
-    if are_apart(&sources) {
+    if are_separate_curves(&sources) {
         let shorter: Vec<String> =
             files.iter().map(|file| without_sequence(file, &entries[0].sequence)).collect();
         let files =
@@ -179,8 +170,11 @@ fn group(entries: Vec<Entry>, split_by: &[String]) -> Group {
                 .is_some_and(|value| value.to_lowercase() == label.value.to_lowercase())
         })
     });
-    let (name, hint) = (Name::new(&sequence), hint(&entries, split_by));
+    let name = Name::new(&sequence);
+    let rows = entries.iter().filter(|entry| entry.is_row);
+    let rows = rows.map(|entry| (entry.reading.clone(), entry.line)).collect();
     let mut curve = Curve { name: transform, ..Curve::default() };
+    curve.faults.extend(mixture::fault(&entries));
     for entry in entries {
         match entry.point {
             Ok(mut point) => {
@@ -202,7 +196,7 @@ fn group(entries: Vec<Entry>, split_by: &[String]) -> Group {
         remarks: Vec::new(),
         source,
         is_table: is_row,
-        hint,
+        rows,
     }
 }
 
@@ -210,8 +204,9 @@ pub fn groups(entries: Vec<Entry>, notes: &mut Vec<String>) -> Vec<Group> {
     let key = |entry: &Entry| {
         (Name::new(&entry.sequence), entry.config.clone(), entry.transform.to_lowercase())
     };
-    // A log that stops early may not show its configuration, or even its sequence.
-    let (strays, parts): (Vec<_>, Vec<_>) = partition(entries, key).into_iter().partition(|part| {
+    // A log that stops early may not show its configuration, or even its sequence, and would form a
+    // curve without points. Its fault goes to the one curve that it can belong to, or else into a note.
+    let (failed, parts): (Vec<_>, Vec<_>) = partition(entries, key).into_iter().partition(|part| {
         part.iter().all(|entry| {
             entry.point.is_err()
                 && entry.labels.is_empty()
@@ -221,20 +216,20 @@ pub fn groups(entries: Vec<Entry>, notes: &mut Vec<String>) -> Vec<Group> {
     let mut groups = Vec::new();
     parts.into_iter().for_each(|part| split(part, &[], &mut groups));
     if groups.is_empty() {
-        return strays.into_iter().map(|part| group(part, &[])).collect();
+        return failed.into_iter().map(|part| group(part, &[])).collect();
     }
-    let mut unowned = Vec::new();
-    for Entry { sequence, guessed, transform, point, .. } in strays.into_iter().flatten() {
+    let mut unassigned = Vec::new();
+    for Entry { sequence, guessed, transform, point, .. } in failed.into_iter().flatten() {
         let Err(fault) = point else { continue };
-        let mut owners = groups.iter_mut().filter(|group| {
+        let mut fitting = groups.iter_mut().filter(|group| {
             group.curve.name == transform && (guessed || group.sequence == sequence)
         });
-        match (owners.next(), owners.next()) {
-            (Some(owner), None) => owner.curve.faults.push(fault),
-            _ => unowned.push(fault),
+        match (fitting.next(), fitting.next()) {
+            (Some(only), None) => only.curve.faults.push(fault),
+            _ => unassigned.push(fault),
         }
     }
-    notes.extend(fault::by_reason(&unowned));
+    notes.extend(fault::by_reason(&unassigned));
 
     groups
 }

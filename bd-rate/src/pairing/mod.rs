@@ -1,15 +1,19 @@
-//! Gives each test curve its anchor. A curve that is left out gets a note.
+//! Groups the logs and rows of both sides into rate-distortion curves, and pairs each test curve
+//! with the anchor curve of the same sequence and configuration. A note names each curve that is left out.
 
 mod choices;
 mod comparison;
 mod group;
+mod mixture;
 mod name;
 mod sheets;
 mod times;
 mod totals;
+mod units;
 mod unknown;
 
 pub(crate) use choices::Inputs;
+pub(crate) use choices::value_of;
 pub use choices::{Choices, Selection};
 pub use comparison::Comparison;
 pub use times::TimeRatios;
@@ -17,12 +21,13 @@ pub use times::TimeRatios;
 use crate::curve::Curve;
 use crate::fault::{self, Fault};
 use crate::input::{Entry, Error, Term};
+use crate::interpolate::Method;
 use crate::names::{config_title, excerpt, partition};
 use group::{Group, groups, value_in};
 use name::{Name, without_format};
 use std::collections::{HashMap, HashSet};
 
-/// One side's curve, under the names that it has before it is paired.
+/// A curve of the anchor or the test as `--explain` lists it, before pairing shortens its names.
 pub struct FoundCurve {
     pub sequence: String,
     pub config: String,
@@ -33,9 +38,12 @@ pub struct Paired {
     pub comparisons: Vec<Comparison>,
     pub anchors: Vec<FoundCurve>,
     pub tests: Vec<FoundCurve>,
+    /// The columns that keep a test curve from its anchor, or cut it into short pieces.
+    pub blocking_columns: Vec<String>,
 }
 
-/// What could not be paired goes into `notes`, or becomes a comparison without figures.
+/// A test curve without an anchor becomes a comparison without figures, which carries the reason.
+/// An anchor curve without a test gets a line in `notes`.
 pub fn pair(
     mut anchors: Vec<Entry>,
     mut tests: Vec<Entry>,
@@ -51,22 +59,43 @@ pub fn pair(
     let sides = Sides::new(&anchors, &tests);
     let mut used = vec![false; anchors.len()];
     let (mut comparisons, mut with_itself) = (Vec::new(), Vec::new());
+    let (mut blocking_columns, mut has_same_cells) = (Vec::new(), false);
     for test in &tests {
-        let found = sides.anchor_of(test);
+        let found = sides.anchor_of(test, &mut blocking_columns);
         found.iter().for_each(|&index| used[index] = true);
         let anchor = found.map(|index| &anchors[index]);
-        // A folder of `sklt run` holds the anchor and the sets, and may be given on both sides.
-        let is_same = anchor.as_ref().is_ok_and(|anchor| {
-            anchor.curve.name == test.curve.name
-                && (!test.curve.name.is_empty() || anchor.source == test.source)
-                && !test.curve.points.is_empty()
-                && anchor.curve.points == test.curve.points
-        });
-        (if is_same { &mut with_itself } else { &mut comparisons })
-            .push(sides.comparison(anchor, test));
+        let is_short = |group: &&Group| group.curve.points.len() < Method::Cubic.fewest_points();
+        let short = anchor.iter().copied().chain([test]).filter(is_short);
+        blocking_columns.extend(short.filter_map(|group| group.split_by.last().cloned()));
+        let shares_cells = anchor.as_ref().is_ok_and(|anchor| anchor.shares_cells(test));
+        has_same_cells |= shares_cells;
+        // A folder of `sklt run` holds the logs of the anchor and of all sets. If it is given on both
+        // sides, the anchor's curves are among the test's too, and must not be compared with themselves.
+        let is_same = shares_cells
+            || anchor.as_ref().is_ok_and(|anchor| {
+                anchor.curve.name == test.curve.name
+                    && if anchor.source == test.source {
+                        // Other cells of one table are other results, even if their numbers are equal.
+                        !test.is_table
+                    } else {
+                        !test.curve.name.is_empty()
+                    }
+                    && !test.curve.points.is_empty()
+                    && anchor.curve.points == test.curve.points
+            });
+        (if is_same { &mut with_itself } else { &mut comparisons }).push(sides.comparison(
+            anchor,
+            test,
+            &mut blocking_columns,
+        ));
     }
     if comparisons.is_empty() {
-        refuse_several_codecs(&tests)?;
+        if has_same_cells || has_several_codecs(&tests) {
+            return Err(Error(format!(
+                "{}: each of its curves would be compared with itself; the anchor and the test must be different rows, columns, sheets or files",
+                tests[0].source.display()
+            )));
+        }
         notes.push("The anchor and the test are the same runs.".into());
         comparisons = with_itself;
     } else {
@@ -93,38 +122,32 @@ pub fn pair(
         };
         groups.iter().map(found).collect()
     };
-    Ok(Paired { comparisons, anchors: found(&anchors, "anchor"), tests: found(&tests, "test") })
-}
-
-/// One table on both sides asks for a comparison among its rows, and only the user knows which.
-fn refuse_several_codecs(groups: &[Group]) -> Result<(), Error> {
-    let first = &groups[0];
-    let by_name = groups
-        .iter()
-        .find(|group| group.curve.name != first.curve.name)
-        .map(|other| ("codec", &first.curve.name[..], &other.curve.name[..]));
-    let by_config = groups
-        .iter()
-        .find(|group| group.is_table && group.config != first.config)
-        .map(|other| ("config", &first.config[..], &other.config[..]));
-    let by_label = groups.iter().flat_map(|group| &group.split_by).find_map(|column| {
-        let mut values = groups.iter().filter_map(|group| value_in(&group.labels, column));
-        let own = values.next()?;
-        Some((&column[..], own, values.find(|other| *other != own)?))
-    });
-    by_name.or(by_label).or(by_config).map_or(Ok(()), |(column, anchor, test)| {
-        Err(Error(format!(
-            "{}: each of its curves would be compared with itself; say which rows are the anchor and which the test, as in --anchor-rows {column}={} --test-rows {column}={}",
-            first.source.display(), excerpt(anchor), excerpt(test)
-        )))
+    Ok(Paired {
+        comparisons,
+        anchors: found(&anchors, "anchor"),
+        tests: found(&tests, "test"),
+        blocking_columns,
     })
 }
 
+/// Whether the curves differ in their codec, configuration or labels. A user who gives such results
+/// on both sides wants some of them compared with others, and must say which.
+fn has_several_codecs(groups: &[Group]) -> bool {
+    let first = &groups[0];
+    groups.iter().any(|group| {
+        group.curve.name != first.curve.name
+            || group.is_table && group.config != first.config
+            || !group.split_by.is_empty()
+    })
+}
+
+/// The curves of both sides, indexed to find each test curve's anchor.
 struct Sides<'a> {
     anchors: &'a [Group],
     anchors_by_stem: HashMap<&'a str, Vec<usize>>,
     test_names: HashMap<&'a str, HashSet<&'a Name>>,
-    /// The columns that split rows into curves, and whose values say which anchor a test has.
+    /// The label columns in which a test curve and its anchor must have the same value, such as a
+    /// resolution, or a preset that both sides were run with.
     pairing_columns: HashSet<&'a str>,
 }
 
@@ -163,6 +186,8 @@ impl<'a> Sides<'a> {
         sides
     }
 
+    /// Whether the two curves are of one sequence, to judge by their names. A curve without a name
+    /// pairs only if each side has a single sequence.
     fn names_fit(&self, anchor: &Group, test: &Group) -> bool {
         if anchor.name == test.name {
             return true;
@@ -171,33 +196,38 @@ impl<'a> Sides<'a> {
             let names = self.test_names.values().map(HashSet::len).sum::<usize>();
             return names == 1 && self.anchors.iter().all(|other| other.name == anchor.name);
         }
-        // `Pier` is the anchor of `Pier_416x240` only while no `Pier_832x480` claims it too.
-        let claims =
+        // An anchor `Pier` pairs with a test `Pier_416x240`. If the test also has `Pier_832x480`, the
+        // anchor's size is unknown, so it pairs with neither.
+        let fitting_tests =
             self.test_names[test.name.stem.as_str()].iter().filter(|name| name.fits(&anchor.name));
         anchor.name.fits(&test.name)
-            && (anchor.name.size.is_some() && test.name.size.is_none() || claims.count() == 1)
+            && (anchor.name.size.is_some() && test.name.size.is_none()
+                || fitting_tests.count() == 1)
     }
 
-    /// The first label that forbids the pair.
-    fn conflict(&self, anchor: &Group, test: &Group) -> Option<String> {
+    /// The first column whose values forbid the pair, and the reason for the user.
+    fn conflict(&self, anchor: &Group, test: &Group) -> Option<(String, String)> {
         let columns = anchor.labels.iter().chain(&test.labels).map(|label| label.column.as_str());
         columns.into_iter().find_map(|column| {
-            let [left, right] =
+            let [of_anchor, of_test] =
                 [anchor, test].map(|group| value_in(&group.labels, column).map(str::to_lowercase));
             let must_agree = self.pairing_columns.contains(column)
-                || left.is_some() && right.is_some() && (Term::Identity.is(column) || column == "fps");
+                || of_anchor.is_some()
+                    && of_test.is_some()
+                    && (Term::Identity.is(column) || column == "fps");
             let show = |value: Option<String>| value.map_or("none".into(), |value| excerpt(&value));
-            (must_agree && left != right).then(|| {
-                format!(
-                    "no anchor has its {column} ({}, and the anchor's is {}); --ignore {column} compares them on purpose",
-                    show(right),
-                    show(left)
-                )
+            (must_agree && of_anchor != of_test).then(|| {
+                let (of_anchor, of_test) = (show(of_anchor), show(of_test));
+                let reason = format!(
+                    "no anchor has its {column} ({of_test}, and the anchor's is {of_anchor})"
+                );
+                (column.to_owned(), reason)
             })
         })
     }
 
-    fn anchor_of(&self, test: &Group) -> Result<usize, String> {
+    /// The index of the test curve's anchor, or the reason why it has none.
+    fn anchor_of(&self, test: &Group, blocking_columns: &mut Vec<String>) -> Result<usize, String> {
         let anchors = self.anchors;
         let mut candidates =
             self.anchors_by_stem.get(test.name.stem.as_str()).cloned().unwrap_or_else(|| {
@@ -208,13 +238,7 @@ impl<'a> Sides<'a> {
                 }
             });
         candidates.retain(|&index| self.names_fit(&anchors[index], test));
-        let hint = test.hint.as_ref().filter(|_| !test.is_table).map(|hint| format!("; {hint}"));
-        let fix = candidates.first().map_or(hint.unwrap_or_default(), |&index| {
-            format!(
-                "; --ignore config compares it with the anchor's {} on purpose",
-                config_title(&anchors[index].config)
-            )
-        });
+        let other_config = candidates.first().map(|&index| config_title(&anchors[index].config));
         candidates.retain(|&index| {
             let config = &anchors[index].config;
             *config == test.config || config.is_empty() || test.config.is_empty()
@@ -227,25 +251,33 @@ impl<'a> Sides<'a> {
             &|anchor| ["hevc", "anchor"].contains(&anchor.curve.name.to_lowercase().as_str()),
             &|anchor| anchor.curve.name.to_lowercase() == test.curve.name.to_lowercase(),
         ];
-        for better in preferences {
-            if candidates.iter().any(|&index| better(&anchors[index])) {
-                candidates.retain(|&index| better(&anchors[index]));
+        for is_preferred in preferences {
+            if candidates.iter().any(|&index| is_preferred(&anchors[index])) {
+                candidates.retain(|&index| is_preferred(&anchors[index]));
             }
         }
-        match candidates[..] {
-            [index] => Ok(index),
-            [] => {
-                Err(conflict
-                    .unwrap_or_else(|| format!("no anchor has this sequence and configuration{fix}")))
+        match (&candidates[..], conflict, other_config) {
+            (&[index], ..) => Ok(index),
+            ([], Some((column, reason)), _) => {
+                blocking_columns.push(column);
+                Err(reason)
             }
+            ([], None, Some(config)) => {
+                blocking_columns.push("config".into());
+                Err(format!(
+                    "no anchor has this sequence and configuration, and the anchor's is {config}"
+                ))
+            }
+            ([], None, None) => Err("no anchor has this sequence and configuration".into()),
             _ => {
-                Err("several anchors fit; give one anchor for each sequence and configuration, or pick it with --anchor-rows COLUMN=VALUE"
+                Err("several anchors fit; give one anchor for each sequence and configuration"
                     .into())
             }
         }
     }
 
-    /// The labels that split this group off, which are part of its sequence or of its codec.
+    /// The label values that a report adds to a name. Those of the pairing columns go with the name
+    /// of the sequence, and those of the other columns that divided the rows with that of the codec.
     fn splitting_labels(&self, group: &Group, of_sequence: bool) -> Vec<String> {
         let labels = group.labels.iter().filter(|label| {
             let pairs = self.pairing_columns.contains(label.column.as_str());
@@ -274,7 +306,12 @@ impl<'a> Sides<'a> {
         Curve { name: if name.is_empty() { side.to_owned() } else { name }, ..group.curve.clone() }
     }
 
-    fn comparison(&self, anchor: Result<&Group, String>, test: &Group) -> Comparison {
+    fn comparison(
+        &self,
+        anchor: Result<&Group, String>,
+        test: &Group,
+        blocking_columns: &mut Vec<String>,
+    ) -> Comparison {
         let mut comparison = Comparison {
             sequence: self.sequence(test),
             config: test.config.clone(),
@@ -297,14 +334,7 @@ impl<'a> Sides<'a> {
                 let found = unknown::differences(anchor, test);
                 comparison.remarks.extend(found.remarks);
                 comparison.test.faults.extend(found.faults.into_iter().map(Fault::from));
-                let is_worse = |group: &&Group| {
-                    group.curve.repeated().is_some()
-                        || group.curve.points.len() < test.curve.points.len()
-                };
-                comparison.hint = Some(anchor)
-                    .filter(is_worse)
-                    .and_then(|anchor| anchor.hint.clone())
-                    .or(test.hint.clone());
+                blocking_columns.extend(found.blocking_columns);
             }
         }
         comparison
@@ -319,8 +349,8 @@ fn qualified(name: &str, labels: Vec<String>) -> String {
     }
 }
 
-/// Drops `_416x240_60` and its like where that confuses no two sequences, and gives every
-/// comparison a place of its own in the table.
+/// Shortens `BQSquare_416x240_60` to `BQSquare`, unless another sequence would get the same name.
+/// Test curves that would share a cell of the report's table are numbered.
 fn finish_names(comparisons: &mut [Comparison]) {
     let anchors: HashSet<&String> = comparisons
         .iter()
@@ -329,8 +359,8 @@ fn finish_names(comparisons: &mut [Comparison]) {
         .collect();
     let several_anchors = anchors.len() > 1;
     for alike in partition(comparisons.iter_mut(), |c| without_format(&c.sequence).to_owned()) {
-        let is_one = alike.iter().all(|c| c.sequence == alike[0].sequence);
-        for comparison in alike.into_iter().filter(|c| is_one || c.sequence.is_empty()) {
+        let is_one_sequence = alike.iter().all(|c| c.sequence == alike[0].sequence);
+        for comparison in alike.into_iter().filter(|c| is_one_sequence || c.sequence.is_empty()) {
             let short = without_format(&comparison.sequence);
             comparison.sequence = if short.is_empty() { "unnamed" } else { short }.to_owned();
         }

@@ -1,13 +1,14 @@
-//! A sequence's name, split into the name proper and the format that follows it.
+//! A sequence's name such as `BQSquare_416x240_60`, split into the title and the video format, so
+//! that different spellings of one sequence can be matched.
 
 use crate::names::squeezed;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Name {
-    /// `bqsquare` for `BQSquare_416x240_60`.
+    /// The title in lower case and without the format: `bqsquare` for `BQSquare_416x240_60`.
     pub stem: String,
     pub size: Option<(u32, u32)>,
-    /// The words after the size, in one spelling.
+    /// The words after the size, normalised: `60fps` and `60Hz` become `60`, and `10b` becomes `10bit`.
     rest: Vec<String>,
 }
 
@@ -42,7 +43,8 @@ impl Name {
         };
         let rest =
             rate.into_iter().chain(words).filter(|word| !word.is_empty()).map(spelling).collect();
-        // Punctuation between digits tells `clip1_2` from `clip12`, and a name may hold nothing else.
+        // Separators are dropped, so that `BQ_Square` matches `BQSquare`. They stay in a name with digits,
+        // where `clip1_2` is not `clip12`, and in a name that has no letter or digit at all.
         let stem = if stem.contains(char::is_numeric) || squeezed(stem).is_empty() {
             stem.to_lowercase().replace(['-', ' '], "_")
         } else {
@@ -51,7 +53,8 @@ impl Name {
         Self { stem, size, rest }
     }
 
-    /// Whether the names are equal, or one of them only leaves the format out.
+    /// Whether both names can mean one sequence: the titles are equal, and so are the formats as far
+    /// as both names state them.
     pub fn fits(&self, other: &Self) -> bool {
         let same_format = self.size == other.size
             && (self.rest == other.rest || self.rest.is_empty() || other.rest.is_empty());

@@ -1,19 +1,26 @@
-//! What the titles of a sheet's panels and the names of whole tables stand for: codecs or sequences.
+//! Decides whether a table's file name, or the title above one of several tables that stand side by
+//! side in a sheet (a panel), names a sequence or a codec. A name that both sides have is a sequence.
 
 use super::name::Name;
 use crate::input::Entry;
 use std::collections::HashSet;
 
-/// The names of the sequences and tables of one side, from the files that the other side lacks.
-fn own_names(side: &[Entry], other: &[Entry], name: fn(&Entry) -> &str) -> HashSet<String> {
+/// The names that `name` gives one side's entries, without their formats. A file that is given on
+/// both sides is left out, since all its names would trivially be common to both.
+fn names_in_unshared_files(
+    side: &[Entry],
+    other: &[Entry],
+    name: fn(&Entry) -> &str,
+) -> HashSet<String> {
     let shared: HashSet<_> = other.iter().map(|entry| &entry.source).collect();
     let names: HashSet<&str> =
         side.iter().filter(|entry| !shared.contains(&entry.source)).map(name).collect();
     names.into_iter().map(|name| Name::new(name).stem).filter(|stem| !stem.is_empty()).collect()
 }
 
-/// A title that the other side has too is a sequence. Other titles are codecs, and each side
-/// keeps its own panels of such a sheet.
+/// If a panel's title also occurs in another file of the other side, the panels of that sheet are
+/// sequences. Otherwise they are codecs: the anchor keeps only the sheet's anchor panel, and the test
+/// keeps the remaining ones.
 pub fn take_panels_apart(
     anchors: &mut Vec<Entry>,
     tests: &mut Vec<Entry>,
@@ -24,7 +31,8 @@ pub fn take_panels_apart(
         _ if entry.sequence.is_empty() => &entry.table_name,
         _ => &entry.sequence,
     };
-    let common = &own_names(anchors, tests, title) & &own_names(tests, anchors, title);
+    let common = &names_in_unshared_files(anchors, tests, title)
+        & &names_in_unshared_files(tests, anchors, title);
     let is_shared =
         |entry: &&Entry| entry.panel.is_some() && common.contains(&Name::new(title(entry)).stem);
     let of_sequences: HashSet<_> =
@@ -45,9 +53,10 @@ pub fn take_panels_apart(
             .map(|entry| entry.source.clone())
             .collect()
     };
-    let mut once: Vec<_> = sheets(anchors).symmetric_difference(&sheets(tests)).cloned().collect();
-    once.sort();
-    notes.extend(once.iter().map(|sheet| {
+    let mut on_one_side: Vec<_> =
+        sheets(anchors).symmetric_difference(&sheets(tests)).cloned().collect();
+    on_one_side.sort();
+    notes.extend(on_one_side.iter().map(|sheet| {
         format!(
             "{} holds an anchor and a test, and only the side that it was given for is used.",
             sheet.display()
@@ -57,12 +66,13 @@ pub fn take_panels_apart(
     tests.retain(|entry| entry.panel.as_ref().is_none_or(|panel| !panel.is_anchor));
 }
 
-/// Tables without a sequence column are named after their sequences if the other side has one of
-/// those names, as with `hm/Pier.csv` and `vtm/Pier.csv`. Otherwise their names are of codecs.
+/// Takes the file names of tables without a sequence column for sequences, if one of those names
+/// occurs on both sides, as with `hm/Pier.csv` and `vtm/Pier.csv`. Otherwise the files name codecs.
 pub fn name_by_table(anchors: &mut [Entry], tests: &mut [Entry]) {
     let name: fn(&Entry) -> &str =
         |entry| if entry.table_name.is_empty() { &entry.sequence } else { &entry.table_name };
-    let common = &own_names(anchors, tests, name) & &own_names(tests, anchors, name);
+    let common = &names_in_unshared_files(anchors, tests, name)
+        & &names_in_unshared_files(tests, anchors, name);
     if anchors
         .iter()
         .chain(&*tests)

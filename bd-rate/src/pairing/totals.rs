@@ -1,20 +1,25 @@
-//! Whole curves of a table that only sum up other curves, whatever they are called.
+//! Finds rows of averages or sums in a table by their numbers, whatever their label says, so that
+//! they are not counted as one more sequence.
 //!
-//! A curve is a total if each of its points is the sum, the mean or the geometric mean of the same
-//! point of other curves: of a class just above or below it, of all curves, or of the subtotals.
-//! A single point is never taken out of a curve, since it can be such a mean by chance.
+//! A curve is such a total if its first point is the sum, the mean or the geometric mean of the first
+//! points of some other curves, and likewise for each further point. Those curves may be a class of
+//! sequences just above or below it, all other sequences, or all subtotals. A single point is never
+//! taken out of a curve, since it can be such a mean by chance.
 
 use super::group::Group;
 use crate::curve::Point;
 use crate::names::partition;
 
-/// A mean of curves may differ by this part from ours, since its inputs were rounded for print.
+/// The relative error allowed between a table's total and the one computed here. The table's was
+/// computed before its numbers were rounded for print.
 const CURVE_TOLERANCE: f64 = 2e-3;
-/// One row has fewer numbers that could disagree, so it must come nearer.
+/// The relative error allowed for a total of one row. It is smaller, since two numbers match by
+/// chance more easily than a whole curve does.
 const ROW_TOLERANCE: f64 = 5e-4;
-/// Rates that spread less than this part of their mean are nearly each other's mean anyway.
+/// The least standard deviation of the summed rates, relative to their mean. Below it, each of the
+/// rates is close to the mean of the others, and would be mistaken for a total.
 const LEAST_SPREAD: f64 = 0.02;
-/// A class of test sequences is no longer than this.
+/// The most sequences that a subtotal of a class is assumed to cover.
 const LONGEST_CLASS: usize = 32;
 
 /// The sums of some values, of their logarithms and of their squares.
@@ -27,7 +32,7 @@ struct Moments {
 }
 
 impl Moments {
-    /// A `weight` of −1 takes the value out again.
+    /// A `weight` of 1 adds the value, and one of −1 removes a value that was added before.
     fn add(&mut self, value: f64, weight: f64) {
         self.count += weight;
         self.sum += weight * value;
@@ -35,9 +40,10 @@ impl Moments {
         self.squares += weight * value * value;
     }
 
-    fn give(&self, own: f64, tolerance: f64) -> bool {
+    /// Whether `value` is the mean, the sum or the geometric mean, perhaps rounded to an integer.
+    fn give(&self, value: f64, tolerance: f64) -> bool {
         let is_near =
-            |total: f64| (own - total).abs() <= tolerance * total.abs() || own == total.round();
+            |total: f64| (value - total).abs() <= tolerance * total.abs() || value == total.round();
         is_near(self.sum / self.count)
             || is_near(self.sum)
             || is_near((self.logarithms / self.count).exp())
@@ -64,18 +70,19 @@ impl PointSum {
     }
 }
 
-/// Several curves, summed place by place and over all their points.
+/// The sums over several curves: of their first points, of their second points and so on, and of
+/// all their points together.
 #[derive(Clone, Default)]
 struct CurveSum {
-    places: Vec<PointSum>,
+    by_position: Vec<PointSum>,
     all: PointSum,
 }
 
 impl CurveSum {
     fn add(&mut self, curve: &[Point], weight: f64) {
-        self.places.resize(self.places.len().max(curve.len()), PointSum::default());
-        for (place, point) in self.places.iter_mut().zip(curve) {
-            place.add(point, weight);
+        self.by_position.resize(self.by_position.len().max(curve.len()), PointSum::default());
+        for (sum, point) in self.by_position.iter_mut().zip(curve) {
+            sum.add(point, weight);
             self.all.add(point, weight);
         }
     }
@@ -86,18 +93,19 @@ impl CurveSum {
             [only] => self.all.rate.count > 2.0 && self.all.gives(only, ROW_TOLERANCE),
             _ => {
                 let curves = self.all.rate.count / curve.len() as f64;
-                let fits = |(place, point): (&PointSum, &Point)| {
-                    place.rate.count == curves && place.gives(point, CURVE_TOLERANCE)
+                let fits = |(sum, point): (&PointSum, &Point)| {
+                    sum.rate.count == curves && sum.gives(point, CURVE_TOLERANCE)
                 };
                 curves > 1.0
-                    && self.places.len() >= curve.len()
-                    && self.places.iter().zip(curve).all(fits)
+                    && self.by_position.len() >= curve.len()
+                    && self.by_position.iter().zip(curve).all(fits)
             }
         }
     }
 }
 
-/// Whether each curve is a total. A subtotal that is found lets the next round find the grand total.
+/// Whether each curve is a total. The search repeats until it finds no more, since a grand total can
+/// be recognised only after the subtotals have been set apart from the sequences.
 fn totals(curves: &[&[Point]]) -> Vec<bool> {
     let mut is_total = vec![false; curves.len()];
     loop {
@@ -107,26 +115,26 @@ fn totals(curves: &[&[Point]]) -> Vec<bool> {
             if is_total { &mut subtotals } else { &mut plain }.add(curve, 1.0);
         }
         let mut has_changed = false;
-        for (at, own) in curves.iter().enumerate() {
+        for (at, candidate) in curves.iter().enumerate() {
             let class_gives = |neighbours: &mut dyn Iterator<Item = usize>| {
                 let (mut class, near) = (CurveSum::default(), neighbours.take(2 * LONGEST_CLASS));
                 near.filter(|&other| curves[other].len() > 1 && !is_total[other])
                     .take(LONGEST_CLASS)
                     .any(|other| {
                         class.add(curves[other], 1.0);
-                        class.gives(own)
+                        class.gives(candidate)
                     })
             };
             let others_give = || {
                 let mut others = plain.clone();
-                others.add(if own.len() > 1 { own } else { &[] }, -1.0);
-                others.gives(own)
+                others.add(if candidate.len() > 1 { candidate } else { &[] }, -1.0);
+                others.gives(candidate)
             };
             if !is_total[at]
                 && (class_gives(&mut (0..at).rev())
                     || class_gives(&mut (at + 1..curves.len()))
                     || others_give()
-                    || subtotals.gives(own))
+                    || subtotals.gives(candidate))
             {
                 (is_total[at], has_changed) = (true, true);
             }
@@ -137,18 +145,19 @@ fn totals(curves: &[&[Point]]) -> Vec<bool> {
     }
 }
 
-/// Flags a curve whose last row has no QP and is the mean of the rows above it.
+/// Adds a warning to a curve whose last row has no QP and is the mean or the sum of the rows above
+/// it, in that curve or in all curves so far. The row stays a point, since the match may be chance.
 fn flag_last_rows(groups: &mut [Group]) {
     let mut all = PointSum::default();
     for group in groups.iter_mut().filter(|group| group.is_table) {
         let Some((last, above)) = group.curve.points.split_last() else { continue };
-        let mut own = PointSum::default();
-        above
-            .iter()
-            .for_each(|point| [&mut own, &mut all].into_iter().for_each(|sum| sum.add(point, 1.0)));
+        let mut of_curve = PointSum::default();
+        above.iter().for_each(|point| {
+            [&mut of_curve, &mut all].into_iter().for_each(|sum| sum.add(point, 1.0))
+        });
         if last.qp.is_none()
             && above.len() > 2
-            && [own, all].iter().any(|sum| sum.gives(last, ROW_TOLERANCE))
+            && [of_curve, all].iter().any(|sum| sum.gives(last, ROW_TOLERANCE))
         {
             group.remarks.push(format!(
                 "in {}, a curve's last row is the mean or the sum of the rows above it; it counts as a point, so label it Average if it is none",
@@ -160,7 +169,7 @@ fn flag_last_rows(groups: &mut [Group]) {
     }
 }
 
-/// Takes the totals out of the tables' curves, and says so.
+/// Removes the curves that are totals of a table's other curves, with a note for each.
 pub fn remove(groups: &mut Vec<Group>, notes: &mut Vec<String>) {
     flag_last_rows(groups);
     let mut is_total = vec![false; groups.len()];

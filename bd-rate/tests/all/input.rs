@@ -12,9 +12,9 @@ fn parse(file: &std::path::Path, bytes: &[u8]) -> Result<Vec<Entry>, sklt_bd_rat
 }
 
 fn entries(bytes: impl AsRef<[u8]>) -> Vec<Entry> {
-    // The headers as they are written differ between the variants.
+    // The headers as they are written, and the lines, differ between the variants.
     let found = parse("any name".as_ref(), bytes.as_ref()).unwrap().into_iter();
-    found.map(|entry| Entry { reading: Default::default(), ..entry }).collect()
+    found.map(|entry| Entry { reading: Default::default(), line: 0, ..entry }).collect()
 }
 
 /// The same text with other line ends and in other encodings.

@@ -7,3 +7,4 @@ mod pairing;
 mod reports;
 mod understood;
 mod unknown;
+mod workbooks;

@@ -147,14 +147,14 @@ fn titles_untitled_columns_and_other_keys_count() {
         };
         table(format!(",QP,kbps,PSNR\n{}{}", block(1.0), block(2.0)))
     };
-    assert!(figures(numbered, &Choices::default()).1.contains("give --sequence column1"));
+    assert!(figures(numbered, &Choices::default()).1.contains(": --sequence column1"));
     let sequence = |name: &str| with(Columns { sequence: Some(name.into()), ..Columns::default() });
     for name in ["column1", "1"] {
         assert_eq!(figures(numbered, &sequence(name)).0, ["1 test -10", "2 test -10"]);
     }
     assert!(read(numbered, &sequence("clip")).err().unwrap().contains("no table has this column"));
     let roles = &read(numbered, &sequence("1")).unwrap().explanation()[1].groups[0];
-    assert_eq!(roles[0][2..], ["column 1", "the sequence, as --sequence asks"]);
+    assert_eq!(roles[0][2..], ["1", "column 1", "the sequence, as --sequence asks"]);
 
     let json = |factor: f64| {
         let lists = format!(

@@ -6,7 +6,7 @@ use sklt_transform::{Error, Set};
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-/// A set that is called by its path keeps this many bytes of the path's end.
+/// A set that is called by its path keeps this many bytes of the path's end, so that the name fits a stream.
 const LONGEST_PATH: usize = 60;
 
 struct Disk;
@@ -112,7 +112,7 @@ pub fn files_in(given: &Path) -> Vec<PathBuf> {
     spec::files_in(given, &Disk)
 }
 
-/// Rewrites a set that a file in `folder` names, so that its files are found from anywhere.
+/// Puts `folder` in front of each relative path in a set's name and suffixes.
 pub fn relative_to(folder: &Path, given: &str) -> String {
     spec::relative_to(folder, given, &Disk)
 }

@@ -141,7 +141,7 @@ impl Set {
         })
     }
 
-    /// The size whose forward leaves the largest error before HEVC's inverse, and that error in dB.
+    /// The size whose forward leaves the largest error when it is paired with HEVC's inverse, and that error in dB.
     #[doc(hidden)]
     pub fn farthest_from_hevc(&self) -> Option<(usize, f64)> {
         let distances = self.slots.filled().filter_map(|(slot, transform)| {

@@ -1,4 +1,4 @@
-//! The documented ways of making a set. Each parses a description and builds it.
+//! The ways of making a set that other programs may use.
 
 use super::description::SetSpec;
 use super::suffix::{Suffixes, canonical_name, split};
@@ -18,13 +18,15 @@ impl Set {
     }
 
     /// Reads a set's file. `read_file` gives the text of a file that it names.
+    ///
+    /// Unlike the `sklt` command, this takes a low-pass forward in a set whose other inverses are not HEVC's.
     #[cfg(feature = "set-file")]
     pub fn from_toml(
         text: &str,
         default_name: &str,
         read_file: impl Fn(&str) -> Result<String, String>,
     ) -> Result<Self, Error> {
-        super::parse::set_of_text(text, default_name, &read_file)?.kernels()
+        super::parse::set_of_text(text, default_name, &read_file)?.build_without_codec_check()
     }
 
     /// The set `NAME+std`: this set's forward, fitted to HEVC's own inverse.
@@ -43,11 +45,12 @@ impl Set {
         Ok(set)
     }
 
-    /// The same set under the name of `stored`, if that is this set in an older spelling of its
-    /// suffixes. The name is part of a job's identity, so only then are the stored jobs found.
+    /// Returns `stored` in the place of this set, if the two differ only in how an earlier release
+    /// spelled the suffixes or packed the transforms. Both enter a job's identity, so only then are the stored jobs found.
     #[doc(hidden)]
-    pub fn spelled_as(&self, stored: &Self) -> Option<Self> {
-        (canonical_name(&stored.name) == self.name && self.has_same_transforms(stored))
-            .then(|| Self { name: stored.name.clone(), ..self.clone() })
+    pub fn as_stored(&self, stored: Self) -> Option<Self> {
+        let has_same_name = canonical_name(&stored.name) == canonical_name(&self.name);
+        (has_same_name && self.has_same_transforms(&stored))
+            .then(|| Self { labels: self.labels.clone(), ..stored })
     }
 }

@@ -37,6 +37,20 @@ pub struct MatrixSpec {
     pub(super) entry: Entry,
 }
 
+impl Contents {
+    /// One slot's entry. A size without blocks leaves the larger sizes none either.
+    fn of_entry(slot: Slot, entry: Entry) -> Self {
+        let is_covered = |other: Slot| {
+            other == slot
+                || entry.source == Source::NoBlocks && other > slot && !other.is_intra_luma()
+        };
+        Self {
+            entries: Slots::from_fn(|other| is_covered(other).then(|| entry.clone())),
+            ..Self::default()
+        }
+    }
+}
+
 impl MatrixSpec {
     pub(super) fn slot(&self) -> Result<Slot, Error> {
         let size = self.matrix.size();
@@ -105,15 +119,30 @@ impl SetSpec {
         }
         self.contents.defaults = top.or(self.contents.defaults);
         for (slot, entry) in changes.entries.filled() {
-            let is_too_large = self.flags.largest.is_some_and(|largest| slot.size() > largest);
-            if is_too_large || self.flags.is_low_pass && slot.size() == 32 {
-                let flag = if is_too_large { "+max" } else { "+low32" };
+            if let Some(flag) = self.flags.hiding(slot).filter(|_| entry.source != Source::NoBlocks)
+            {
                 return Err(entry
                     .blame(invalid!("{flag} leaves this transform no blocks; drop one of them")));
             }
-            self.contents.entries[slot] = Some(entry.clone());
+            self.contents.entries[slot] = Some(match (&entry.source, self.entry_in_force(slot)) {
+                (Source::Inherited, Some(base)) => Entry {
+                    origin: entry.origin.clone(),
+                    settings: entry.settings.or(base.settings),
+                    ..base
+                },
+                _ => entry.clone(),
+            });
         }
         Ok(self)
+    }
+
+    /// The entry that gives a slot its matrix. For intra luma, that may be the other blocks' entry or HEVC's DST.
+    pub(super) fn entry_in_force(&self, slot: Slot) -> Option<Entry> {
+        let entries = &self.contents.entries;
+        entries[slot].clone().or_else(|| match slot {
+            Slot::DST => Some(Entry::new(slot.key(), Source::Named(slot.hevc_matrix()))),
+            _ => entries[slot.general()].clone(),
+        })
     }
 
     /// Applies the suffixes. `read_matrix` reads a file that one of them names.
@@ -122,34 +151,34 @@ impl SetSpec {
         mut suffixes: Suffixes,
         read_matrix: impl Fn(&str) -> Result<WrittenMatrix, Error>,
     ) -> Result<Self, Error> {
-        let mut entries = Slots::<Option<Entry>>::default();
+        self.flags = self.flags.and(suffixes.flags);
+        if self.flags.is_low_pass && self.flags.largest.is_some() {
+            return Err(invalid!(
+                "{}: +max leaves no blocks for +low32; give one of them",
+                self.stem
+            ));
+        }
         for slot in Slot::ALL {
             let Some(value) = suffixes.values[slot].take() else { continue };
             let source = match is_path(&value) {
                 true => Source::Written(read_matrix(&value)?),
                 false => Source::of_word(&value, slot),
             };
-            let spelled = match &source {
-                // Any fault of a name is the command line's, so it is found here and not in the build.
-                Source::Named(name) => Matrix::named(name).map(|_| name.clone())?,
-                _ => value,
-            };
-            if !self.has_plainly(slot, &source) {
-                entries[slot] =
-                    Some(Entry::new(format!("{}+{}={spelled}", self.stem, slot.key()), source));
-                suffixes.values[slot] = Some(spelled);
+            if let Source::Named(name) = &source {
+                // An unknown name is a fault of the command line, so it is found here and not in the build.
+                Matrix::named(name)?;
+            }
+            if self.flags.hiding(slot).is_some() || !self.holds_already(slot, &source) {
+                let origin = format!("{}+{}={value}", self.stem, slot.key());
+                self = self.changed(Contents::of_entry(slot, Entry::new(origin, source)))?;
+                suffixes.values[slot] = Some(value);
             }
         }
-        let (earlier, flags) = (self.all_settings(), self.flags.and(suffixes.flags));
-        if flags.is_low_pass && flags.largest.is_some() {
-            return Err(invalid!(
-                "{}: +max leaves no blocks for +low32; give one of them",
-                self.stem
-            ));
-        }
-        // A suffix that only repeats a default is no part of the name.
+        // A key that repeats the default, or that finds only HEVC's matrices, is no part of the name.
+        let earlier = self.all_settings();
+        let is_all_hevc = self.contents.entries.filled().all(|(_, entry)| entry.is_hevc());
         let is_idle = |value: bool, key: fn(&Settings) -> Option<bool>| {
-            !value && earlier.iter().all(|settings| key(settings) != Some(true))
+            (!value || is_all_hevc) && earlier.iter().all(|settings| key(settings) != Some(true))
         };
         suffixes.given_is_inverse.take_if(|value| is_idle(*value, |keys| keys.given_is_inverse));
         suffixes
@@ -157,13 +186,13 @@ impl SetSpec {
             .take_if(|value| is_idle(*value, |keys| keys.other_is_transpose));
         let Suffixes { given_is_inverse, other_is_transpose, .. } = suffixes;
         let defaults = Settings { given_is_inverse, other_is_transpose, ..Settings::default() };
-        (self.flags, self.shown) = (flags, suffixes);
-        self.changed(Contents { entries, defaults })
+        self.shown = suffixes;
+        self.changed(Contents { defaults, ..Contents::default() })
     }
 
-    /// Whether the slot's entry is this named matrix already, with no keys of its own.
-    fn has_plainly(&self, slot: Slot, source: &Source) -> bool {
-        self.contents.entries[slot].as_ref().is_some_and(|entry| {
+    /// Whether the slot has this named matrix already, with no keys of its own.
+    fn holds_already(&self, slot: Slot, source: &Source) -> bool {
+        self.entry_in_force(slot).is_some_and(|entry| {
             matches!(source, Source::Named(_))
                 && entry.source == *source
                 && entry.wiring.is_none()
@@ -204,7 +233,7 @@ impl SetSpec {
         let keys: String = matrices.chain(direction).chain(other).collect();
         let start = format!("{}{keys}", self.stem);
         let name = format!("{start}{}", flags.spelled_after(&start));
-        let name = if keys.is_empty() { name } else { abbreviated(name) };
+        let name = if keys.is_empty() && !self.shows_folders { name } else { abbreviated(name) };
         if !names::is_fit_name(&name) {
             return Err(invalid!(
                 "{name:?} is not one line of at most {LONGEST_NAME} bytes; give the set a shorter name"
@@ -214,7 +243,7 @@ impl SetSpec {
     }
 }
 
-/// Several keys soon pass the length that a stream has room for. The end of such a name gives way
+/// Keys and paths soon pass the length that a stream has room for. The end of such a name gives way
 /// to a digest of the whole, so that different sets keep different names.
 fn abbreviated(name: String) -> String {
     if name.len() <= LONGEST_NAME {

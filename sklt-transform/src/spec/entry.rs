@@ -7,11 +7,13 @@ use sklt_graph::{Directions, FlowGraph, WireFormat};
 #[derive(Clone, Debug)]
 pub struct Entry {
     /// Where the user gave the entry, as messages begin: `mine.toml: size8`.
-    pub place: String,
+    pub origin: String,
     pub source: Source,
     pub settings: Settings,
     /// A flow graph, or the wires on which the source's matrix is to run as one.
     pub wiring: Option<Wiring>,
+    /// Whether `basis = "columns"` stands beside a source that is no written matrix, where it has no effect.
+    pub has_idle_basis: bool,
 }
 
 /// Where a slot's matrix comes from.
@@ -30,6 +32,8 @@ pub enum Source {
     Written(WrittenMatrix),
     /// The entry's flow graph stands alone, with no matrix to check it against.
     Graph,
+    /// The entry only changes keys, and its matrix is that of the file's base.
+    Inherited,
 }
 
 /// A matrix as the user wrote it. Its rows may still be ragged, too few or too many.
@@ -40,7 +44,7 @@ pub struct WrittenMatrix {
     pub in_columns: Option<bool>,
     /// The path that the user gave, unless the matrix stands in a set's file.
     pub file: Option<String>,
-    /// A line of the script around the matrix that may compute on with it.
+    /// A line of the script around the matrix that may modify it after defining it.
     pub unread_code: Option<String>,
 }
 
@@ -48,7 +52,7 @@ pub struct WrittenMatrix {
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Settings {
     pub keep: Option<usize>,
-    /// `inverse = "hevc"`: the forward runs before HEVC's inverse, and needs none of its own.
+    /// `inverse = "hevc"`: the forward is paired with HEVC's inverse, and needs none of its own.
     pub is_forward_only: bool,
     /// `direction = "inverse"`
     pub given_is_inverse: Option<bool>,
@@ -69,13 +73,13 @@ pub struct Wiring {
 }
 
 impl Entry {
-    pub fn new(place: String, source: Source) -> Self {
-        Self { place, source, settings: Settings::default(), wiring: None }
+    pub fn new(origin: String, source: Source) -> Self {
+        Self { origin, source, settings: Settings::default(), wiring: None, has_idle_basis: false }
     }
 
-    /// Puts the entry's place in front of an error's message.
+    /// Puts the entry's origin in front of an error's message.
     pub fn blame(&self, error: Error) -> Error {
-        invalid!("{}: {error}", self.place)
+        invalid!("{}: {error}", self.origin)
     }
 
     /// Whether this is one of HEVC's own matrices, with no wires of the user's.

@@ -1,4 +1,4 @@
-//! What a usable description may still hold that would change a figure.
+//! Warnings about a description that is valid, but that probably does not say what its author meant.
 
 use super::build::Rows;
 use super::description::{MatrixSpec, SetSpec};
@@ -10,26 +10,28 @@ use crate::slot::Slot;
 use sklt_graph::frequency;
 use std::fmt;
 
-/// A forward is of no use before HEVC's inverse if it is farther than this, in dB. `swift` is nearer than this and loses 1 to 2% of rate, and `rdct` is farther and loses 7%.
+/// A forward is of no use with HEVC's inverse if it is farther than this, in dB. `swift` is nearer than this and loses 1 to 2% of rate, and `rdct` is farther and loses 7%.
 const FARTHEST_OF_USE: f64 = -6.0;
 
-/// Each `place` says where the user gave the matrix, as in `mine.toml: size8`.
+/// Each `origin` says where the user gave the matrix, as in `mine.toml: size8`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Warning {
     /// People often mean a transform's type by the number in this name.
     MistakenName(&'static str),
-    /// The script around a matrix may compute on with it.
-    UnreadCode { place: String, line: String },
+    /// The script around a matrix may modify it after defining it.
+    UnreadCode { origin: String, line: String },
+    /// `basis = "columns"` stands beside a source that is no written matrix.
+    IdleBasis { origin: String },
     /// The transpose of the matrix has the clearly higher coding gain.
-    MayBeTransposed { place: String },
+    MayBeTransposed { origin: String },
     /// The forward is pruned without a `keep`, which a lost line of a file would also cause.
-    FewRows { place: String, size: usize, kept: usize },
+    FewRows { origin: String, size: usize, kept: usize },
     /// `"double"` leaves these keys of the smaller size behind.
-    DroppedByDoubling { place: String, slot: Slot, keys: Vec<String> },
+    DroppedByDoubling { origin: String, slot: Slot, keys: Vec<String> },
     /// The rows are out of frequency order, and `order` lists them as they should be.
-    RowOrder { place: String, order: Vec<usize> },
-    /// `other = "transpose"` or `direction = "inverse"` holds for every size, and none takes it.
-    IdleKey { set: String, key: &'static str },
+    RowOrder { origin: String, order: Vec<usize> },
+    /// `other = "transpose"` is given for a whole set whose inverses are all HEVC's.
+    IdleTranspose { set: String },
     /// A standard set's forward does not suit HEVC's inverse.
     FarFromHevc { set: String, size: usize, distance: f64 },
 }
@@ -38,32 +40,36 @@ impl fmt::Display for Warning {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
             Self::MistakenName(hint) => out.write_str(hint),
-            Self::UnreadCode { place, line } => write!(
+            Self::UnreadCode { origin, line } => write!(
                 out,
-                "{place}: only the matrix's numbers are read, and code such as {line:?} is not run; if it changes the matrix, save the result"
+                "{origin}: only the matrix's numbers are read, and code such as {line:?} is not run; if it changes the matrix, save the result"
             ),
-            Self::MayBeTransposed { place } => write!(
+            Self::IdleBasis { origin } => write!(
                 out,
-                "{place}: the rows are taken as the basis functions, although the columns have the higher coding gain; if the columns are meant, transpose the matrix. In a set's file, basis = \"rows\" or basis = \"columns\" settles it"
+                "{origin}: basis is ignored, because it applies only to rows that are written out; remove it"
             ),
-            Self::FewRows { place, size, kept } => write!(
+            Self::MayBeTransposed { origin } => write!(
                 out,
-                "{place}: the forward of {size} points has only {kept} rows or outputs, so it is pruned to the lowest {kept} frequencies; keep = {kept} in a set's file says that this is meant"
+                "{origin}: the rows are taken as the basis functions, although the columns have the higher coding gain; if the columns are meant, transpose the matrix. In a set's file, basis = \"rows\" or basis = \"columns\" settles it"
             ),
-            Self::DroppedByDoubling { place, slot, keys } => write!(
+            Self::FewRows { origin, size, kept } => write!(
                 out,
-                "{place}: \"double\" does not keep {0} of the smaller size; to keep it, write {1} = {{ matrix = \"double\", {0} }}",
+                "{origin}: the forward of {size} points has only {kept} rows or outputs, so it is pruned to the lowest {kept} frequencies; keep = {kept} in a set's file says that this is meant"
+            ),
+            Self::DroppedByDoubling { origin, slot, keys } => write!(
+                out,
+                "{origin}: \"double\" does not keep {0} of the smaller size; to keep it, write {1} = {{ matrix = \"double\", {0} }}",
                 keys.join(", "),
                 slot.key()
             ),
-            Self::RowOrder { place, order } => write!(
+            Self::RowOrder { origin, order } => write!(
                 out,
-                "{place}: the rows do not go from low to high frequency, as HEVC's scan expects, which raises the loss; counted from 1, the order to use is {}",
+                "{origin}: the rows do not go from low to high frequency, as HEVC's scan expects, which raises the loss; counted from 1, the order to use is {}",
                 Vec::from_iter(order.iter().map(|row| (row + 1).to_string())).join(", ")
             ),
-            Self::IdleKey { set, key } => write!(
+            Self::IdleTranspose { set } => write!(
                 out,
-                "{set}: {key} changes nothing, because every inverse of this set is HEVC's own"
+                "{set}: other changes nothing, because every inverse of this set is HEVC's own"
             ),
             Self::FarFromHevc { set, size, distance } => write!(
                 out,
@@ -87,7 +93,7 @@ impl MatrixSpec {
             Source::Named(name) => {
                 warnings.extend(Matrix::mistaken_name(name).map(Warning::MistakenName))
             }
-            _ => warnings.extend(row_order(&self.matrix, self.entry.place.clone())),
+            _ => warnings.extend(row_order(&self.matrix, self.entry.origin.clone())),
         }
         warnings
     }
@@ -105,13 +111,11 @@ impl SetSpec {
             warnings.extend(of_entry(entry, slot.size(), settings));
             warnings.extend(self.dropped_by_doubling(slot, entry));
         }
-        let keys =
-            [("other", defaults.other_is_transpose), ("direction", defaults.given_is_inverse)];
-        let idle = keys.into_iter().filter(|&(_, value)| value == Some(true) && set.is_standard());
-        warnings.extend(idle.map(|(key, _)| Warning::IdleKey { set: set.name().to_owned(), key }));
-        let place =
-            |slot: Slot| entries[slot].as_ref().map_or(slot.key(), |entry| entry.place.clone());
-        warnings.extend(of_transforms(set, place));
+        let is_idle = defaults.other_is_transpose == Some(true) && set.is_standard();
+        warnings.extend(is_idle.then(|| Warning::IdleTranspose { set: set.name().to_owned() }));
+        let origin =
+            |slot: Slot| entries[slot].as_ref().map_or(slot.key(), |entry| entry.origin.clone());
+        warnings.extend(of_transforms(set, origin));
         warnings
     }
 
@@ -130,7 +134,7 @@ impl SetSpec {
             }
         }
         (!keys.is_empty()).then(|| Warning::DroppedByDoubling {
-            place: entry.place.clone(),
+            origin: entry.origin.clone(),
             slot,
             keys,
         })
@@ -157,7 +161,8 @@ impl SetSpec {
 }
 
 fn of_entry(entry: &Entry, size: usize, settings: Settings) -> Vec<Warning> {
-    let (place, mut warnings) = (|| entry.place.clone(), Vec::new());
+    let (origin, mut warnings) = (|| entry.origin.clone(), Vec::new());
+    warnings.extend(entry.has_idle_basis.then(|| Warning::IdleBasis { origin: origin() }));
     let graph = entry.wiring.as_ref().and_then(|wiring| wiring.forward.as_ref());
     let mut kept = graph.map(|graph| graph.outputs.len());
     if let Source::Written(written) = &entry.source
@@ -165,18 +170,18 @@ fn of_entry(entry: &Entry, size: usize, settings: Settings) -> Vec<Warning> {
     {
         kept = kept.or(Some(rows.kept));
         warnings.extend(
-            written.unread_code.clone().map(|line| Warning::UnreadCode { place: place(), line }),
+            written.unread_code.clone().map(|line| Warning::UnreadCode { origin: origin(), line }),
         );
         if rows.orientation(written) == Orientation::PerhapsColumns {
-            warnings.push(Warning::MayBeTransposed { place: place() });
+            warnings.push(Warning::MayBeTransposed { origin: origin() });
         }
     }
     let unasked = kept.filter(|&kept| kept < settings.keep.unwrap_or(size).min(size));
-    warnings.extend(unasked.map(|kept| Warning::FewRows { place: place(), size, kept }));
+    warnings.extend(unasked.map(|kept| Warning::FewRows { origin: origin(), size, kept }));
     warnings
 }
 
-fn of_transforms(set: &Set, place: impl Fn(Slot) -> String) -> Vec<Warning> {
+fn of_transforms(set: &Set, origin: impl Fn(Slot) -> String) -> Vec<Warning> {
     // A standard set's rows were put into HEVC's order, so only their distance from HEVC's can be wrong.
     if set.is_standard() {
         let farthest = set.farthest_from_hevc().filter(|&(_, distance)| distance > FARTHEST_OF_USE);
@@ -186,9 +191,9 @@ fn of_transforms(set: &Set, place: impl Fn(Slot) -> String) -> Vec<Warning> {
     }
     let unnamed =
         set.members(false).into_iter().filter(|(_, transform)| transform.whole().name().is_none());
-    unnamed.filter_map(|(slot, transform)| row_order(&transform.matrix()?, place(slot))).collect()
+    unnamed.filter_map(|(slot, transform)| row_order(&transform.matrix()?, origin(slot))).collect()
 }
 
-fn row_order(matrix: &Matrix, place: String) -> Option<Warning> {
-    frequency::better_order(&matrix.0).map(|order| Warning::RowOrder { place, order })
+fn row_order(matrix: &Matrix, origin: String) -> Option<Warning> {
+    frequency::better_order(&matrix.0).map(|order| Warning::RowOrder { origin, order })
 }

@@ -9,6 +9,8 @@
 //!         ├─ lint  ─► warnings
 //!         └─ name  ─► one name for one meaning
 //! ```
+//!
+//! A single matrix may have any size, so it is parsed into a `MatrixSpec`, which can become a `SetSpec`.
 
 #![allow(missing_docs)]
 // Without the parser, nothing describes a user's matrix or flow graph.

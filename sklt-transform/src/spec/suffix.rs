@@ -1,6 +1,6 @@
 //! What may follow a set's name: `+KEY=VALUE`, `+std`, `+low32`, `+keepK`, `+max16` and `+max8`.
 
-use super::entry::is_file_name;
+use super::entry::{Source, is_file_name};
 use crate::error::{Error, invalid};
 use crate::names::ANCHOR;
 use crate::slot::{Slot, Slots};
@@ -64,6 +64,14 @@ impl Flags {
         words.into_iter().flatten().collect()
     }
 
+    /// The flag that would discard a transform given for this slot, if there is one.
+    pub fn hiding(self, slot: Slot) -> Option<&'static str> {
+        let is_too_large = self.largest.is_some_and(|largest| slot.size() > largest);
+        is_too_large
+            .then_some("+max")
+            .or((self.is_low_pass && slot.size() == 32).then_some("+low32"))
+    }
+
     fn check(self) -> Result<Self, Error> {
         if self.keep.is_some_and(|kept| !(1..32).contains(&kept)) {
             return Err(invalid!("+keep takes 1 to 31 frequencies, as in +keep16"));
@@ -75,9 +83,9 @@ impl Flags {
     }
 }
 
-/// Splits a name into its stem and the words of its suffixes. A start of the name that `is_whole`,
+/// Splits a name into its stem and the words of its suffixes. A start of the name that `is_literal`,
 /// such as the path of an existing file, is not split further.
-pub fn split(name: &str, is_whole: impl Fn(&str) -> bool) -> (&str, Vec<&str>) {
+pub fn split(name: &str, is_literal: impl Fn(&str) -> bool) -> (&str, Vec<&str>) {
     let is_key =
         |key: &str| !key.is_empty() && key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_');
     let is_suffix = |word: &str| {
@@ -86,7 +94,7 @@ pub fn split(name: &str, is_whole: impl Fn(&str) -> bool) -> (&str, Vec<&str>) {
     let (mut stem, mut words) = (name, Vec::new());
     // A value may be a path that holds a plus sign, so the last plus need not start the last suffix.
     for (at, _) in name.rmatch_indices('+').filter(|&(at, _)| at > 0) {
-        if is_whole(stem) {
+        if is_literal(stem) {
             break;
         }
         if is_suffix(&stem[at + 1..]) {
@@ -146,7 +154,10 @@ impl Suffixes {
             (_, Some(slot)) if is_path(value) => {
                 store(&mut self.values[slot], value.to_owned(), &key)
             }
-            (_, Some(slot)) => store(&mut self.values[slot], value.to_ascii_lowercase(), &key),
+            (_, Some(slot)) => match Source::of_word(value, slot) {
+                Source::Named(name) => store(&mut self.values[slot], name, &key),
+                _ => store(&mut self.values[slot], value.to_ascii_lowercase(), &key),
+            },
             (_, None) => Err(invalid!(
                 "+{word} is no suffix; the keys after a set are size4 to size32, intra4 to intra32, other and direction, and a set's file has the others"
             )),

@@ -87,7 +87,11 @@ fn one_meaning_has_one_name() {
         ("IV+std+low32", &["IV+low32+std", "4+STD+low32+std+low32"][..]),
         ("wht+keep8+max16", &["wht+max16+keep12+keep08"]),
         ("hevc+low32", &["hevc+std+low32"]),
-        ("IV", &["IV+size8=t8.1", "IV+other=inverse+direction=forward"]),
+        (
+            "IV",
+            &["IV+size8=t8.1", "IV+other=inverse+direction=forward", "IV+intra4=dst+intra8=t8.1"],
+        ),
+        ("hevc", &["hevc+other=transpose", "hevc+size8=dct+size8=hevc8"]),
         ("IV+size8=hevc8+other=transpose", &["iv+Other=Transpose+SIZE8=dct+other=transpose"]),
     ] {
         for spelling in spellings {
@@ -123,6 +127,21 @@ fn a_key_changes_only_what_it_names() {
         (0..64).all(|at| inverse[at / 8][at % 8] == 1024 * signs[(at % 8, at / 8)].signum() as i32)
     );
     assert!(set("lite+size8=wht8", &[]).is_standard());
+    let files = [
+        ("one.toml", "base = 'IV'\nsize8.other = 'transpose'"),
+        ("flat.c", "int t[2][8] = {1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, 1, -1, -1, -1, -1};"),
+    ];
+    assert!(set("one.toml", &files).get(8, false) == changed.get(8, false));
+    assert!(set("one.toml", &files).get(16, false) == set("IV", &[]).get(16, false));
+    assert!(set("IV+size16=none", &[]).has_same_transforms(&set("IV+max8", &[])));
+    assert!(
+        set("wht+size8=rdct8+intra16=double", &[]).get(16, true) == set("rdct", &[]).get(16, true)
+    );
+    assert!(
+        set("wht+size8=wht8+intra8=wht8", &[]).name() == "wht"
+            && set("IV+size8=wht8+intra8=t8.1", &[]).label(Slot::ALL[5]) == "t8.1"
+    );
+    assert_eq!(set("flat.c", &files).label(Slot::ALL[1]), "flat.c, keep 2");
 }
 
 #[test]
@@ -158,7 +177,8 @@ fn contradictions_and_slips_are_refused() {
         ("IV+size7=wht8", "size4 to size32"),
         ("IV+other=same", "+other=transpose"),
         ("IV+size32=wht32+max16", "no blocks"),
-        ("IV+size16=none", "size32 \"none\" too"),
+        ("IV+size32=t32.4+max16", "no blocks"),
+        ("nothing.txt", "it is missing"),
         ("cut.toml", "no blocks"),
         ("loop.toml", "form a loop"),
     ] {

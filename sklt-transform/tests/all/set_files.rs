@@ -33,6 +33,7 @@ fn pasted_matrices_equal_the_clean_one() {
         "np.array([\\\n[1, 1, 1, 1], \\\n[2, 1, -1, -2], \\\n[1, -1, -1, 1], \\\n[1, -2, 2, -1]])",
         "#define T { \\\n{1, 1, 1, 1}, \\\n{2, 1, -1, -2}, \\\n{1, -1, -1, 1}, \\\n{1, -2, 2, -1} }",
         "function [T] = f()\nT = [1 1 1 1; 2 1 -1 -2; 1 -1 -1 1; 1 -2 2 -1];\n[m,n] = size(T);\nend",
+        "%{\n1 0 0 0\n%}\n1 1 1 1\n2 1 /* two\nlines */ -1 -2\n1 -1 -1 1\n1 -2 2 -1",
         "0,1,2,3\n1,1,1,1\n2,1,-1,-2\n1,-1,-1,1\n1,-2,2,-1\n",
         ",0,1,2,3\n0,1,1,1,1\n1,2,1,-1,-2\n2,1,-1,-1,1\n3,1,-2,2,-1\n",
         "[[ 1  1  1  1]\n [ 2  1 -1 -2]\n [ 1 -1 -1  1]\n [ 1 -2  2 -1]]",
@@ -188,6 +189,9 @@ fn a_graph_from_c_is_read_and_a_division_is_no_comment() {
         ("y1 = (c // 2) + d # half", "// may be an operator"),
         ("y1 = d + c % 2", "% may be an operator"),
         ("short y1 = d + c", "the type short"),
+        ("y1 = d + ((c + 1) >> 1)", "rounding = \"nearest\""),
+        ("y1 = (int16_t)(d + c)", "remove (int16_t)"),
+        ("y1 = d + c\n#if 0\ny1 += d\n#endif", "#if is not evaluated"),
         (&format!("y1 = d{}", " + c".repeat(200_000)), "passes the limit"),
     ] {
         let message = graph("", odd).unwrap_err();
@@ -216,6 +220,7 @@ fn c_code_with_comments_declarations_and_broken_lines_is_the_clean_graph() {
     for odd in [
         "int32_t half, spare[2];\n/* the odd\n rows: y1 = 0; */ half = c /* low */ >> 1;\ny1 = d + half;",
         "{ const int half = c >> 1, y1 = d + half; } # not /* a block",
+        "t[1][11] = c >> 1; t[11][1] = d; y1 = t[11][1] + t[1][11]",
         "y1 = d +\n  (c >> 1);",
         "y1 = d // so far\n  + (c >> 1);",
     ] {
@@ -230,7 +235,7 @@ fn one_message_gives_every_change_that_a_graph_needs_and_the_changes_work() {
     let repairs =
         Vec::from_iter(message.lines().map(|line| line.split_once("; write ").unwrap().1));
     assert_eq!(repairs.len(), 3, "{message}");
-    let by_hand = "e = (c << 1) + c\nf = (d - e) >> 2\ny1 = (d << 1) - ((f >> 1) + (f >> 2))";
+    let by_hand = "e = (c << 2) - c\nf = (d - e) >> 2\ny1 = (d << 1) - (f - (f >> 2))";
     assert_eq!(graph("", &repairs.join("\n")).unwrap(), graph("", by_hand).unwrap());
 
     let wrapped = graph("", "void odd(int *x) {\nshort y1 = d + c / 2;\nreturn;\n}").unwrap_err();

@@ -28,7 +28,7 @@ impl Entry {
             }
             _ => self.unpruned(slot, settings, half)?,
         };
-        whole.pruned(settings.keep.unwrap_or(slot.size()))
+        settings.keep.map_or(Ok(whole.clone()), |kept| whole.pruned(kept))
     }
 
     fn unpruned(
@@ -64,7 +64,7 @@ impl Entry {
                 wiring = wiring.or(inherited);
                 Some(rows)
             }
-            Source::Graph | Source::LowPass | Source::NoBlocks => None,
+            Source::Graph | Source::Inherited | Source::LowPass | Source::NoBlocks => None,
         };
         match (wiring, rows) {
             (Some(wiring), rows) => on_wires(&wiring, usage, rows, standard),

@@ -31,7 +31,7 @@ pub fn on_wires(
 }
 
 impl Transform {
-    /// The same matrix as a set's file with `width = 16` gives it, if it is a table that can be so.
+    /// The same matrix as a set's file with `width = 16` gives it. There is none unless the forward is a table that fits such wires.
     #[doc(hidden)]
     pub fn on_narrow_wires(&self) -> Option<Self> {
         self.definition(Direction::Forward)?.table()?;
@@ -46,6 +46,9 @@ fn of_matrix(
     usage: Usage,
     standard: Option<&Transform>,
 ) -> Result<Transform, Error> {
+    if usage.given_is_inverse {
+        return Err(invalid!("a matrix with width is the forward; drop direction, or drop width"));
+    }
     // Building the table first refuses a singular matrix with a message about its rows.
     let exact = stated.transform(usage, standard)?.whole().exact_matrix();
     let forward = narrow::graph_of(&stated.matrix).map_err(|row| {

@@ -3,7 +3,7 @@
 use crate::set::{Set, hevc_transform};
 use crate::slot::Slot;
 use crate::spec::description::SetSpec;
-use crate::spec::entry::{Entry, Source, without_folders};
+use crate::spec::entry::{Source, without_folders};
 
 impl SetSpec {
     /// `set` is what was built from this description.
@@ -12,33 +12,25 @@ impl SetSpec {
         if let Some(name) = transform.name() {
             return Some(name.to_owned());
         }
+        // A low-pass forward does its work with the transform of half the size.
         let worker = if transform.is_low_pass() { slot.half()? } else { slot };
+        let entry = self.entry_in_force(worker)?;
+        let settings = self.settings_of(&entry);
+        let has_hevc_inverse = transform.has_inverse_of(hevc_transform(slot).ok()?);
+        let remarks = [
+            (settings.given_is_inverse == Some(true), "direction=inverse"),
+            (settings.other_is_transpose == Some(true) && !has_hevc_inverse, "other=transpose"),
+            (has_hevc_inverse && !entry.is_hevc(), "HEVC's inverse"),
+        ];
         let mut words = vec![self.matrix_label(worker)];
-        if transform.has_inverse_of(hevc_transform(slot).ok()?) {
-            words.extend(
-                self.entry_for(worker)
-                    .filter(|entry| !entry.is_hevc())
-                    .map(|_| "HEVC's inverse".into()),
-            );
-        } else if let Some(settings) = self.entry_for(slot).map(|entry| self.settings_of(entry)) {
-            words.extend(
-                settings.given_is_inverse.filter(|&is| is).map(|_| "direction=inverse".into()),
-            );
-            words.extend(
-                settings.other_is_transpose.filter(|&is| is).map(|_| "other=transpose".into()),
-            );
-        }
+        words.extend(
+            remarks.into_iter().filter(|remark| remark.0).map(|remark| remark.1.to_owned()),
+        );
         Some(transform.label(&words.join(", ")))
     }
 
-    /// The entry that gives a slot its matrix. There is none for the DST that a set keeps from HEVC.
-    fn entry_for(&self, slot: Slot) -> Option<&Entry> {
-        let entries = &self.contents.entries;
-        entries[slot].as_ref().or(entries[slot.general()].as_ref().filter(|_| slot != Slot::DST))
-    }
-
     fn matrix_label(&self, slot: Slot) -> String {
-        let Some(entry) = self.entry_for(slot) else { return slot.hevc_matrix() };
+        let Some(entry) = self.entry_in_force(slot) else { return String::new() };
         let is_shared = self.contents.entries[slot].is_none();
         let half = if is_shared { slot.general().half() } else { slot.half() };
         let matrix = match (&entry.source, half) {

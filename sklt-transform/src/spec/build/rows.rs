@@ -52,7 +52,7 @@ impl Rows {
         };
         if let Some(index) = rows.iter().position(|row| row.len() != width) {
             return Err(invalid!(
-                "row {} has {} entries; each row needs {size}",
+                "row {} has {} entries; each row needs {width}",
                 index + 1,
                 rows[index].len()
             ));

@@ -18,7 +18,7 @@ impl MatrixSpec {
 impl SetSpec {
     /// Builds the set, and checks that the codec takes it.
     pub fn build(&self) -> Result<Set, Error> {
-        let set = self.kernels()?;
+        let set = self.build_without_codec_check()?;
         if set.get(32, false).is_some_and(Transform::is_low_pass) && !set.is_standard() {
             return Err(invalid!(
                 "{}: the low-pass forward needs HEVC's inverse; add +std, or inverse = \"hevc\" in a set's file",
@@ -28,10 +28,10 @@ impl SetSpec {
         Ok(set)
     }
 
-    /// Builds the set, for a caller that only runs its kernels.
-    pub(in crate::spec) fn kernels(&self) -> Result<Set, Error> {
-        // A graph's fraction bits depend on whether it is fitted beside its own inverse. So `+std`
-        // keeps the forwards that the set has without it, and fits them alone only if it has no inverses.
+    /// Builds the set without that check, for a caller that only runs its kernels.
+    pub(in crate::spec) fn build_without_codec_check(&self) -> Result<Set, Error> {
+        // The set is first built with its own inverses, so that `+std` leaves a graph's fraction bits as they
+        // are. If that fails, as it does for a singular matrix, only the forwards are built.
         let transforms = match self.transforms(false) {
             Err(_) if self.flags.is_standard => self.transforms(true),
             transforms => transforms,
@@ -80,7 +80,8 @@ fn in_slot(
     settings: Settings,
     built: &Slots<Option<Transform>>,
 ) -> Result<Option<Transform>, Error> {
-    let (size, half) = (slot.size(), slot.half().and_then(|half| built[half].as_ref()));
+    let size = slot.size();
+    let half = slot.half().and_then(|half| built[half].as_ref().or(built[half.general()].as_ref()));
     if slot.is_intra_luma() && built[slot.general()].is_none() {
         return Err(invalid!("size{size} is \"none\"; remove one of them"));
     }

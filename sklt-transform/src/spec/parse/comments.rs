@@ -1,24 +1,23 @@
 //! Removes the comments from a pasted matrix, before anything else looks at its text.
 
-/// The text without comments after `#`, `%` and `//`, or between `/*` and `*/`. Its lines stay.
+/// The text without comments after `#`, `%` and `//`, and without the block comments of C and MATLAB.
 pub fn without_comments(text: &str) -> String {
     let (mut code, mut rest) = (String::new(), text);
     while let Some(at) = rest.find(['#', '%', '/']) {
         let (before, marked) = rest.split_at(at);
         code += before;
         let line = marked.lines().next().unwrap_or(marked);
-        let skipped = match marked.strip_prefix("/*").and_then(|inside| inside.find("*/")) {
-            Some(length) => length + 4,
+        let block = |open: &str, close: &str| Some(marked.strip_prefix(open)?.find(close)? + 4);
+        // In MATLAB, the marks of a block comment stand on lines of their own.
+        let skipped = match block("/*", "*/").or(block("%{", "%}").filter(|_| line.trim() == "%{"))
+        {
+            Some(length) => length,
             // A C macro may hold the matrix, after its name.
             None if line.starts_with("#define") => line.find('{').unwrap_or(line.len()),
             None if starts_line_comment(&code, line) => line.len(),
             None => 0,
         };
-        match skipped {
-            0 => code += &marked[..1],
-            _ => code
-                .extend([' '].into_iter().chain(marked[..skipped].chars().filter(|&c| c == '\n'))),
-        }
+        code += if skipped == 0 { &marked[..1] } else { " " };
         rest = &marked[skipped.max(1)..];
     }
     code + rest

@@ -27,13 +27,14 @@ pub fn take_settings(table: &mut Table, size: usize) -> Result<Settings, Error> 
 
 pub struct Context<'a> {
     pub slot: Slot,
+    pub has_base: bool,
     /// The whole file, from which a message about a flow graph gets its line number.
     pub file_text: &'a str,
     pub read_file: ReadFile<'a>,
 }
 
 impl Context<'_> {
-    pub fn entry(&self, value: Value, place: String) -> Result<Entry, Error> {
+    pub fn entry(&self, value: Value, origin: String) -> Result<Entry, Error> {
         // An entry that is no table stands for its `matrix`.
         let mut table = match value {
             Value::Table(table) => table,
@@ -58,6 +59,7 @@ impl Context<'_> {
                 invalid!("rho is {rho}; write a number such as 0.9, without quotes")
             })?),
             (None, None, None) if wiring.is_some() => Source::Graph,
+            (None, None, None) if self.has_base => Source::Inherited,
             _ => {
                 return Err(invalid!(
                     "give exactly one of matrix (a name or rows), file and rho, or else algorithm or factors"
@@ -70,11 +72,12 @@ impl Context<'_> {
         {
             return Err(invalid!("\"none\" and \"lowpass\" take no other key but keep"));
         }
-        let place = match &source {
-            Source::Written(WrittenMatrix { file: Some(file), .. }) => format!("{place}: {file}"),
-            _ => place,
+        let origin = match &source {
+            Source::Written(WrittenMatrix { file: Some(file), .. }) => format!("{origin}: {file}"),
+            _ => origin,
         };
-        Ok(Entry { place, source, settings, wiring })
+        let has_idle_basis = in_columns == Some(true) && !matches!(source, Source::Written(_));
+        Ok(Entry { origin, source, settings, wiring, has_idle_basis })
     }
 
     /// Reads a file's name, pasted text, or a TOML list of rows.

@@ -120,7 +120,15 @@ fn c_array(text: &str) -> Result<String, String> {
         inside.replace('{', " ").split('}').map(numbers).collect()
     } else {
         let flat = numbers(inside);
-        flat.chunks(flat.len().isqrt().max(1)).map(<[String]>::to_vec).collect()
+        flat.chunks(declared_columns(text).unwrap_or(flat.len().isqrt()).max(1))
+            .map(<[String]>::to_vec)
+            .collect()
     };
     Ok(format!("[{}]", rows.iter().map(|row| row.join(" ")).collect::<Vec<_>>().join(";")))
+}
+
+/// The second dimension in a declaration such as `int t[4][16] = {`.
+fn declared_columns(text: &str) -> Option<usize> {
+    let (before, last) = text.split_once('{')?.0.rsplit_once('[')?;
+    before.trim_end().ends_with(']').then(|| last.split_once(']')?.0.trim().parse().ok())?
 }

@@ -3,6 +3,7 @@
 use super::{comments, markup, script};
 use crate::error::{Error, invalid};
 use crate::spec::entry::WrittenMatrix;
+use sklt_graph::text::{Fault, conditional_code};
 
 /// Gives the text of a file that the user named. The error names the file.
 pub type ReadFile<'a> = &'a dyn Fn(&str) -> Result<String, String>;
@@ -19,6 +20,9 @@ pub fn matrix(text: &str) -> Result<WrittenMatrix, Error> {
         .replace('\u{a0}', " ")
         .replace("\r\n", "\n")
         .replace('\r', "\n");
+    if let Some(Fault { line, reason }) = conditional_code(&text) {
+        return Err(invalid!("line {line}: {reason}"));
+    }
     let code = comments::without_comments(&text);
     let rows = rows(&code).map_err(Error::Invalid)?;
     Ok(WrittenMatrix {

@@ -79,7 +79,7 @@ pub fn files_in(given: &Path, files: &dyn Files) -> Vec<PathBuf> {
     [stem].into_iter().chain(values.filter(|value| is_path(value)).map(PathBuf::from)).collect()
 }
 
-/// Rewrites a set that a file in `folder` names, so that its files are found from anywhere.
+/// Puts `folder` in front of each relative path in a set's name and suffixes.
 pub fn relative_to(folder: &Path, given: &str, files: &dyn Files) -> String {
     let (stem, words) = split(given, |stem| files.is_file(&folder.join(stem)));
     let moved = |path: &str| folder.join(path).display().to_string();
@@ -104,7 +104,9 @@ impl Resolver<'_> {
     fn spec(self, given: &Path) -> Result<Spec, Error> {
         let (stem, words) = split_path(given, self.folder, self.files);
         let (path, name) = (self.folder.join(&stem), stem.to_string_lossy());
-        let is_file = is_toml(&stem) || !names::is_reserved(&name) && self.files.is_file(&path);
+        let is_file = is_toml(&stem)
+            || is_path(&name)
+            || !names::is_reserved(&name) && self.files.is_file(&path);
         let plain = if is_file { self.file(&path)? } else { builtin(&name)? };
         if words.is_empty() {
             return Ok(plain);
@@ -121,21 +123,21 @@ impl Resolver<'_> {
 
     fn file(self, path: &Path) -> Result<Spec, Error> {
         let text = self.files.read(path).map_err(Error::Invalid)?;
-        let [stem, whole] = [path.file_stem(), path.file_name()]
+        let [bare_name, file_name] = [path.file_stem(), path.file_name()]
             .map(|name| name.unwrap_or_default().to_string_lossy());
         // A file such as `iv.toml` keeps its ending, so that reports tell it from the built-in set.
         if is_toml(path) || is_set_file(&text) {
-            let name = if names::is_reserved(&stem) { whole } else { stem };
+            let name = if names::is_reserved(&bare_name) { file_name } else { bare_name };
             let beside = Resolver { folder: path.parent().unwrap_or(path), ..self };
             let set = beside.set_file(&text, &format!("{}: ", path.display()), &name)?;
             return Ok(Spec::Set(Box::new(set)));
         }
         let is_later =
-            names::LATER.iter().any(|family| stem.to_ascii_lowercase().starts_with(family));
-        let name = if builtin(&stem).is_ok() && !is_later { whole } else { stem };
-        let place = path.display().to_string();
+            names::LATER.iter().any(|family| bare_name.to_ascii_lowercase().starts_with(family));
+        let name = if builtin(&bare_name).is_ok() && !is_later { file_name } else { bare_name };
+        let origin = path.display().to_string();
         let matrix =
-            lone_matrix(&text, &name, &place).map_err(|error| invalid!("{place}: {error}"))?;
+            lone_matrix(&text, &name, &origin).map_err(|error| invalid!("{origin}: {error}"))?;
         Ok(Spec::Matrix(Box::new(matrix)))
     }
 
@@ -177,7 +179,7 @@ fn builtin(name: &str) -> Result<Spec, Error> {
 }
 
 /// A file's one matrix. It is pruned if it has a block size's columns and fewer rows.
-fn lone_matrix(text: &str, name: &str, place: &str) -> Result<MatrixSpec, Error> {
+fn lone_matrix(text: &str, name: &str, origin: &str) -> Result<MatrixSpec, Error> {
     let mut written = pasted::matrix(text)?;
     let (count, width) = (written.rows.len(), written.rows.first().map_or(0, Vec::len));
     if !Matrix::SIZES.contains(&count) {
@@ -191,7 +193,7 @@ fn lone_matrix(text: &str, name: &str, place: &str) -> Result<MatrixSpec, Error>
     if count < size {
         written.rows.truncate(1 + matrix.rows().rposition(|row| norm(row) > 0.0).unwrap_or(0));
     }
-    written.file = Some(place.to_owned());
-    let entry = Entry::new(place.to_owned(), Source::Written(written));
+    written.file = Some(origin.to_owned());
+    let entry = Entry::new(origin.to_owned(), Source::Written(written));
     Ok(MatrixSpec { name: name.to_owned(), matrix, entry })
 }

@@ -2,7 +2,7 @@
 
 use sklt_graph::text::excerpt;
 
-/// Returns a line of a script that may compute on with its matrix. `code` has no comments.
+/// Returns a line of a script that may modify its matrix. `code` has no comments.
 pub fn unread_code(code: &str) -> Option<String> {
     let lines = code.lines().map(str::trim);
     let lines: Vec<&str> = lines.filter(|line| !line.starts_with("function")).collect();

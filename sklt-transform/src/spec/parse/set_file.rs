@@ -33,7 +33,7 @@ pub fn is_set_file(text: &str) -> bool {
 }
 
 impl SetFile {
-    /// `prefix` starts the place of each entry.
+    /// `prefix` starts the origin of each entry.
     pub fn parse(text: &str, prefix: &str, read_file: ReadFile) -> Result<Self, Error> {
         let mut table: Table = text.parse().map_err(|error| syntax_error(text, &error))?;
         check_version(table.remove("version"))?;
@@ -47,7 +47,7 @@ impl SetFile {
         let mut entries = Slots::<Option<Entry>>::default();
         for slot in Slot::ALL {
             let key = slot.key();
-            let context = Context { slot, file_text: text, read_file };
+            let context = Context { slot, has_base: base.is_some(), file_text: text, read_file };
             let below = slot.half().and_then(|half| entries[half].as_ref());
             entries[slot] = match values[slot].take() {
                 Some(value) => {

@@ -1,7 +1,23 @@
 //! The comments of C, Python, MATLAB and Verilog in the lines of a graph.
 
 use super::formula::{Names, is_word, tokens};
-use super::limits::excerpt;
+use super::limits::{Fault, excerpt};
+
+/// Finds a directive with which C's preprocessor would choose among the lines. Here `#` starts a
+/// comment, so every branch would be read. An include guard chooses nothing.
+pub fn conditional_code(text: &str) -> Option<Fault> {
+    let directives =
+        || (1..).zip(text.lines()).map(|(line, text)| (line, text.split_whitespace().next()));
+    directives().find(|(_, word)| *word == Some("#endif"))?;
+    let (line, word) = directives()
+        .find(|(_, word)| matches!(word, Some("#if" | "#ifdef" | "#elif" | "#else")))?;
+    let is_for_cpp = text.contains("#ifdef __cplusplus") && word == Some("#ifdef");
+    let reason = format!(
+        "{} is not evaluated; remove the directives, and the lines that they leave out",
+        word?
+    );
+    (!is_for_cpp).then_some(Fault { line, reason })
+}
 
 /// Replaces each `/* */` by a space and its line ends, so that the lines keep their numbers.
 pub fn without_block_comments(text: &str) -> String {

@@ -81,6 +81,18 @@ impl Formula<'_> {
                 let inside = self.expression(nesting + 1)?;
                 self.end(Some(")")).map(|()| inside)
             }
+            Some(cast)
+                if (["int", "short", "long"].contains(&cast) || cast.ends_with("_t"))
+                    && !self.names.contains_key(cast) =>
+            {
+                Err(format!(
+                    "a graph has no casts; remove ({}), and give the wires' bits as width",
+                    excerpt(cast)
+                ))
+            }
+            Some(number) if number.parse::<u32>().is_ok() => Err(format!(
+                "a graph adds no constant such as {number}; if it rounds a right shift, remove it and give rounding = \"nearest\""
+            )),
             Some(name) if name.starts_with(|c: char| c.is_alphabetic() || c == '_') => {
                 self.names.get(name).copied().ok_or(format!(
                     "{} has no value yet; the inputs are x0 to x{}",

@@ -1,4 +1,4 @@
-//! How large a user's graph may be, and how much of it a message quotes.
+//! How large a user's graph may be, and what a message about it holds.
 
 pub const MOST_STEPS: usize = 4096;
 pub const LONGEST_SHIFT: i32 = 24;
@@ -10,4 +10,12 @@ pub fn excerpt(text: &str) -> String {
         Some((end, _)) => format!("{}...", &text[..end]),
         None => text.to_owned(),
     }
+}
+
+/// Why a line was refused, with the change that would work.
+#[derive(Debug)]
+pub struct Fault {
+    /// The lines count from 1.
+    pub line: usize,
+    pub reason: String,
 }

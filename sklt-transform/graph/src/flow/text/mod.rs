@@ -7,6 +7,7 @@ mod limits;
 mod repair;
 mod statements;
 
+pub use comments::conditional_code;
 pub use factors::of_factors;
-pub use limits::{LONGEST_SHIFT, MOST_STEPS, excerpt};
-pub use statements::{Fault, parse};
+pub use limits::{Fault, LONGEST_SHIFT, MOST_STEPS, excerpt};
+pub use statements::parse;

@@ -1,11 +1,13 @@
 //! Rewrites a formula's products and quotients as shifts, for a message to suggest.
 
 use super::formula::is_word;
+use crate::flow::generator::signed_digits;
+use crate::flow::program::Term;
 
 /// A longer formula would not fit a message.
 const MOST_TOKENS: usize = 60;
 
-/// Returns the formula with each product by a whole number as a sum of shifts, and each quotient by
+/// Returns the formula with each product by a positive multiple of 1/256 as the fewest signed shifts, and each quotient by
 /// a power of two as a shift. There is none if it has other products or quotients, or none at all.
 pub fn with_shifts(formula: &[&str]) -> Option<String> {
     if formula.len() > MOST_TOKENS || !formula.iter().any(|token| ["*", "/"].contains(token)) {
@@ -50,19 +52,23 @@ fn is_value(piece: &str) -> bool {
 
 fn product(left: &str, right: &str) -> Option<String> {
     let (value, factor) = if is_value(left) { (left, right) } else { (right, left) };
-    // A factor such as 0.75 is a sum of right shifts, so the factor is counted in 256ths.
-    let steps = 256.0 * factor.parse::<f64>().ok()?;
-    if !is_value(value) || steps.fract() != 0.0 || !(1.0..65_536.0).contains(&steps) {
+    // A factor such as 0.75 takes right shifts, so the factor is counted in 256ths.
+    let numerator = 256.0 * factor.trim_end_matches(['f', 'F']).parse::<f64>().ok()?;
+    if !is_value(value) || numerator.fract() != 0.0 || !(1.0..1e6).contains(&numerator) {
         return None;
     }
-    let shifted = |bit: i32| match bit - 8 {
-        0 => value.to_owned(),
-        left @ 1.. => format!("({value} << {left})"),
-        right => format!("({value} >> {})", -right),
+    let digits = signed_digits(Term::of(0).scaled(-8, false), numerator as i32);
+    let term = |digit: &Term| {
+        let sign = if digit.negative { "-" } else { "+" };
+        match digit.shift {
+            0 => format!(" {sign} {value}"),
+            left @ 1.. => format!(" {sign} ({value} << {left})"),
+            right => format!(" {sign} ({value} >> {})", -right),
+        }
     };
-    let terms =
-        Vec::from_iter((0..16).rev().filter(|bit| steps as u32 >> bit & 1 == 1).map(shifted));
-    Some(if terms.len() == 1 { terms.concat() } else { format!("({})", terms.join(" + ")) })
+    let sum = String::from_iter(digits.iter().rev().map(term));
+    let sum = sum.strip_prefix(" + ")?;
+    Some(if digits.len() == 1 { sum.to_owned() } else { format!("({sum})") })
 }
 
 fn quotient(value: &str, divisor: &str) -> Option<String> {

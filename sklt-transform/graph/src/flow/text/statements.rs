@@ -1,8 +1,8 @@
 //! A flow graph from lines such as `y1 = d + (c >> 1)`.
 
-use super::comments::{without_block_comments, without_line_comment};
+use super::comments::{conditional_code, without_block_comments, without_line_comment};
 use super::formula::{Names, evaluate, is_word, tokens};
-use super::limits::{MOST_STEPS, excerpt};
+use super::limits::{Fault, MOST_STEPS, excerpt};
 use super::repair::with_shifts;
 use crate::flow::program::{FlowGraph, Term};
 
@@ -15,14 +15,6 @@ const DECLARATIONS: [&str; 15] = [
     "var", "assign", "static", "register",
 ];
 
-/// Why a line was refused, with the change that would work.
-#[derive(Debug)]
-pub struct Fault {
-    /// The lines count from 1.
-    pub line: usize,
-    pub reason: String,
-}
-
 struct Reader {
     program: FlowGraph,
     names: Names,
@@ -34,11 +26,17 @@ struct Reader {
 
 /// Reads a graph of `size` inputs. The error has at least one fault.
 pub fn parse(text: &str, size: usize) -> Result<FlowGraph, Vec<Fault>> {
+    if let Some(fault) = conditional_code(text) {
+        return Err(vec![fault]);
+    }
     let names = (0..size).map(|at| (format!("x{at}"), Term::of(at))).collect();
     let mut reader =
         Reader { program: FlowGraph::new(size), names, lines: vec![1; size], faults: Vec::new() };
-    let text =
-        without_block_comments(text).replace(['\u{2212}', '\u{2013}'], "-").replace(['[', ']'], "");
+    // An element of an array is a name like any other: `t[1][2]` is `t1_2`.
+    let text = without_block_comments(text)
+        .replace(['\u{2212}', '\u{2013}'], "-")
+        .replace("][", "_")
+        .replace(['[', ']'], "");
     let result = reader.read(&text).and_then(|()| reader.take_outputs(text.lines().count().max(1)));
     reader.faults.extend(result.err());
     reader.faults.truncate(MOST_FAULTS);
@@ -51,7 +49,7 @@ impl Reader {
         while let Some((line, text)) = lines.next() {
             code +=
                 without_line_comment(text, &self.names).map_err(|reason| Fault { line, reason })?;
-            // A long statement may be broken before or after an operator.
+            // A long statement may be broken before or after a sign, or after `=`.
             let goes_on = |(_, next): &(usize, &str)| {
                 code.trim_end().ends_with(['+', '-', '=', '(', ','])
                     || next.trim_start().starts_with(['+', '-', ')'])

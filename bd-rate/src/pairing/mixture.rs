@@ -1,0 +1,84 @@
+//! Detects rows of several sequences that would be taken for one curve. Where rows have QPs, a
+//! repeated QP shows that. The checks here are for tables without QPs.
+
+use crate::curve::Point;
+use crate::fault::Fault;
+use crate::figure::span;
+use crate::input::{Entry, LabelKind};
+use crate::names::{excerpt, partition};
+
+/// Two curves have at least this many points together.
+const FEWEST_POINTS: usize = 6;
+/// The quality of one sequence may move against its trend by this share of its range, in total.
+const LARGEST_SETBACK: f64 = 0.1;
+/// The QP in a run's name is looked for among this many numbers from the name's end.
+const NUMBERS_TRIED: usize = 6;
+
+/// A name without one of its numbers, and that number. `from_end` counts the numbers from 0.
+fn without_number(name: &str, from_end: usize) -> Option<(String, &str)> {
+    let is_digit = |c: char| c.is_ascii_digit();
+    let (mut start, mut end) = (name.len(), name.len());
+    for _ in 0..=from_end {
+        end = name[..start].rfind(is_digit)? + 1;
+        start = name[..end].trim_end_matches(is_digit).len();
+    }
+    Some(([&name[..start], &name[end..]].concat(), &name[start..end]))
+}
+
+/// Two names that start different series, if two series run through the same numbers. The names
+/// `Dune_22`, `Dune_27`, `Reef_22` and `Reef_27` do so.
+fn two_series<'a>(names: &[&'a str]) -> Option<[&'a str; 2]> {
+    (0..NUMBERS_TRIED).find_map(|from_end| {
+        let split = names.iter().filter_map(|&name| Some((name, without_number(name, from_end)?)));
+        let series = partition(split, |(_, (stem, _))| stem.clone());
+        let mut long = series.iter().filter(|runs| runs.len() > 1);
+        let (first, second) = (long.next()?, long.next()?);
+        let numbers = partition(first.iter().map(|(_, (_, number))| *number), |number| *number);
+        let is_shared =
+            |alike: &&Vec<&str>| second.iter().any(|(_, (_, number))| *number == alike[0]);
+        (numbers.iter().filter(is_shared).count() > 1).then(|| [first[0].0, second[0].0])
+    })
+}
+
+/// Whether the quality goes up and down with the rate, by more than the noise of one sequence.
+fn zigzags(points: &[&Point]) -> bool {
+    let mut pairs: Vec<(f64, f64)> =
+        points.iter().filter_map(|point| Some((point.kbps, point.psnr[0]?))).collect();
+    pairs.sort_by(|a, b| a.0.total_cmp(&b.0));
+    let (mut rise, mut fall) = (0.0f64, 0.0f64);
+    for step in pairs.windows(2).map(|pair| pair[1].1 - pair[0].1) {
+        rise += step.max(0.0);
+        fall += (-step).max(0.0);
+    }
+    let (lowest, highest) = span(pairs.iter().map(|pair| pair.1));
+    pairs.len() >= FEWEST_POINTS && rise.min(fall) > LARGEST_SETBACK * (highest - lowest)
+}
+
+/// Why these entries cannot be one curve, if they cannot.
+pub fn fault(entries: &[Entry]) -> Option<Fault> {
+    let points: Vec<&Point> =
+        entries.iter().filter_map(|entry| entry.point.as_ref().ok()).collect();
+    let first = &entries[0];
+    if !first.is_row || points.iter().all(|point| point.qp.is_some()) {
+        return None;
+    }
+    let mut texts =
+        first.labels.iter().filter(|label| label.kind == LabelKind::Unknown && !label.is_number);
+    let by_names = texts.find_map(|label| {
+        let cells = entries.iter().flat_map(|entry| &entry.labels);
+        let cells = cells.filter(|cell| cell.column == label.column);
+        let [one, another] = two_series(&cells.map(|cell| cell.value.as_str()).collect::<Vec<_>>())?;
+        Some(format!(
+            "has runs of several sequences or encoders in the column {} ({} and {}), which cannot be one curve",
+            excerpt(&label.title),
+            excerpt(one),
+            excerpt(another)
+        ))
+    });
+    let by_shape = || {
+        zigzags(&points).then(|| {
+            "has rows whose quality goes up and down with the rate, as that of several sequences does, so they cannot be one curve".to_owned()
+        })
+    };
+    Some(Fault { place: first.source.display().to_string(), reason: by_names.or_else(by_shape)? })
+}

@@ -1,0 +1,52 @@
+//! Rate columns that the user chose for the two sides, where a header states no unit.
+
+use crate::input::{Entry, Role};
+use crate::names::excerpt;
+
+/// The first point of a side's tables: the header, the unit and the factor of its rate column.
+fn rate_column(side: &[Entry]) -> Option<(String, Option<String>, f64)> {
+    side.iter().filter(|entry| entry.is_row).find_map(|entry| {
+        let unit = entry.point.as_ref().ok()?.setup.rate_unit.clone();
+        Some((entry.reading.titles(Role::Rate).next()?.to_owned(), unit, entry.reading.rate_factor))
+    })
+}
+
+/// The words of a header that could be a unit, such as `kib` or `bytes`.
+fn unit_words(header: &str) -> Vec<String> {
+    let is_unit = |word: &&str| {
+        word.len() > 1
+            && ["b", "bit", "bits", "byte", "bytes", "ps", "bpp"]
+                .iter()
+                .any(|end| word.ends_with(end))
+    };
+    let lower = header.to_lowercase();
+    lower.split(|c: char| !c.is_alphabetic()).filter(is_unit).map(String::from).collect()
+}
+
+/// Gives a rate column of unknown unit the unit of the other side's column, and returns a note
+/// that says so. A header that hints at another unit is left alone, so its curves give no figure.
+pub fn share(anchor: &mut [Entry], test: &mut [Entry]) -> Option<String> {
+    let (of_anchor, of_test) = (rate_column(anchor)?, rate_column(test)?);
+    // A column of unknown unit has its header as the unit.
+    let is_unknown = |unit: &Option<String>| unit.as_ref().is_some_and(|unit| unit != "bpp");
+    let (side, (header, unknown_unit, _), (other_header, unit, factor)) = match () {
+        _ if of_anchor.1 == of_test.1 => return None,
+        _ if is_unknown(&of_test.1) => (test, of_test, of_anchor),
+        _ if is_unknown(&of_anchor.1) => (anchor, of_anchor, of_test),
+        _ => return None,
+    };
+    let hints = unit_words(&header);
+    if !hints.is_empty() && hints != unit_words(&other_header) {
+        return None;
+    }
+    let points = side.iter_mut().filter_map(|entry| entry.point.as_mut().ok());
+    for point in points.filter(|point| point.setup.rate_unit == unknown_unit) {
+        point.kbps *= factor;
+        point.setup.rate_unit.clone_from(&unit);
+    }
+    Some(format!(
+        "The column {} states no unit that sklt knows, so it is taken to have the unit of {}.",
+        excerpt(&header),
+        excerpt(&other_header)
+    ))
+}
