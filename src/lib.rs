@@ -71,8 +71,8 @@ pub fn open_set(name: &std::ffi::OsStr) -> anyhow::Result<sklt_transform::Set> {
 }
 
 fn blame(error: sklt_transform::Error) -> anyhow::Error {
-    use sklt_transform::Error::{UnknownMatrix, UnknownSet};
-    if matches!(error, UnknownSet(_) | UnknownMatrix(_)) {
+    use sklt_transform::Error::{MatrixName, UnknownMatrix, UnknownSet};
+    if matches!(error, UnknownSet(_) | UnknownMatrix(_) | MatrixName(_)) {
         WrongCall(error.to_string()).into()
     } else {
         error.into()

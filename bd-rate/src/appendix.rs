@@ -30,6 +30,10 @@ pub struct SetFacts {
     pub name: String,
     /// The side of its largest blocks.
     pub largest_size: usize,
+    /// What the set is, in a few words.
+    pub description: String,
+    /// Whether 4×4 intra luma is coded with HEVC's own DST.
+    pub keeps_dst: bool,
 }
 
 /// What a set costs.

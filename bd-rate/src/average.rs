@@ -1,5 +1,6 @@
 //! Every mean of a report, and how large it may be by chance. The formats only print these.
 
+use crate::curve::Curve;
 use crate::figure::{Figure, Measure};
 use crate::grid::{Cell, Figures, Grid, Row};
 use crate::names::{config_title, partition};
@@ -14,6 +15,14 @@ pub struct PoolMeans {
     pub configs: Vec<Section>,
     /// All the pool's configurations together. It has no rows if no shown set was run in them.
     pub whole: Section,
+    pub intra_4x4_shares: Intra4x4Shares,
+}
+
+/// The share of 4×4 intra blocks in the transformed luma samples, as a mean over the rows that give it.
+pub struct Intra4x4Shares {
+    pub anchor: Option<f64>,
+    /// One for each of the grid's sets.
+    pub by_set: Vec<Option<f64>>,
 }
 
 /// The means of one configuration, or of a whole pool.
@@ -60,6 +69,25 @@ pub fn by_pool(grid: &Grid, controls: &Grid, configs: &[String]) -> Vec<PoolMean
     pools.into_iter().map(|pool| PoolMeans::new(pool, grid, controls)).collect()
 }
 
+/// Returns the sets' indices in the order in which tables list them. Many sets are sorted by their loss
+/// in the first pool that has rows, and those whose means lack comparisons come last.
+pub fn set_order(grid: &Grid, pools: &[PoolMeans]) -> Vec<usize> {
+    let mut order = Vec::from_iter(0..grid.sets.len());
+    if let Some(first) = pools.iter().find(|means| grid.has_many_sets() && means.has_rows()) {
+        let means = first.headline();
+        let is_partial = |set: usize| means.is_partial(set, Measure::Rate);
+        let rate =
+            |set: usize| means.by_set[set].luma(Measure::Rate).value.unwrap_or(f64::INFINITY);
+        order.sort_by(|&a, &b| is_partial(a).cmp(&is_partial(b)).then(rate(a).total_cmp(&rate(b))));
+    }
+    order
+}
+
+fn mean_intra_4x4_share<'a>(curves: impl Iterator<Item = &'a Curve>) -> Option<f64> {
+    let shares: Vec<f64> = curves.filter_map(Curve::intra_4x4_share).collect();
+    (!shares.is_empty()).then(|| shares.iter().sum::<f64>() / shares.len() as f64)
+}
+
 fn noise_of_a_mean(row_noise: f64, rows: usize) -> f64 {
     row_noise / (rows as f64).sqrt()
 }
@@ -90,7 +118,15 @@ impl PoolMeans {
             count => count,
         };
         let noise = row_noise.map(|row| Noise { row, mean: noise_of_a_mean(row, count) });
-        Self { pool, noise, configs, whole }
+        let share_of = |set: usize| {
+            let cells = rows.iter().filter_map(|row| row.cell(set));
+            mean_intra_4x4_share(cells.map(|cell| &cell.comparison.test))
+        };
+        let intra_4x4_shares = Intra4x4Shares {
+            anchor: mean_intra_4x4_share(rows.iter().map(|row| &row.first().anchor)),
+            by_set: (0..grid.sets.len()).map(share_of).collect(),
+        };
+        Self { pool, noise, configs, whole, intra_4x4_shares }
     }
 
     pub fn has_rows(&self) -> bool {

@@ -89,8 +89,18 @@ fn smaller_blocks(grid: &Grid, means: &PoolMeans, appendix: &Appendix) -> Option
     };
     let avoided = (0..grid.sets.len()).filter(is_avoided);
     let names = Vec::from_iter(avoided.map(|set| grid.sets[set].as_str())).join(", ");
-    (!names.is_empty()).then(|| match means.pool {
-        Pool::Full => format!("With {names}, HM moves to smaller blocks, which hides part of the loss; the -rt configurations, such as ai-rt, leave it fewer sizes."),
-        Pool::RealTime => format!("With {names}, HM moves to smaller blocks in the real-time configurations, which hides part of the loss."),
+    let (place, remedy) = match means.pool {
+        Pool::Full => (
+            "",
+            "The -rt configurations leave it fewer sizes, and those such as ai-8x8 and ai-16x16 only one",
+        ),
+        Pool::RealTime => (
+            " in the real-time configurations",
+            "Configurations such as ai-8x8 and ai-16x16 leave it only one size",
+        ),
+        Pool::OneSize(_) => return None,
+    };
+    (!names.is_empty()).then(|| {
+        format!("With {names}, HM moves to smaller blocks{place}, which hides part of the loss. {remedy}.")
     })
 }

@@ -29,6 +29,8 @@ pub struct Point {
     pub machine: Option<String>,
     /// The luma samples that the decoder transformed in blocks of 4, 8, 16 and 32.
     pub block_use: Option<[u64; 4]>,
+    /// Those of the samples in 4×4 blocks that are intra, for which HEVC has its DST.
+    pub intra_4x4_samples: Option<u64>,
 }
 
 /// What was coded and how it was measured, as far as a log or table says.
@@ -138,15 +140,23 @@ impl Curve {
 impl Curve {
     /// Each block size's share of the transformed luma samples. Every QP weighs the same.
     pub fn block_use(&self) -> Option<[f64; 4]> {
-        let mut counts: Vec<[u64; 4]> =
-            self.points.iter().map(|point| point.block_use).collect::<Option<_>>()?;
-        counts.retain(|counts| *counts != [0; 4]);
-        let share = |size: usize| {
-            counts
-                .iter()
-                .map(|counts| counts[size] as f64 / counts.iter().sum::<u64>() as f64)
-                .sum::<f64>()
-        };
-        (!counts.is_empty()).then(|| std::array::from_fn(|size| share(size) / counts.len() as f64))
+        let [a, b, c, d] =
+            [0, 1, 2, 3].map(|size| self.luma_share(|point| Some(point.block_use?[size])));
+        Some([a?, b?, c?, d?])
+    }
+
+    /// The share of 4×4 intra blocks in the transformed luma samples. Every QP weighs the same.
+    pub fn intra_4x4_share(&self) -> Option<f64> {
+        self.luma_share(|point| point.intra_4x4_samples)
+    }
+
+    /// The mean share of `samples` in the transformed luma samples, over the points that have any.
+    fn luma_share(&self, samples: impl Fn(&Point) -> Option<u64>) -> Option<f64> {
+        let mut shares = Vec::new();
+        for point in &self.points {
+            let (part, total) = (samples(point)?, point.block_use?.iter().sum::<u64>());
+            shares.extend((total > 0).then(|| part as f64 / total as f64));
+        }
+        (!shares.is_empty()).then(|| shares.iter().sum::<f64>() / shares.len() as f64)
     }
 }

@@ -8,6 +8,9 @@ use crate::pairing::{Comparison, TimeRatios};
 use crate::pool::Pool;
 use std::collections::HashMap;
 
+/// With more sets than this, a column for each would not fit a page.
+const FEW_SETS: usize = 8;
+
 /// Figures by measure and component.
 pub type Figures = [[Figure; 4]; 2];
 
@@ -63,6 +66,11 @@ impl Grid {
             (&cells[at].comparison.config, &cells[at].comparison.sequence)
         });
         Self { cells, sets, common_warnings, rows }
+    }
+
+    /// Whether tables have the sets in their rows, sorted by loss.
+    pub fn has_many_sets(&self) -> bool {
+        self.sets.len() > FEW_SETS
     }
 
     pub fn row(&self, index: usize) -> Row<'_> {

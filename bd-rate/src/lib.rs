@@ -24,6 +24,7 @@ mod findings;
 mod grid;
 mod input;
 mod interpolate;
+mod measured;
 mod metric;
 mod names;
 mod pairing;

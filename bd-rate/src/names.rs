@@ -1,7 +1,7 @@
 //! The many spellings of names, and names fit for files and messages.
 
 /// Each configuration's name, title and other spellings.
-const CONFIGS: [(&str, &str, &[&str]); 8] = [
+const CONFIGS: [(&str, &str, &[&str]); 24] = [
     ("ai", "AI", &["intra", "allintra"]),
     ("ra", "RA", &["randomaccess"]),
     ("ldb", "LD-B", &["lowdelay", "lowdelayb", "ld", "lb"]),
@@ -10,6 +10,22 @@ const CONFIGS: [(&str, &str, &[&str]); 8] = [
     ("ra-rt", "RA-RT", &["rart"]),
     ("ldb-rt", "LD-B-RT", &["ldbrt"]),
     ("ldp-rt", "LD-P-RT", &["ldprt"]),
+    ("ai-4x4", "AI-4x4", &["ai4x4"]),
+    ("ai-8x8", "AI-8x8", &["ai8x8"]),
+    ("ai-16x16", "AI-16x16", &["ai16x16"]),
+    ("ai-32x32", "AI-32x32", &["ai32x32"]),
+    ("ra-4x4", "RA-4x4", &["ra4x4"]),
+    ("ra-8x8", "RA-8x8", &["ra8x8"]),
+    ("ra-16x16", "RA-16x16", &["ra16x16"]),
+    ("ra-32x32", "RA-32x32", &["ra32x32"]),
+    ("ldb-4x4", "LD-B-4x4", &["ldb4x4"]),
+    ("ldb-8x8", "LD-B-8x8", &["ldb8x8"]),
+    ("ldb-16x16", "LD-B-16x16", &["ldb16x16"]),
+    ("ldb-32x32", "LD-B-32x32", &["ldb32x32"]),
+    ("ldp-4x4", "LD-P-4x4", &["ldp4x4"]),
+    ("ldp-8x8", "LD-P-8x8", &["ldp8x8"]),
+    ("ldp-16x16", "LD-P-16x16", &["ldp16x16"]),
+    ("ldp-32x32", "LD-P-32x32", &["ldp32x32"]),
 ];
 
 /// Whether a configuration has only the few choices of a real-time encoder.

@@ -10,6 +10,7 @@ use crate::findings::{Findings, Paths};
 use crate::grid::Grid;
 use crate::input::Error;
 use crate::interpolate::Method;
+use crate::measured::Measured;
 use crate::metric::Metric;
 use crate::names;
 use crate::pairing::{Choices, Comparison};
@@ -25,6 +26,9 @@ pub struct Report {
     pub(crate) grid: Grid,
     pub(crate) pools: Vec<PoolMeans>,
     pub(crate) cautions: Cautions,
+    pub(crate) measured: Measured,
+    /// The indices of the grid's sets, in the order of a table's rows.
+    pub(crate) set_order: Vec<usize>,
     /// What was understood of the user's own logs and tables.
     pub(crate) account: Option<Account>,
     pub(crate) appendix: Appendix,
@@ -105,7 +109,19 @@ impl Report {
         let pools = average::by_pool(&grid, &controls, &appendix.configs);
         let cautions = Cautions::new(&grid, &pools, &appendix);
         let anchor = appendix.anchor.take().unwrap_or_else(|| anchor_names(&grid));
-        Self { method, metric, anchor, grid, pools, cautions, account: None, appendix }
+        let (measured, set_order) = (Measured::of(&grid), average::set_order(&grid, &pools));
+        Self {
+            method,
+            metric,
+            anchor,
+            grid,
+            pools,
+            cautions,
+            measured,
+            set_order,
+            account: None,
+            appendix,
+        }
     }
 
     /// For each sequence and configuration, the comparison whose anchor stands for all, and then all

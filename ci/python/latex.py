@@ -33,7 +33,9 @@ def main() -> None:
             run(sklt, "report", folder / "results", "-o", folder / f"{stem}.tex", *flags)
             text = compiled(folder / f"{stem}.tex")
             require("Class B" in text and "Class C" in text, f"{stem}.tex lacks its classes")
-            require("`sklt" not in (folder / f"{stem}.tex").read_text(), f"{stem}.tex has Markdown's backticks")
+            source = (folder / f"{stem}.tex").read_text()
+            require(source.count("\\caption") == source.count("of 1 frame,"), f"a caption of {stem}.tex does not say what was measured")
+            require("`sklt" not in source, f"{stem}.tex has Markdown's backticks")
         require("continued" in compiled(folder / "all.tex"), "no table was long enough to test the page breaks")
         figure = folder / "figure.tex"
         figure.write_text("\\documentclass{article}\n\\usepackage{pgfplots}\n\\begin{document}\n\\noindent\\input{plots/rd-BQMall-ai.tex}\n\\end{document}\n")

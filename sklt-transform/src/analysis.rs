@@ -135,6 +135,13 @@ pub fn search(size: usize) -> Result<Vec<Candidate>, Error> {
     Ok(runs.into_iter().zip(regular).map(candidate).collect())
 }
 
+/// The totals of several matrices of one size, against the KLT.
+pub(crate) fn totals_of_each(matrices: &[Matrix]) -> Result<Vec<Merit>, Error> {
+    let subjects =
+        matrices.iter().map(Subject::new).collect::<Option<Vec<_>>>().ok_or_else(singular)?;
+    Ok(matrices.first().map_or(Vec::new(), |first| totals(first.size(), &subjects, None)))
+}
+
 fn correlations() -> impl IndexedParallelIterator<Item = f64> {
     (1..STEPS).into_par_iter().map(|step| f64::from(step) / f64::from(STEPS))
 }

@@ -10,6 +10,9 @@ pub enum Error {
     /// No built-in matrix has this name.
     #[error("there is no matrix {0:?}; `sklt transforms list` shows the names{hint}", hint = dct_hint(.0))]
     UnknownMatrix(String),
+    /// A matrix's name has a size, a correlation or a factor that gives no matrix, for the reason given.
+    #[error("{0}")]
+    MatrixName(String),
     /// `SKLT_CPU` holds this, which is no level.
     #[error(
         "SKLT_CPU is {0:?}; set it to plain, avx2 or avx512 (on ARM, plain or neon), or unset it"

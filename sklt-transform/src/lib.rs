@@ -19,9 +19,16 @@ mod error;
 #[cfg(feature = "analysis")]
 #[doc(hidden)]
 pub mod image;
+#[cfg(feature = "analysis")]
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod integer_search;
 mod kernels;
 mod named;
 mod names;
+#[doc(hidden)]
+#[allow(missing_docs)]
+pub mod rounding;
 mod set;
 mod slot;
 #[doc(hidden)]

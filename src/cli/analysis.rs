@@ -41,6 +41,8 @@ pub enum Transforms {
         #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(2..=64))]
         size: u8,
         #[command(flatten)]
+        functions: super::search::Functions,
+        #[command(flatten)]
         destination: Destination,
     },
     /// Print figures of merit and costs
@@ -235,8 +237,9 @@ impl Transforms {
             Self::Show { name, algorithms, destination } => {
                 (transforms::show(&name, algorithms)?, destination, vec![name])
             }
-            Self::Search { size, destination } => {
-                (transforms::search(size.into())?, destination, Vec::new())
+            Self::Search { size, functions, destination } => {
+                destination.check(&[] as &[&str])?;
+                (functions.search(size.into())?, destination, Vec::new())
             }
             Self::Verilog {
                 name,

@@ -2,6 +2,7 @@
 
 use anyhow::{Result, bail};
 use clap::{Args, value_parser};
+use sklt_bd_rate::Method;
 use sklt_lab::codec::{self, Config};
 use sklt_lab::experiment::{self, Plan, Sequence};
 use sklt_lab::{WrongCall, output};
@@ -37,7 +38,7 @@ pub struct Encode {
     /// The transform set, by name or as a file; lite and NAME+std give a standard HEVC stream
     #[arg(long, value_name = "SET", default_value = "IV")]
     transform: PathBuf,
-    /// The configuration: ai, ra, ldb or ldp, one of those with -rt, or an HM configuration file
+    /// The configuration: ai, ra, ldb or ldp, one of those with -rt or with one transform size from -4x4 to -32x32, or an HM configuration file
     #[arg(long, default_value = "ra")]
     config: Vec<String>,
     /// The quantisation parameter
@@ -118,7 +119,7 @@ pub struct Run {
     /// Transform sets, by name or as files; lite and NAME+std give standard HEVC streams. The anchor is always added [default: I,II,III,IV]
     #[arg(long, value_name = "SET", value_delimiter = ',')]
     transform: Vec<String>,
-    /// Configurations, by name or as HM's files; ai-rt and the like are a real-time encoder's [default: ai,ra,ldb,ldp]
+    /// Configurations, by name or as HM's files; ai-rt and the like are a real-time encoder's, and ai-4x4 to ldp-32x32 have one size of luma transform [default: ai,ra,ldb,ldp]
     #[arg(long, value_delimiter = ',')]
     config: Vec<String>,
     /// Quantisation parameters [default: 22,27,32,37]
@@ -127,6 +128,9 @@ pub struct Run {
     /// Encode the first N frames [default: all]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     frames: Option<u64>,
+    /// The interpolation: cubic (VCEG-M33, as in the paper), pchip (today's test conditions) or akima
+    #[arg(long, default_value_t)]
+    method: Method,
     /// Jobs at a time [default: one per core; with --slurm, no limit]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
@@ -184,6 +188,7 @@ impl Run {
             jobs: self.jobs.map(usize::from),
             slurm: self.slurm,
             dry_run: self.dry_run,
+            method: self.method,
         }
         .start(&plan)
     }

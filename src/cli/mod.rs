@@ -6,6 +6,7 @@ mod coding;
 mod destination;
 mod hm;
 mod reports;
+mod search;
 
 use anyhow::Result;
 use clap::{CommandFactory, Parser, Subcommand};

@@ -35,7 +35,7 @@ pub struct Report {
     /// A folder that `sklt run` wrote, finished or not
     #[arg(value_name = "DIR")]
     folder: PathBuf,
-    /// Show only these sets, in this order [default: all of the folder]
+    /// Show only these sets, in this order unless there are more than eight [default: all of the folder]
     #[arg(long, value_name = "SET", value_delimiter = ',')]
     transform: Vec<String>,
     /// Compare with this set of the folder [default: hevc]

@@ -147,7 +147,10 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
     };
     let (status, findings) = sklt_hm::run(program, options, request);
     if status == 0 && program == Application::Decoder {
-        let counts = sklt_hm::LUMA_SAMPLES.each_ref().map(|count| count.load(Ordering::Relaxed));
+        let [inter_4x4, of_8, of_16, of_32, intra_4x4] =
+            sklt_hm::LUMA_SAMPLES.each_ref().map(|count| count.load(Ordering::Relaxed));
+        let counts = [inter_4x4 + intra_4x4, of_8, of_16, of_32];
+        writeln!(io::stdout(), "{}", job_log::intra_4x4_line(intra_4x4))?;
         writeln!(io::stdout(), "{}", job_log::block_use_line(counts))?;
     }
     if status == 0 {

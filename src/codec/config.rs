@@ -1,10 +1,12 @@
-//! A coding configuration: one of HM's four, as it is, as it was in 2013 or for real time, or a user's file.
+//! A coding configuration: one of HM's four, as it is, as it was in 2013, for real time or with one
+//! size of transform, or a user's file.
 
 use super::frame_lines::is_picture;
+use super::one_size::OneSize;
 use super::options::Options;
 use crate::WrongCall;
 use anyhow::{Context, Result};
-use sklt_bd_rate::internal::{config_name, is_real_time};
+use sklt_bd_rate::internal::config_name;
 use sklt_sequences::{Chroma, Format};
 use std::path::PathBuf;
 
@@ -31,11 +33,11 @@ impl Config {
     /// A name in any spelling, or else a file.
     pub fn find(text: &str) -> Result<Self> {
         match (config_name(text).filter(|_| !text.contains(['/', '.'])), PathBuf::from(text)) {
-            // A user's file may have had a real-time configuration's name first.
-            (Some(name), path) if !(is_real_time(name) && path.is_file()) => Ok(Self::Standard(name)),
+            // A user's file may have had a name such as `ai-rt` or `ai-8x8` first.
+            (Some(name), path) if !(name.contains('-') && path.is_file()) => Ok(Self::Standard(name)),
             (_, path) if path.is_file() || text.ends_with(".cfg") => Ok(Self::File(path)),
             _ => OF_2013.into_iter().find(|name| name.eq_ignore_ascii_case(&text.replace(['-', '_'], ""))).map(Self::Standard).ok_or_else(|| {
-                WrongCall(format!("there is no configuration {text:?}; give ai, ra, ldb or ldp, one of those with -rt, {} or an HM .cfg file", OF_2013.join(", "))).into()
+                WrongCall(format!("there is no configuration {text:?}; give ai, ra, ldb or ldp, one of those with -rt or with -4x4 to -32x32, {} or an HM .cfg file", OF_2013.join(", "))).into()
             }),
         }
     }
@@ -72,6 +74,13 @@ impl Config {
         }
     }
 
+    pub(super) fn one_size(&self) -> Option<OneSize> {
+        match self {
+            Self::Standard(name) => OneSize::of(name),
+            Self::File(_) => None,
+        }
+    }
+
     /// The user's own options: those of this file, if it is one, and then `arguments`.
     pub fn with(&self, arguments: &[String]) -> Result<Options> {
         let mut options = Options::default();
@@ -96,7 +105,10 @@ impl Config {
 /// In random access, its intra period is the multiple of 16 that stored experiments may have, and
 /// `intra_period_of_today` overrides it. A job's identity covers overridden lines too, so this line
 /// has to stay as it is for those jobs to be found again.
-pub fn standard(name: &str, format: Format) -> Result<String> {
+pub fn standard(name: &'static str, format: Format) -> Result<String> {
+    if let Some(one_size) = OneSize::of(name) {
+        return Ok(standard(one_size.base, format)? + &one_size.lines());
+    }
     if let Some(full) = name.strip_suffix("-rt") {
         return Ok(format!("{}{REAL_TIME}\n", standard(full, format)?));
     }

@@ -66,6 +66,9 @@ impl Job {
         set: &Set,
         qp: i32,
     ) -> Result<Self> {
+        if let Some(one_size) = settings.one_size {
+            one_size.check_set(set)?;
+        }
         let Format { size, chroma, bit_depth, rate, aspect, siting, range } = settings.format;
         let (frames, step) = (survey.frames(settings)?, settings.step()?);
         let pictures = frames.div_ceil(step);
@@ -101,7 +104,7 @@ impl Job {
         let slowness = match settings.config.as_str() {
             "ai" => 5,
             "ldp" => 6,
-            config if is_real_time(config) => 2,
+            config if is_real_time(config) || settings.one_size.is_some() => 2,
             _ => 8,
         };
         Ok(Self {
@@ -262,6 +265,7 @@ impl Job {
         Ok(Point {
             decode_seconds: job_log::decode_seconds(&decoder_log),
             block_use: job_log::block_use(&decoder_log),
+            intra_4x4_samples: job_log::intra_4x4_samples(&decoder_log),
             ..point
         })
     }

@@ -10,6 +10,7 @@ mod frame_lines;
 mod job;
 mod level;
 mod machine;
+mod one_size;
 mod options;
 mod places;
 mod profile;

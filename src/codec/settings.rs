@@ -1,6 +1,7 @@
 //! All HM options of an encode but its files and its QP, merged from their sources.
 
 use super::attachment::Attachment;
+use super::one_size::OneSize;
 use super::options::{INTRA_PERIOD, Options};
 use super::places::Places;
 use super::{Config, config};
@@ -23,6 +24,7 @@ pub struct Settings {
     pub config: String,
     pub format: Format,
     pub attachments: Vec<Attachment>,
+    pub(super) one_size: Option<OneSize>,
     options: Options,
     /// How many of the options, from the first, are sklt's and not the user's.
     defaults: usize,
@@ -34,16 +36,13 @@ impl Settings {
     /// `given` is what `Config::with` read.
     pub fn new(config: &Config, format: Format, given: &Options) -> Result<Self> {
         let mut options = Options::default();
+        let one_size = config.one_size();
+        let side = one_size.map_or(64, OneSize::tree_block_size);
+        let tree_block_size = given
+            .number(&["MaxCUSize", "-s", "MaxCUWidth"], side)?
+            .min(given.number(&["MaxCUSize", "-s", "MaxCUHeight"], side)?);
         // Levels from 5 on need coding tree blocks of 32 or 64.
-        let level = if given
-            .number(&["MaxCUSize", "-s", "MaxCUWidth"], 64)?
-            .min(given.number(&["MaxCUSize", "-s", "MaxCUHeight"], 64)?)
-            < 32
-        {
-            "4.1"
-        } else {
-            "6.2"
-        };
+        let level = if tree_block_size < 32 { "4.1" } else { "6.2" };
         options.add_text(
             &format!("Level: {level}\nConformanceWindowMode: 1\nSEIDecodedPictureHash: 1"),
             "".as_ref(),
@@ -84,11 +83,15 @@ impl Settings {
         for (name, reason) in REFUSED {
             ensure!(!options.is_on(name), "{name} is on, and {reason}");
         }
+        if let Some(one_size) = one_size {
+            one_size.check_options(&options, tree_block_size)?;
+        }
         let attachments = Attachment::read_all(&mut options)?;
         let settings = Self {
             config: config.name(),
             format,
             attachments,
+            one_size,
             options,
             defaults,
             corrects_intra_period,

@@ -6,6 +6,7 @@ use super::{schedule::Schedule, still};
 use crate::codec::{ENCODER_LOG, Job, ORIGINAL, PICTURE};
 use crate::{interrupt, output, scratch};
 use anyhow::{Context, Result};
+use sklt_bd_rate::internal::config_name;
 use sklt_bd_rate::{Format, Report};
 use std::fs::{self, File, TryLockError};
 use std::path::{Path, PathBuf};
@@ -75,6 +76,7 @@ impl Folder {
         let is_ours = |name: &str| {
             let stem = name.strip_suffix(".svg").or(name.strip_suffix(".tex")).unwrap_or_default();
             ["cost", "cost-rt"].contains(&stem)
+                || stem.strip_prefix("cost-").is_some_and(|config| config_name(config).is_some())
                 || ["rd-", "gap-"].iter().any(|kind| stem.starts_with(kind))
                 || name.starts_with("crop-") && name.ends_with(".png")
         };

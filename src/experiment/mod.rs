@@ -1,6 +1,7 @@
 //! Sequences × configurations × sets × QPs, in a folder that can be left and resumed.
 
 mod crops;
+mod facts;
 mod folder;
 mod identity;
 mod layout;
@@ -25,7 +26,7 @@ use crate::output;
 use anyhow::{Result, ensure};
 use folder::Folder;
 use schedule::Schedule;
-use sklt_bd_rate::Format;
+use sklt_bd_rate::{Format, Method};
 use std::path::Path;
 
 /// Where and how a plan runs.
@@ -35,6 +36,8 @@ pub struct Run<'a> {
     pub jobs: Option<usize>,
     pub slurm: bool,
     pub dry_run: bool,
+    /// How the report interpolates. The jobs do not depend on it.
+    pub method: Method,
 }
 
 impl Run<'_> {
@@ -51,7 +54,7 @@ impl Run<'_> {
             })
             .transpose()?;
         let schedule = Schedule::new(plan, self.out, spool.as_ref().map(|spool| spool.path()))?;
-        warn_of_few_qps(&schedule);
+        warn_of_few_qps(&schedule, self.method);
         let folder = Folder::lock(self.out)?;
         let missing = schedule.missing(self.out);
         self.tell_notes(&schedule, &missing);
@@ -70,7 +73,7 @@ impl Run<'_> {
             true => slurm::run(&folder, &schedule, &missing, &plan.sbatch, self.jobs)?,
             false => local::run(&folder, &schedule, &missing, self.jobs)?,
         };
-        let view = View::default();
+        let view = View { method: self.method, ..View::default() };
         let report = report(&view.open(self.out)?, &view);
         output::print(&report.render(Format::Text))?;
         output::tell(format_args!("\nReport: {}", folder.write_page(&report)?.display()));
@@ -90,7 +93,7 @@ impl Run<'_> {
 
     fn list(&self, plan: &Plan) -> Result<()> {
         let schedule = Schedule::new(plan, self.out, None)?;
-        warn_of_few_qps(&schedule);
+        warn_of_few_qps(&schedule, self.method);
         let missing = schedule.missing(self.out);
         self.tell_notes(&schedule, &missing);
         schedule.check_options(&missing)?;
@@ -109,12 +112,17 @@ impl Run<'_> {
 }
 
 /// Warns before anything is encoded. Too few QPs are no error, since other fits take fewer points.
-fn warn_of_few_qps(schedule: &Schedule) {
+fn warn_of_few_qps(schedule: &Schedule, method: Method) {
+    let (needed, need) = match method {
+        Method::Cubic => (4, "the cubic fit needs four QPs"),
+        _ => (2, "a curve needs two QPs"),
+    };
     if let Some(count) =
-        schedule.rows.iter().map(|row| row.qps.len()).min().filter(|&count| count < 4)
+        schedule.rows.iter().map(|row| row.qps.len()).min().filter(|&count| count < needed)
     {
+        let other_way = if count > 1 { ", or use --method pchip" } else { "" };
         output::tell(format_args!(
-            "warning: the cubic fit needs four QPs, and this run has {count}, so it will print no BD figures; give more with --qp, or from two QPs on use `sklt report --method pchip` afterwards"
+            "warning: {need}, and this run has {count}, so it will print no BD figures; give more with --qp{other_way}"
         ));
     }
 }
@@ -133,7 +141,7 @@ pub fn demo(out: &Path) -> Result<()> {
     output::tell(format_args!("Clip: {}", sklt_sequences::DEMO_CREDIT));
     let sequence =
         Sequence { source: Some(sklt_sequences::DEMO_CREDIT.to_owned()), ..Sequence::new(clip) };
-    Run { out, jobs: None, slurm: false, dry_run: false }.start(&Plan {
+    Run { out, jobs: None, slurm: false, dry_run: false, method: Method::default() }.start(&Plan {
         sequences: vec![sequence],
         transforms: ["I", "II", "III", "IV", "lite"].map(String::from).into(),
         ..Plan::default()

@@ -1,10 +1,11 @@
 //! The report of an experiment's folder, finished or not.
 
+use super::facts::facts;
 use super::manifest::{Manifest, Row};
 use super::view::{Shown, View};
 use crate::transforms;
 use sklt_bd_rate::Report;
-use sklt_bd_rate::internal::{Appendix, Comparison, Curve, SetFacts, config_title, partition};
+use sklt_bd_rate::internal::{Appendix, Comparison, Curve, config_title, partition};
 use sklt_pages::Table;
 use sklt_transform::spec::Warning;
 use sklt_transform::{SIZES, Set, Transform};
@@ -82,11 +83,6 @@ fn nothing_to_compare(manifest: &Manifest, anchor: &str) -> String {
         "--transform names only the anchor, {anchor}, so nothing is compared; the folder also has {}.",
         others.join(", ")
     )
-}
-
-fn facts(set: &Set) -> SetFacts {
-    let largest_size = SIZES.into_iter().filter(|&size| set.get(size, false).is_some()).max();
-    SetFacts { name: set.name().to_owned(), largest_size: largest_size.unwrap_or_default() }
 }
 
 /// Returns the name of the folder's exact DCT. A user's own set of that name does not count.

@@ -15,7 +15,7 @@ const USES: [&str; 6] =
     ["use this", "anchor", "the paper's", "literature", "old streams", "yardstick"];
 
 /// Returns a set's place in `USES`, and what the set is.
-fn about(set: &str) -> (usize, &'static str) {
+pub fn about(set: &str) -> (usize, &'static str) {
     match set {
         "lite" => (0, "a forward alone for standard streams, with 32x32 by low-pass"),
         "slim" => (0, "a forward and its inverse, as nested lifting steps without scales"),
@@ -87,6 +87,7 @@ pub fn list(names: &[String]) -> Result<Document> {
         "NAME+size8=t8.1 replaces one size's matrix, and NAME+other=transpose inverts by the transpose.",
         "The column for intra luma names the matrices in which it differs from the other blocks. t32.0 is built in too.",
         "At any size N from 2 to 64: dctN, dstN (DST-I), sdctN, kltN@RHO and skltN@RHO.",
+        "Before any matrix: round2- or another factor, also with floor, ceil, trunc or away, and orth- for the nearest orthogonal matrix.",
         "The sets lo to h264 double a published 8-point matrix. The name `literature` stands for these, rdct, sdct and wht.",
     ]
     .map(String::from)

@@ -48,7 +48,7 @@ pub fn usable_subjects(names: &[String]) -> Result<(Vec<Subject>, Vec<Unusable>)
                 let error = Matrix::named(name).err().unwrap_or(Error::UnknownSet(stem));
                 return Err(crate::WrongCall(error.to_string()).into());
             }
-            Err(error @ (Error::UnknownSet(_) | Error::UnknownMatrix(_))) => {
+            Err(error @ (Error::UnknownSet(_) | Error::MatrixName(_))) => {
                 return Err(crate::WrongCall(error.to_string()).into());
             }
             Err(error) => {

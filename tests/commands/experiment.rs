@@ -48,7 +48,9 @@ fn a_run_prints_the_table_writes_the_page_and_agrees_with_bd_on_its_logs() {
         // Only the decoder's logs have these.
         from_logs["results"][at]["time_ratio"]["decoder"] =
             report["results"][at]["time_ratio"]["decoder"].clone();
-        from_logs["results"][at]["block_use"] = report["results"][at]["block_use"].clone();
+        for key in ["block_use", "intra_4x4_share"] {
+            from_logs["results"][at][key] = report["results"][at][key].clone();
+        }
     }
     assert_eq!(report["results"], from_logs["results"]);
     lab.ok("mv results moved && sklt report moved -o table.tex");

@@ -84,7 +84,8 @@ fn a_bare_matrix_is_scored_coded_and_reported() {
 
     let text = lab.ok("sklt run clip.y4m --out results --transform mine.txt --config ai");
     assert!(
-        text.starts_with("Means of luma against hevc")
+        text.starts_with("Measured on 1 sequence (clip) of 3 frames, at QP 22, 27, 32, 37, in AI.")
+            && text.contains("other transforms than HEVC's at 8 points")
             && text.contains("mine keeps HEVC's own DCT for blocks of 4x4, 16x16, 32x32")
     );
     let report = lab.json("sklt report results --plots figures");

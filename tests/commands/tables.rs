@@ -20,7 +20,7 @@ fn a_report_shows_the_chosen_sets_against_the_chosen_anchor_by_class() {
     let lab = folder();
     let text = lab.ok("sklt report r");
     assert!(
-        text.starts_with("Means of luma against hevc")
+        text.contains("\nMeans of luma against hevc")
             && text.contains("HM ran with the options --PrintMSSSIM=1."),
         "{text}"
     );

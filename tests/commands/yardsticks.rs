@@ -85,3 +85,31 @@ fn the_floor_has_no_transform_above_4_points() {
         }
     }
 }
+
+#[test]
+fn a_report_says_what_its_sets_are_and_how_much_luma_the_dst_codes() {
+    let lab = Lab::new();
+    // This file takes the name of a built-in set.
+    lab.write("slim.toml", "size4 = 'hevc4'\nsize8 = 'hevc8'\nsize16 = 'wht16'\nsize32 = 'none'");
+    let text = lab
+        .ok("sklt run clip.y4m --config ai,ldp --transform III,lite,wht+max16,slim.toml --out r");
+    for part in [
+        "signed KLTs of least total loss of coding gain",
+        "(Walsh; Hadamard), changed by +max16",
+        "other transforms than HEVC's at 16 points, and no blocks above 16 points",
+        "HEVC's DST still codes 4x4 intra luma with every set but lite.",
+    ] {
+        assert!(text.contains(part), "{text}");
+    }
+    let report = lab.json("sklt report r --transform III");
+    let [intra, inter] = [0, 1].map(|row| {
+        let result = &report["results"][row];
+        [&result["intra_4x4_share"]["test"], &result["block_use"]["test"]["4"]]
+            .map(|share| share.as_f64().unwrap())
+    });
+    // In all intra, every 4x4 block is intra. In low delay, some are not.
+    assert!(intra[0] > 0.0 && intra[0] == intra[1], "{intra:?}");
+    assert!(inter[0] > 0.0 && inter[0] < inter[1], "{inter:?}");
+    let legend = text.lines().find(|line| line.contains("loss of coding gain")).unwrap();
+    assert!(legend.ends_with(&format!(" {:.0}", 50.0 * (intra[0] + inter[0]))), "{legend}");
+}

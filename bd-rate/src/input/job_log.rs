@@ -9,6 +9,7 @@ const SOURCE_RATE: &str = "Source frame rate";
 pub const MACHINE: &str = "Machine kind";
 const CODED_AS: &str = ", coded as ";
 const BLOCK_USE: &str = "Luma samples in transform blocks of 4, 8, 16 and 32:";
+const INTRA_4X4: &str = "Luma samples in intra transform blocks of 4:";
 
 /// HM counts with a whole frame rate, so the true one needs a setting of its own.
 pub fn frame_rate_setting([frames, seconds]: [u32; 2], whole: f64) -> (&'static str, String) {
@@ -30,6 +31,15 @@ pub fn block_use_line(counts: [u64; 4]) -> String {
 
 pub fn block_use(decoder_log: &[u8]) -> Option<[u64; 4]> {
     numbers_after(decoder_log, BLOCK_USE)
+}
+
+/// The line of a decoder's log before that of the block sizes.
+pub fn intra_4x4_line(samples: u64) -> String {
+    format!("{INTRA_4X4} {samples}")
+}
+
+pub fn intra_4x4_samples(decoder_log: &[u8]) -> Option<u64> {
+    numbers_after(decoder_log, INTRA_4X4).map(|[samples]| samples)
 }
 
 pub fn decode_seconds(decoder_log: &[u8]) -> Option<f64> {

@@ -5,6 +5,7 @@ use crate::average::{PoolMeans, Section};
 use crate::curve::{COMPONENTS, Curve};
 use crate::figure::{Figure, Measure};
 use crate::grid::{Cell, Figures};
+use crate::measured::Measured;
 use crate::pairing::TimeRatios;
 use crate::pool::Pool;
 use crate::report::Report;
@@ -102,6 +103,7 @@ fn averages(report: &Report) -> Vec<Value> {
         match means.pool {
             Pool::RealTime if has_full => sections.push((Some("all-rt"), &means.whole)),
             Pool::Full | Pool::RealTime => sections.push((None, &means.whole)),
+            Pool::OneSize(_) => {}
         }
     }
     let overall = sections.iter().map(|&(config, section)| (config, &section.overall));
@@ -130,21 +132,32 @@ pub fn json(report: &Report) -> String {
         let labels = json!({"sequence": c.sequence, "config": c.config, "transform": c.test.name, "anchor": c.anchor.name, "method": method, "class": c.class});
         let mut result = with_figures(report, labels, &cell.figures, cell.times);
         result["block_use"] = json!({"anchor": block_use(&c.anchor), "test": block_use(&c.test)});
+        result["intra_4x4_share"] = json!({"anchor": c.anchor.intra_4x4_share(), "test": c.test.intra_4x4_share()});
         result["points"] = json!({"anchor": points(&c.anchor), "test": points(&c.test)});
         result
     });
     let pool = |pool: Pool| report.pools.iter().find(|means| means.pool == pool);
+    let one_size_noise: Map<String, Value> = report
+        .pools
+        .iter()
+        .filter_map(|means| {
+            Some((means.pool.one_size_config()?.to_owned(), json!(noise(Some(means)))))
+        })
+        .collect();
+    let Measured { sequences, frames, qps, configs } = &report.measured;
     let document = json!({
         "method": method,
         "anchor": report.anchor,
         "metric": report.metric.name(),
         "rate_unit": report.rate_unit(),
         "yuv_weights": [6, 1, 1],
+        "measured": {"sequences": sequences, "frames": frames, "qps": qps, "configs": configs},
         "results": results.collect::<Value>(),
         "averages": averages(report),
         "costs": report.appendix.costs.iter().map(cost).collect::<Value>(),
-        "noise": noise(report.pools.first()),
+        "noise": noise(pool(Pool::Full).or(pool(Pool::RealTime))),
         "real_time_noise": noise(pool(Pool::RealTime)),
+        "one_size_noise": one_size_noise,
         "notes": report.appendix.notes.iter().chain(&report.cautions.notes).cloned().collect::<Value>(),
         "input": report.account.as_ref().map(|account| account.summary()),
     });

@@ -1,21 +1,21 @@
 //! A report as one page.
 
-use super::{details, overview, plots, summary};
+use super::{details, overview, plots, sets, summary};
 use crate::report::Report;
 use sklt_pages::Table;
 use sklt_pages::html::{document, frames, gallery};
 use sklt_pages::{Format, lines_as, side_by_side};
 
 pub fn report(report: &Report) -> String {
-    let tables = summary::tables(report, true);
-    let (main, chroma) = tables.split_at(2);
-    let overview = side_by_side(overview::table(report).as_slice());
-    let input: Vec<String> = report.account.iter().flat_map(|account| account.summary()).collect();
-    let mut body = lines_as(&input, Format::Html) + &overview + &side_by_side(main);
+    let summary::Tables { main, chroma } = summary::tables(report, true);
+    let mut body = lines_as(&overview::lines(report), Format::Html);
+    body += &side_by_side(overview::table(report).as_slice());
+    body += &side_by_side(sets::legend(report).as_slice());
+    body += &side_by_side(&main);
     if !chroma.is_empty() {
         body += &format!(
             "<details><summary>U, V and YUV</summary>\n{}</details>\n",
-            side_by_side(chroma)
+            side_by_side(&chroma)
         );
     }
     body += &side_by_side(details::costs(report).as_slice());

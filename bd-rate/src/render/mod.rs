@@ -5,6 +5,7 @@ mod details;
 mod html;
 mod overview;
 mod plots;
+mod sets;
 mod summary;
 
 use crate::report::Report;
@@ -17,20 +18,27 @@ impl Report {
             Format::Json => data::json(self),
             Format::Csv => data::csv(self),
             Format::Html => html::report(self),
-            _ => {
-                let mut tables = Vec::from_iter(overview::table(self));
-                tables.extend(summary::tables(self, format == Format::Markdown));
-                if self.appendix.has_details || format == Format::Markdown {
-                    tables.extend(
-                        [details::costs, details::block_use, details::times]
-                            .iter()
-                            .filter_map(|table| table(self)),
-                    );
-                }
-                let input = self.account.iter().flat_map(|account| account.summary());
-                lines_as(&input.collect::<Vec<_>>(), format) + &tables_as(&tables, format)
+            _ => self.as_tables(format),
+        }
+    }
+
+    fn as_tables(&self, format: Format) -> String {
+        let mut tables = Vec::from_iter(overview::table(self));
+        tables.extend(sets::legend(self));
+        let summary::Tables { main, chroma } = summary::tables(self, format == Format::Markdown);
+        tables.extend(main.into_iter().chain(chroma));
+        if self.appendix.has_details || format == Format::Markdown {
+            tables.extend(details::costs(self));
+            tables.extend(details::block_use(self));
+            tables.extend(details::times(self));
+        }
+        // A LaTeX table is copied into a paper alone, so each caption has to say this.
+        if let (Format::Latex, Some(summary)) = (format, self.measured.summary()) {
+            for table in &mut tables {
+                table.title = format!("{}. {summary}", table.title);
             }
         }
+        lines_as(&overview::lines(self), format) + &tables_as(&tables, format)
     }
 
     /// The plots of the HTML page, as (file name, SVG).

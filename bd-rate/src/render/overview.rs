@@ -71,19 +71,29 @@ impl Column<'_> {
 fn extent(means: &PoolMeans) -> String {
     let [for_psnr, for_rate] = means.headline().compared;
     let noun = match means.pool {
-        Pool::Full => "comparison",
-        Pool::RealTime => "real-time (RT) comparison",
+        Pool::RealTime => "real-time (RT) comparison".to_owned(),
+        pool => pool.qualify("comparison"),
     };
     match for_psnr == for_rate {
-        true => counted(for_psnr, noun),
-        false => format!("{} ({for_rate} for BD-rate)", counted(for_psnr, noun)),
+        true => counted(for_psnr, &noun),
+        false => format!("{} ({for_rate} for BD-rate)", counted(for_psnr, &noun)),
     }
+}
+
+/// The lines above the opening table: what `bd` read, and what the figures were measured on.
+pub fn lines(report: &Report) -> Vec<String> {
+    let input = report.account.iter().flat_map(|account| account.summary());
+    input.chain(report.measured.summary().map(|summary| summary + ".")).collect()
 }
 
 pub fn table(report: &Report) -> Option<Table> {
     let columns: Vec<Column> = report
         .shown_pools()
         .flat_map(|means| Measure::BOTH.map(|measure| Column { report, means, measure }))
+        // There can be sixteen configurations of one size, so each gets a single column.
+        .filter(|column| {
+            column.measure == Measure::Rate || column.means.pool.one_size_config().is_none()
+        })
         .collect();
     let has_costs = !report.appendix.costs.is_empty();
     let mut headers = vec!["Set".to_owned()];
@@ -107,10 +117,15 @@ pub fn table(report: &Report) -> Option<Table> {
         row.extend(has_costs.then_some(logic));
         row
     };
-    let rows: Vec<Vec<String>> = (0..report.grid.sets.len()).map(row).collect();
+    let rows: Vec<Vec<String>> = report.set_order.iter().copied().map(row).collect();
 
     let logic = "Logic is an estimate for the forward / the inverse, as a share of hevc's.";
     let mut notes = Vec::from_iter(has_costs.then(|| logic.to_owned()));
+    if let Some(column) = columns.iter().find(|column| column.measure == Measure::Rate)
+        && report.grid.has_many_sets()
+    {
+        notes.push(format!("The sets are sorted by their mean {}.", column.name()));
+    }
     notes.extend(columns.iter().flat_map(|column| column.notes()));
     notes.extend(report.cautions.pointer.map(String::from));
     notes.extend(report.cautions.notes.iter().cloned());

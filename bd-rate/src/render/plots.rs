@@ -128,9 +128,11 @@ fn cost_in(report: &Report, pool_means: &PoolMeans) -> Option<(String, Plot)> {
         best = best.max(point.1);
         is_better
     });
-    let (stem, noun) = match pool_means.pool {
-        Pool::Full => ("cost".to_owned(), "comparison".to_owned()),
-        Pool::RealTime => ("cost-rt".to_owned(), "real-time comparison".to_owned()),
+    let pool = pool_means.pool;
+    let (stem, noun) = match pool.one_size_config() {
+        Some(config) => (format!("cost-{config}"), pool.qualify("comparison")),
+        None if pool == Pool::RealTime => ("cost-rt".to_owned(), "real-time comparison".to_owned()),
+        None => ("cost".to_owned(), "comparison".to_owned()),
     };
     let plot = Plot {
         title: format!("Loss against cost, mean of {}", counted(rows, &noun)),

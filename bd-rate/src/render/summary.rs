@@ -1,5 +1,6 @@
 //! A report's figures as tables, laid out like the paper's.
 
+use super::sets::as_rows_if_many;
 use crate::average::Section;
 use crate::caution::WITHIN_NOISE;
 use crate::curve::{COMPONENTS, Curve};
@@ -14,8 +15,14 @@ use sklt_pages::Table;
 /// The indices of a set and of a component.
 type Column = (usize, usize);
 
+pub struct Tables {
+    pub main: Vec<Table>,
+    /// U, V and YUV, where these have tables of their own.
+    pub chroma: Vec<Table>,
+}
+
 /// Luma for each set; with `every_component` or with one set only, also U, V and YUV.
-pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
+pub fn tables(report: &Report, every_component: bool) -> Tables {
     let sets = report.grid.sets.len();
     let has_points = |curve: &Curve| curve.component(1).is_some_and(|points| !points.is_empty());
     let has_chroma = report
@@ -39,7 +46,11 @@ pub fn tables(report: &Report, every_component: bool) -> Vec<Table> {
         report.grid.common_warnings.iter().map(|warning| format!("For all figures: {warning}."));
     tables[1].notes.extend(common);
     tables[1].notes.extend(report.appendix.notes.iter().cloned());
-    tables
+    let chroma = tables.split_off(Measure::BOTH.len());
+    let [main, chroma] = [tables, chroma].map(|tables| {
+        Vec::from_iter(tables.into_iter().flat_map(|table| as_rows_if_many(report, table)))
+    });
+    Tables { main, chroma }
 }
 
 fn component_title(component: usize) -> &'static str {

@@ -1,7 +1,7 @@
 //! The means and the cautions of a report, on curves whose figures are known by construction.
 
 use serde_json::Value;
-use sklt_bd_rate::internal::{Appendix, Comparison, Curve, Point, SetFacts};
+use sklt_bd_rate::internal::{Appendix, Comparison, Curve, Point, SetFacts, config_title};
 use sklt_bd_rate::{Format, Method, Report};
 
 const POINTS: [(f64, f64, f64); 4] =
@@ -125,12 +125,87 @@ fn a_move_to_smaller_blocks_is_named_for_the_configurations_that_have_it() {
         with_blocks("ra-rt", "shunned", [0, 30, 70, 0]),
         with_blocks("ra-rt", "capped", [0, 30, 70, 0]),
     ];
-    let facts = |(name, largest_size): (&str, usize)| SetFacts { name: name.into(), largest_size };
+    let facts = |(name, largest_size): (&str, usize)| SetFacts {
+        name: name.into(),
+        largest_size,
+        description: String::new(),
+        keeps_dst: true,
+    };
     let sets = [("shunned", 32), ("capped", 16)].map(facts).into();
     let text = report(comparisons, Appendix { sets, ..Appendix::default() }).render(Format::Text);
     assert!(
         text.contains("With shunned, HM moves to smaller blocks in the real-time")
+            && text.contains("ai-8x8")
             && text.matches("HM moves").count() == 1,
         "{text}"
     );
+}
+
+#[test]
+fn a_configuration_of_one_size_is_averaged_with_no_other() {
+    let mut comparisons = Vec::new();
+    for (config, percent) in
+        [("ldp-16x16", 20.0), ("ldp-4x4", 1.0), ("ra-16x16", 14.0), ("ra", 5.0)]
+    {
+        comparisons.push(comparison(config, "dune", "mine", percent));
+        comparisons.push(comparison(config, "reef", "mine", percent + 2.0));
+    }
+    let controls = vec![comparison("ldp-4x4", "dune", "exact", 0.5)];
+    let all = report(comparisons.clone(), Appendix { controls, ..Appendix::default() });
+    let (text, figures) = (all.render(Format::Text), json(&all));
+    let headers = ["ra-16x16", "ldp-4x4", "ldp-16x16"]
+        .map(|config| format!("{} BD-rate (%)", config_title(config)));
+    assert!(line(&text, "Set").ends_with(&headers.join(" ")), "{text}");
+    assert!(line(&text, "mine").ends_with(" +6.00 +15.00 +2.00 +21.00"), "{text}");
+    assert!(!text.contains("All "), "{text}");
+    assert_eq!(mean(&figures, Value::Null, "mine"), Some(6.0));
+    assert_eq!(mean(&figures, "ldp-16x16".into(), "mine"), Some(21.0));
+    assert!(figures["noise"].is_null() && figures["one_size_noise"]["ra-16x16"].is_null());
+    assert!((figures["one_size_noise"]["ldp-4x4"]["row"].as_f64().unwrap() - 0.5).abs() < 1e-6);
+
+    comparisons.retain(|comparison| comparison.config != "ra");
+    let figures = json(&report(comparisons, Appendix::default()));
+    let averages = figures["averages"].as_array().unwrap();
+    assert!(averages.len() == 3 && averages.iter().all(|entry| entry["config"].is_string()));
+}
+
+#[test]
+fn every_format_and_every_latex_caption_says_what_was_measured() {
+    let mut longer = comparison("ldb", "reef", "mine", 4.0);
+    for point in longer.anchor.points.iter_mut().chain(&mut longer.test.points) {
+        point.frames = Some(60);
+    }
+    let comparisons =
+        vec![comparison("ra", "dune", "mine", 2.0), longer, unfinished("ldp", "moor", "mine")];
+    let report = report(comparisons, Appendix::default());
+    let expected = "Measured on 2 sequences (dune, reef) of 17 to 60 frames, at QP 20, 25, 30, 35, in RA, LD-B";
+    for format in [Format::Text, Format::Markdown] {
+        assert!(report.render(format).starts_with(expected), "{}", report.render(format));
+    }
+    assert!(report.render(Format::Html).contains(expected));
+    let latex = report.render(Format::Latex);
+    assert_eq!((latex.matches("\\caption").count(), latex.matches(expected).count()), (3, 3));
+    assert_eq!(json(&report)["measured"]["frames"], serde_json::json!([17, 60]));
+}
+
+#[test]
+fn many_sets_become_rows_that_are_sorted_by_their_loss() {
+    let mut comparisons = Vec::new();
+    for (place, sequence) in (0..7u8).zip(["a", "b", "c", "d", "e", "f", "g"]) {
+        for loss in [7u8, 3, 9, 1, 8, 2, 6, 4, 5] {
+            let set = format!("loses{loss}");
+            comparisons.push(match (loss, sequence) {
+                (2, "g") => unfinished("ra", sequence, &set),
+                _ => comparison("ra", sequence, &set, f64::from(loss) + f64::from(place) / 10.0),
+            });
+        }
+    }
+    let text = report(comparisons, Appendix::default()).render(Format::Text);
+    let rows = text.lines().filter_map(|line| line.strip_prefix("loses"));
+    let order: String = rows.map(|rest| &rest[..1]).collect();
+    // The opening table, and two parts for each measure. The set that lacks a row comes last.
+    assert_eq!(order, "134567892".repeat(5), "{text}");
+    let last_part = text.rsplit_once("part 2 of 2").unwrap().1;
+    assert_eq!(line(last_part, "Set"), "Set RA g RA Average");
+    assert_eq!(line(last_part, "loses4"), "loses4 +4.60 +4.30");
 }

@@ -166,7 +166,7 @@ impl SetSpec {
             };
             if let Source::Named(name) = &source {
                 // An unknown name is a fault of the command line, so it is found here and not in the build.
-                Matrix::named(name)?;
+                Matrix::named(name).map_err(|error| Error::MatrixName(error.to_string()))?;
             }
             if self.flags.hiding(slot).is_some() || !self.holds_already(slot, &source) {
                 let origin = format!("{}+{}={value}", self.stem, slot.key());

@@ -4,6 +4,7 @@ use super::pasted;
 use super::set_file::{SetFile, is_set_file};
 use crate::algebra::Matrix;
 use crate::error::{Error, invalid};
+use crate::named::has_prefix;
 use crate::names;
 use crate::slot::Slot;
 use crate::spec::build::Rows;
@@ -134,7 +135,7 @@ impl Resolver<'_> {
         }
         let is_later =
             names::LATER.iter().any(|family| bare_name.to_ascii_lowercase().starts_with(family));
-        let name = if builtin(&bare_name).is_ok() && !is_later { file_name } else { bare_name };
+        let name = if builtin(&bare_name).is_ok() && !is_later && !has_prefix(&bare_name) { file_name } else { bare_name };
         let origin = path.display().to_string();
         let matrix =
             lone_matrix(&text, &name, &origin).map_err(|error| invalid!("{origin}: {error}"))?;
@@ -172,7 +173,10 @@ fn builtin(name: &str) -> Result<Spec, Error> {
     if let Some(set) = SetSpec::builtin(name) {
         return Ok(Spec::Set(Box::new(set)));
     }
-    let matrix = Matrix::named(name).map_err(|_| Error::UnknownSet(name.to_owned()))?;
+    let matrix = Matrix::named(name).map_err(|error| match error {
+        Error::Invalid(reason) => Error::MatrixName(reason),
+        _ => Error::UnknownSet(name.to_owned()),
+    })?;
     let name = name.to_ascii_lowercase();
     let entry = Entry::new(name.clone(), Source::Named(name.clone()));
     Ok(Spec::Matrix(Box::new(MatrixSpec { name, matrix, entry })))
