@@ -10,6 +10,7 @@ pub mod experiment;
 pub mod image;
 pub mod interrupt;
 pub mod output;
+pub mod residuals;
 mod scratch;
 pub mod transforms;
 

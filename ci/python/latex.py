@@ -1,4 +1,4 @@
-"""Compiles a report of many sets and clips, and its plots, and checks that all of it stays on the page."""
+"""Compiles a report of many sets and clips, its plots, and matrices, and checks that all of it stays on the page."""
 
 import re
 import subprocess
@@ -40,7 +40,10 @@ def main() -> None:
         figure = folder / "figure.tex"
         figure.write_text("\\documentclass{article}\n\\usepackage{pgfplots}\n\\begin{document}\n\\noindent\\input{plots/rd-BQMall-ai.tex}\n\\end{document}\n")
         require("hevc" in compiled(figure), "the plot has no legend")
-        print("3 passed, 0 failed")
+        for matrix in ("IV", "dct32"):
+            run(sklt, "transforms", "show", matrix, "-o", folder / "matrices.tex")
+            require("the matrix" in compiled(folder / "matrices.tex"), f"the matrices of {matrix} are missing")
+        print("5 passed, 0 failed")
 
 
 if __name__ == "__main__":

@@ -1,16 +1,17 @@
-"""Compares BD figures with the package bjontegaard, and image figures with scikit-image."""
+"""Compares BD figures with the package bjontegaard, image figures with scikit-image, and the statistics of residuals with NumPy."""
 
 import contextlib
 import json
 import random
 import re
 import tempfile
+import tomllib
 from pathlib import Path
 from typing import Any
 
 import bjontegaard
 import numpy as np
-from common import ROOT, build, require, run
+from common import DEMO_CLIP, ROOT, build, require, run
 from skimage import data, metrics
 from skimage.io import imread, imsave
 
@@ -67,6 +68,40 @@ def check_images(sklt: Path, folder: Path) -> int:
     return len(results)
 
 
+def check_residuals(sklt: Path, folder: Path) -> int:
+    """The demo clip is so small that the .npy files hold every block."""
+    out = folder / "residuals"
+    parts = json.loads(run(sklt, "residuals", DEMO_CLIP, "--config=ldp", "--qp=22", "--out", out, "--format=json"))["blocks"]
+    lines: dict[tuple[str, int], Any] = {}
+    for part in parts:
+        blocks, size = np.load(out / part["file"]), part["size"]
+        require(blocks.dtype == np.int16 and blocks.shape == (part["count"], size, size), f"{part['file']} is {blocks.dtype} {blocks.shape}")
+        rows, columns = blocks.reshape(-1, size).astype(float), blocks.transpose(0, 2, 1).reshape(-1, size).astype(float)
+        for key, a, b in (("rho_horizontal", rows[:, :-1], rows[:, 1:]), ("rho_vertical", columns[:, :-1], columns[:, 1:])):
+            rho = (a * b).sum() / np.sqrt((a * a).sum() * (b * b).sum())
+            require(abs(part[key] - rho) < 1e-12, f"{part['file']}: {key} is {part[key]}, and NumPy gives {rho}")
+        lines[part["kind"], size] = np.vstack([rows, columns])
+    klts = {key: np.array(entry["matrix"]) for key, entry in tomllib.loads((out / "klt.toml").read_text()).items() if isinstance(entry, dict)}
+    require({"intra4", "size4", "size8"} <= set(klts), f"klt.toml has only {list(klts)}")
+    for key, klt in klts.items():
+        kinds = ("intra",) if key.startswith("intra") else ("inter", "chroma")
+        pooled = np.vstack([lines[kind, len(klt)] for kind in kinds if (kind, len(klt)) in lines])
+        # Each row must be one of NumPy's eigenvectors, whatever its sign and its place.
+        likeness = np.abs(klt @ np.linalg.eigh(pooled.T @ pooled)[1])
+        error = max(np.abs(likeness.max(axis=axis) - 1).max() for axis in (0, 1))
+        require(error < 1e-6, f"{key} differs from NumPy's KLT by {error}")
+    for (kind, size), pooled in lines.items():
+        if len(pooled) >= 20 * size:
+            scored = json.loads(run(sklt, "transforms", "metrics", f"dct{size}", "--residuals", out, "--blocks", kind, "--format=json"))
+            k, n = np.ogrid[:size, :size]
+            dct = np.cos(np.pi * k * (2 * n + 1) / (2 * size)) * np.where(k == 0, 1 / size, 2 / size) ** 0.5
+            variances = ((pooled @ dct.T) ** 2).mean(axis=0)
+            gain, ours = 10 * (np.log10(variances.mean()) - np.log10(variances).mean()), scored["matrices"][0]["figures"]["unified_coding_gain"]
+            require(abs(ours - gain) < 1e-9, f"{kind}{size}: the DCT's coding gain is {ours}, and NumPy gives {gain}")
+    print(f"Residuals: {len(parts)} files and {len(klts)} KLTs agree with NumPy")
+    return len(parts) + len(klts)
+
+
 def check_python_example() -> int:
     """Runs the manual's example as it stands, and holds its coefficients against a product of matrices."""
     example = re.findall(r"```python\n(.*?)```", (ROOT / "docs/c-api.md").read_text(), re.DOTALL)[0]
@@ -83,4 +118,5 @@ def check_python_example() -> int:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         binary = build(Path(scratch), "--release").sklt
-        print(f"{check_bd(binary, Path(scratch)) + check_images(binary, Path(scratch)) + check_python_example()} passed, 0 failed")
+        passed = sum(check(binary, Path(scratch)) for check in (check_bd, check_images, check_residuals))
+        print(f"{passed + check_python_example()} passed, 0 failed")

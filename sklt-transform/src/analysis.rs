@@ -1,8 +1,9 @@
-//! The paper's figures of merit on first-order Markov signals, and its search over the correlation.
+//! The paper's figures of merit, on first-order Markov signals or on a measured covariance, and
+//! its search over the correlation.
 
 use crate::error::invalid;
 use crate::named::{checked_rho, checked_size, scaled_signs};
-use crate::{Error, Matrix};
+use crate::{Error, Matrix, eigen};
 use rayon::prelude::*;
 use sklt_graph::{Matrix as Square, dot, families, norm};
 
@@ -60,6 +61,12 @@ pub fn deviation_from_orthogonality(matrix: &Matrix) -> f64 {
     (1.0 - diagonal / inner_product(&products, &products)).max(0.0)
 }
 
+/// The KLT of a signal with this covariance. Its rows have unit length and falling variance.
+#[doc(hidden)]
+pub fn klt_of(covariance: &Matrix) -> Matrix {
+    Matrix(eigen::klt(&covariance.0))
+}
+
 impl Merit {
     fn from_figures(
         [coding_gain, unified_coding_gain, efficiency, mse, error_energy]: Figures,
@@ -90,14 +97,7 @@ impl Merit {
         matrix: &Matrix,
         rho: Option<f64>,
     ) -> Result<Self, Error> {
-        let (size, subject) = (matrix.size(), Subject::new(matrix).ok_or_else(singular)?);
-        let fitting = |reference: &Matrix| {
-            let subject = Subject::new(reference).filter(|_| reference.size() == size);
-            subject.ok_or_else(|| {
-                invalid!("the reference is singular, or does not have {size} points")
-            })
-        };
-        let reference = reference.map(fitting).transpose()?;
+        let (size, (subject, reference)) = (matrix.size(), with_reference(matrix, reference)?);
         Ok(match rho {
             Some(rho) => Self::from_figures(
                 Model::new(size, checked_rho(rho)?).figures(&subject, reference.as_ref()),
@@ -105,6 +105,34 @@ impl Merit {
             None => totals(size, &[subject], reference.as_ref())[0],
         })
     }
+
+    /// The figures on a signal with this covariance. Without a reference, errors are against the
+    /// KLT of that covariance.
+    #[doc(hidden)]
+    pub fn on_covariance(
+        reference: Option<&Matrix>,
+        matrix: &Matrix,
+        covariance: &Matrix,
+    ) -> Result<Self, Error> {
+        let (size, (subject, reference)) = (matrix.size(), with_reference(matrix, reference)?);
+        if covariance.size() != size || covariance.inverse().is_err() {
+            return Err(invalid!("the covariance is singular, or does not have {size} points"));
+        }
+        Ok(Self::from_figures(Model::measured(&covariance.0).figures(&subject, reference.as_ref())))
+    }
+}
+
+/// Prepares a matrix and its reference for scoring.
+fn with_reference(
+    matrix: &Matrix,
+    reference: Option<&Matrix>,
+) -> Result<(Subject, Option<Subject>), Error> {
+    let (size, subject) = (matrix.size(), Subject::new(matrix).ok_or_else(singular)?);
+    let fitting = |reference: &Matrix| {
+        let subject = Subject::new(reference).filter(|_| reference.size() == size);
+        subject.ok_or_else(|| invalid!("the reference is singular, or does not have {size} points"))
+    };
+    Ok((subject, reference.map(fitting).transpose()?))
 }
 
 fn singular() -> Error {
@@ -201,7 +229,16 @@ struct Model {
 impl Model {
     fn new(size: usize, rho: f64) -> Self {
         let covariance = Square::from_fn(size, |row, column| rho.powi(row.abs_diff(column) as i32));
-        let klt = families::klt(size, rho);
+        Self::with_klt(covariance, families::klt(size, rho))
+    }
+
+    /// The formulas of the figures assume a mean variance of 1, so the covariance is scaled to that.
+    fn measured(covariance: &Square) -> Self {
+        let variance = covariance.diagonal().sum::<f64>() / covariance.size() as f64;
+        Self::with_klt(covariance.map(|entry| entry / variance), eigen::klt(covariance))
+    }
+
+    fn with_klt(covariance: Square, klt: Square) -> Self {
         let images = klt.times(&covariance);
         let eigenvalues =
             klt.rows().zip(images.rows()).map(|(row, image)| dot(row, image)).collect();

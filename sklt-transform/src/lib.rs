@@ -15,6 +15,8 @@
 mod algebra;
 #[cfg(feature = "analysis")]
 pub mod analysis;
+#[cfg(feature = "analysis")]
+mod eigen;
 mod error;
 #[cfg(feature = "analysis")]
 #[doc(hidden)]

@@ -5,7 +5,7 @@ use anyhow::Result;
 use clap::{Args, Subcommand, value_parser};
 use sklt_hardware::circuit::{Ram, Structure};
 use sklt_hardware::synth::Fpga;
-use sklt_lab::{image, output, transforms};
+use sklt_lab::{image, output, residuals, transforms};
 use sklt_pages::{Format, tables_as};
 
 use std::num::NonZeroUsize;
@@ -47,7 +47,7 @@ pub enum Transforms {
     },
     /// Print figures of merit and costs
     #[command(
-        after_help = "Examples:\n  sklt transforms metrics --plots figures\n  sklt transforms metrics mine.txt literature --rho 0.95 --reference dct"
+        after_help = "Examples:\n  sklt transforms metrics --plots figures\n  sklt transforms metrics mine.txt literature --rho 0.95 --reference dct\n  sklt transforms metrics IV dct8 --residuals measured --blocks inter"
     )]
     Metrics {
         /// Matrices or sets, by name or as files, or `literature` [default: the paper's table]
@@ -56,10 +56,16 @@ pub enum Transforms {
         /// Give the figures at these correlations, and not their totals
         #[arg(long, value_delimiter = ',', value_parser = correlation)]
         rho: Vec<f64>,
+        /// Give the figures on the covariances that `sklt residuals` wrote to this folder, and not on the Markov model
+        #[arg(long, value_name = "DIR", conflicts_with = "rho")]
+        residuals: Option<PathBuf>,
+        /// The blocks of --residuals to score on: intra, inter or chroma [default: intra]
+        #[arg(long, value_name = "KIND", requires = "residuals")]
+        blocks: Option<residuals::Kind>,
         /// What errors and totals are measured against: klt, dct, or a matrix by name or as a file
         #[arg(long, default_value = "klt")]
         reference: String,
-        /// Also write the plots of additions against merit into this folder, as SVG and for pgfplots
+        /// Also write plots into this folder, as SVG and for pgfplots: merit against additions, and with several correlations against those
         #[arg(long, value_name = "DIR")]
         plots: Option<PathBuf>,
         #[command(flatten)]
@@ -331,10 +337,24 @@ impl Transforms {
                 output::write(&file, text)?;
                 return output::print(&tables_as(&[table], Format::Text));
             }
-            Self::Metrics { names, rho, reference, plots, destination } => {
-                let document = transforms::metrics(&names, &rho, &reference)?;
+            Self::Metrics {
+                names,
+                rho,
+                residuals: folder,
+                blocks,
+                reference,
+                plots,
+                destination,
+            } => {
+                let measured = folder
+                    .as_deref()
+                    .map(|folder| residuals::covariances(folder, blocks.unwrap_or_default()))
+                    .transpose()?;
+                let document = transforms::metrics(&names, &rho, measured.as_ref(), &reference)?;
                 plots.map(|folder| document.save(&folder)).transpose()?;
-                (document, destination, [names, vec![reference]].concat())
+                let summary =
+                    folder.map(|folder| folder.join(residuals::SUMMARY).display().to_string());
+                (document, destination, [names, vec![reference], Vec::from_iter(summary)].concat())
             }
         };
         destination.deliver(&inputs, |format| document.render(format))?;

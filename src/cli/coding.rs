@@ -12,7 +12,7 @@ use std::path::PathBuf;
 
 #[derive(Args)]
 #[command(next_help_heading = "Raw YUV, where the file's name does not say")]
-struct RawFormat {
+pub struct RawFormat {
     /// Picture size of raw YUV, such as 416x240
     #[arg(long, value_name = "WxH")]
     size: Option<Size>,
@@ -25,6 +25,13 @@ struct RawFormat {
     /// Chroma format of raw YUV: 400, 420, 422 or 444 [default: 420]
     #[arg(long)]
     chroma: Option<Chroma>,
+}
+
+impl RawFormat {
+    pub fn hints(&self) -> Hints {
+        let Self { size, rate, bit_depth, chroma } = *self;
+        Hints { size, rate, bit_depth, chroma }
+    }
 }
 
 #[derive(Args)]
@@ -62,10 +69,9 @@ pub struct Encode {
 
 impl Encode {
     pub fn run(self) -> Result<()> {
-        let RawFormat { size, rate, bit_depth, chroma } = self.raw;
         let point = codec::Encode {
             input: &self.input,
-            hints: Hints { size, rate, bit_depth, chroma },
+            hints: self.raw.hints(),
             stream: &self.output,
             reconstruction: self.recon.as_deref(),
             log: self.log.as_deref(),

@@ -6,6 +6,7 @@ mod coding;
 mod destination;
 mod hm;
 mod reports;
+mod residuals;
 mod search;
 
 use anyhow::Result;
@@ -53,6 +54,11 @@ pub enum Command {
     /// List, show, score and search transforms
     #[command(subcommand, after_help = "Example:\n  sklt transforms show t8.1")]
     Transforms(analysis::Transforms),
+    /// Measure the residuals that the encoder transforms, and write a set of their KLTs
+    #[command(
+        after_help = "Example:\n  sklt residuals clip.y4m --config ai --qp 27 --out measured"
+    )]
+    Residuals(residuals::Residuals),
     /// Compress images by keeping the first coefficients of each block
     #[command(
         after_help = "Example:\n  sklt image photos --transform t8.1,dct8,klt8@0.9 --keep 1..45 --out sweep"
@@ -92,6 +98,7 @@ impl Command {
             Self::Demo { .. }
                 | Self::Encode(_)
                 | Self::Decode(_)
+                | Self::Residuals(_)
                 | Self::Run(_)
                 | Self::Internal(Internal::Task { .. })
         ) {
@@ -112,6 +119,7 @@ impl Command {
             Self::Report(command) => command.run(),
             Self::Bd(command) => command.run(),
             Self::Transforms(command) => command.run(),
+            Self::Residuals(command) => command.run(),
             Self::Image(command) => command.run(),
             Self::Licence => output::print(&format!(
                 "sklt\n\n{}\nHM 18.0, which is part of this program\n\n{}\nThe demo clip\n\n{}\n",

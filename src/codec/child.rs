@@ -44,6 +44,9 @@ pub fn blaming(advice: &'static str) -> impl Fn(anyhow::Error) -> anyhow::Error 
 
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub struct Order {
+    /// The file for an encoder's originals, or for a decoder's predictions.
+    #[serde(default)]
+    pub dump: Option<OsString>,
     /// The packed set of an encoder. A decoder finds its own.
     pub set: Option<Vec<u8>>,
     pub description: Option<Vec<u8>>,
@@ -145,7 +148,12 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
         writes_siting: order.writes_siting,
         most_calls: order.most_calls,
     };
+    if let Some(path) = &order.dump {
+        sklt_hm::dump::start(Path::new(path));
+    }
     let (status, findings) = sklt_hm::run(program, options, request);
+    sklt_hm::dump::finish()
+        .context("cannot write a temporary file; check that the disk has room")?;
     if status == 0 && program == Application::Decoder {
         let [inter_4x4, of_8, of_16, of_32, intra_4x4] =
             sklt_hm::LUMA_SAMPLES.each_ref().map(|count| count.load(Ordering::Relaxed));

@@ -130,6 +130,7 @@ impl Job {
                 bit_depth,
             }),
             order: Order {
+                dump: None,
                 most_calls: 0,
                 set: Some(packed),
                 description: Some(description.to_bytes()),
@@ -138,6 +139,12 @@ impl Job {
                 writes_siting: false,
             },
         })
+    }
+
+    /// The same job, whose encoder also writes the pictures that it codes to `path`. It must run unbroken.
+    pub(super) fn with_dump(mut self, path: &Path) -> Self {
+        self.order.dump = Some(path.into());
+        self
     }
 
     /// The same job with the video's description in the VUI. Its figures stay the same.

@@ -14,6 +14,7 @@ mod one_size;
 mod options;
 mod places;
 mod profile;
+mod residual_blocks;
 mod retired;
 mod settings;
 mod source;
@@ -24,6 +25,7 @@ pub use decode::{decode, transform_calls};
 pub use files::{DECODER_LOG, ENCODER_LOG, ORIGINAL, PICTURE, STREAM};
 pub use job::Job;
 pub use places::retired_options;
+pub use residual_blocks::residual_blocks;
 pub use settings::Settings;
 pub use source::{Source, Survey, name_of};
 

@@ -129,6 +129,7 @@ pub fn document(by_image: &[Vec<Score>], formula: &str, frames: Vec<Frame>) -> D
         "averages": averages.iter().map(Score::json).collect::<Value>(),
     });
     Document {
+        latex: None,
         failure: None,
         title: "Image compression",
         json,

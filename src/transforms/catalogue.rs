@@ -5,7 +5,7 @@ use super::subject::{Subject, sign_rows, subjects};
 use anyhow::Result;
 use serde_json::{Value, json};
 use sklt_graph::{Definition, Direction, Directions, Scaling, Wired, dot, norm};
-use sklt_pages::Table;
+use sklt_pages::{Bmatrix, Table, latex_with_matrices};
 use sklt_transform::{Cost, Matrix, Transform};
 
 const SCALE_NOTE: &str = "* Needs one scale per coefficient as well. Adder bits leave the scales out, and the logic share counts them.";
@@ -128,6 +128,25 @@ fn row_lengths_note(Subject { matrix, transform, .. }: &Subject) -> Option<Strin
     (1.0 - least > TOLERANCE || most - 1.0 > TOLERANCE).then(|| format!(
         "The codec runs these rows with lengths of {least:.3} to {most:.3}, because {cause}. Given as a plain matrix, the same rows have unit length and code differently. The figures of merit take them at unit length in both forms."
     ))
+}
+
+/// Papers print a matrix as small integers and scale its rows afterwards, so this does too if it can.
+fn bmatrix(subject: &Subject) -> Bmatrix {
+    let integers = |row: &[f64]| {
+        let magnitudes = row.iter().map(|entry| entry.abs()).filter(|&magnitude| magnitude > 1e-9);
+        let smallest = magnitudes.fold(f64::INFINITY, f64::min);
+        let multiples = Vec::from_iter(row.iter().map(|entry| entry / smallest));
+        let is_small_integer =
+            |multiple: &f64| multiple.abs() < 256.0 && (multiple - multiple.round()).abs() < 1e-6;
+        multiples.iter().all(is_small_integer).then_some(multiples)
+    };
+    let (name, matrix) = (&subject.name, &subject.matrix);
+    let (what, rows, decimals) = match matrix.rows().map(integers).collect::<Option<Vec<_>>>() {
+        Some(rows) => ("the matrix, without the scale of each row", rows, 0),
+        None => ("the matrix", matrix.rows().map(<[f64]>::to_vec).collect(), 4),
+    };
+    let notes = Vec::from_iter(row_lengths_note(subject));
+    Bmatrix { title: format!("{name}: {what}"), rows, decimals, notes }
 }
 
 fn grid(title: String, rows: Vec<Vec<String>>) -> Table {
@@ -262,8 +281,14 @@ pub fn show(name: &str, with_algorithms: bool) -> Result<Document> {
         };
         csv.groups.push(table.groups[0].iter().map(padded).collect());
     }
+    let other_tables = tables.iter().filter(|table| !table.title.ends_with(": the matrix"));
+    let latex = latex_with_matrices(
+        &Vec::from_iter(subjects.iter().map(bmatrix)),
+        &Vec::from_iter(other_tables.cloned()),
+    );
     Ok(Document {
         title: "Transforms",
+        latex: Some(latex),
         json: json!({"matrices": matrices}),
         tables,
         csv: Some(csv),

@@ -11,6 +11,8 @@ pub struct Document {
     pub tables: Vec<Table>,
     /// What CSV holds, if that is not the first table.
     pub csv: Option<Table>,
+    /// The LaTeX document, if that is not just the tables.
+    pub latex: Option<String>,
     /// The plots, each with the stem of its file's name.
     pub plots: Vec<(String, Plot)>,
     /// A page shows these and its plots before its tables.
@@ -38,6 +40,7 @@ impl Document {
                 std::slice::from_ref(self.csv.as_ref().unwrap_or(&self.tables[0])),
                 format,
             ),
+            Format::Latex => self.latex.clone().unwrap_or_else(|| tables_as(&self.tables, format)),
             _ => tables_as(&self.tables, format),
         }
     }

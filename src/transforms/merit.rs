@@ -3,6 +3,7 @@
 use super::catalogue::{cost_fields, cost_json, cost_keys, costs, subjects_cost_table};
 use super::document::Document;
 use super::figures::{FIGURES, Figure, GAIN_NOTE, TOTALS_NOTE, cells, headers, merit_json};
+use super::measured::Measured;
 use super::reference::Reference;
 use super::subject::{Subject, usable_subjects};
 use crate::WrongCall;
@@ -18,11 +19,12 @@ const COLUMNS_NOTE: &str = "Deviation is that from orthogonality. Additions and 
 
 const NO_MERIT: &str = "The figures of merit are defined only for a forward that can be inverted; `sklt run` measures any other on video.";
 
-/// One matrix at one correlation, or its totals.
+/// One matrix at one correlation or on a measured covariance, or its totals.
 struct Scored<'a> {
     subject: &'a Subject,
     costs: &'a Directions<Option<Cost>>,
     rho: Option<f64>,
+    measured: Option<&'a Measured>,
     /// A forward without an inverse of its own has no figures of merit.
     merit: Option<Merit>,
 }
@@ -59,6 +61,10 @@ fn negated_rows_note(subjects: &[Subject], reference: &Reference) -> Option<Stri
 }
 
 impl Scored<'_> {
+    fn has_totals(&self) -> bool {
+        self.rho.is_none() && self.measured.is_none()
+    }
+
     fn distance(&self) -> Option<f64> {
         self.subject.transform.as_ref()?.distance_from_hevc()
     }
@@ -97,11 +103,12 @@ impl Scored<'_> {
             .chain(cost_fields(self.costs))
             .chain([reference.key().to_owned()])
             .chain(last)
+            .chain(self.measured.map(|measured| measured.kind.to_owned()))
             .collect()
     }
 
     fn json(&self) -> Value {
-        let (subject, key) = (self.subject, if self.rho.is_some() { "figures" } else { "totals" });
+        let (subject, key) = (self.subject, if self.has_totals() { "totals" } else { "figures" });
         let [forward, inverse] =
             Direction::BOTH.map(|side| cost_json(subject, side, self.costs[side].as_ref()));
         json!({
@@ -113,9 +120,15 @@ impl Scored<'_> {
     }
 }
 
-/// Returns the totals, or the figures at each of the `correlations` if there are any. A matrix that
-/// gives no figures costs only its own row, and is named in the document's `failure`.
-pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Result<Document> {
+/// Returns the figures on the `measured` covariances, or at each of the `correlations`, or with
+/// neither the totals. A matrix that gives no figures costs only its own row, and is named in the
+/// document's `failure`.
+pub fn metrics(
+    names: &[String],
+    correlations: &[f64],
+    measured: Option<&Measured>,
+    reference: &str,
+) -> Result<Document> {
     let reference = Reference::open(reference)?;
     let names = if names.is_empty() { papers_names() } else { names.to_vec() };
     let (all, unusable) = usable_subjects(&names)?;
@@ -123,14 +136,28 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
     ensure!(!all.is_empty(), faults.join("\n"));
     let (subjects, left_out): (Vec<_>, Vec<_>) =
         all.into_iter().partition(|subject| reference.has_size(subject.matrix.size()));
-    let against = reference.title();
+    let against = match (&reference, measured) {
+        (Reference::Klt, Some(_)) => "the measured KLT".to_owned(),
+        _ => reference.title(),
+    };
     ensure!(
         !subjects.is_empty(),
         WrongCall(format!("no matrix has the size of {against}; give a --reference of their size"))
     );
     let left_out = names_of(&left_out)
         .map(|names| format!("{against} has another size than {names}, which are left out."));
-    left_out.iter().for_each(|note| crate::output::tell(format_args!("warning: {note}")));
+    let (subjects, unmeasured): (Vec<_>, Vec<_>) = subjects.into_iter().partition(|subject| {
+        measured.is_none_or(|measured| measured.covariance(subject.matrix.size()).is_some())
+    });
+    ensure!(
+        !subjects.is_empty(),
+        "the residuals have too few blocks of these matrices' sizes; choose other --blocks, or measure more video"
+    );
+    let size_notes =
+        Vec::from_iter(left_out.into_iter().chain(names_of(&unmeasured).map(|names| {
+            format!("The residuals have too few blocks of the size of {names}, which are left out.")
+        })));
+    size_notes.iter().for_each(|note| crate::output::tell(format_args!("warning: {note}")));
 
     let costs: Vec<_> =
         subjects.par_iter().map(|subject| costs(subject.transform.as_ref())).collect();
@@ -141,8 +168,15 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
         groups.push(Vec::new());
         for (subject, costs) in subjects.iter().zip(&costs) {
             let ideal = reference.matrix(subject.matrix.size());
+            let merit =
+                match measured.and_then(|measured| measured.covariance(subject.matrix.size())) {
+                    Some(covariance) => {
+                        Merit::on_covariance(ideal.as_ref(), &subject.matrix, covariance)
+                    }
+                    None => Merit::against_matrix(ideal.as_ref(), &subject.matrix, rho),
+                };
             // A singular matrix has an integer form only as a forward that does less, or as one before HEVC's inverse.
-            let merit = match Merit::against_matrix(ideal.as_ref(), &subject.matrix, rho) {
+            let merit = match merit {
                 Err(_) if subject.transform.is_some() => None,
                 merit => {
                     merit.map_err(|error| faults.push(format!("{}: {error}", subject.name))).ok()
@@ -151,23 +185,27 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
             groups
                 .last_mut()
                 .into_iter()
-                .for_each(|group| group.push(Scored { subject, costs, rho, merit }));
+                .for_each(|group| group.push(Scored { subject, costs, rho, measured, merit }));
         }
     }
 
-    let (are_totals, is_list) = (correlations.is_empty(), rhos.len() > 1);
+    let (are_totals, is_list) = (groups[0][0].has_totals(), rhos.len() > 1);
     let labels = &["Matrix", "Rho"][..1 + usize::from(is_list)];
     let extra =
         ["Deviation", "Additions", "Shifts", "Adder bits", "Distance (dB)"].map(String::from);
     let notes = are_totals
         .then_some(TOTALS_NOTE)
         .into_iter()
+        .chain(measured.map(|measured| measured.note.as_str()))
         .chain([GAIN_NOTE, COLUMNS_NOTE])
         .chain(groups[0].iter().any(|scored| scored.merit.is_none()).then_some(NO_MERIT));
     let table = Table {
-        title: match rhos[..] {
-            [None] => format!("Total figures of merit, against {against}"),
-            [Some(rho)] => {
+        title: match (measured, &rhos[..]) {
+            (Some(Measured { title, .. }), _) => {
+                format!("Figures of merit on {title}, with errors against {against}")
+            }
+            (_, [None]) => format!("Total figures of merit, against {against}"),
+            (_, [Some(rho)]) => {
                 format!("Figures of merit at rho = {rho}, with errors against {against}")
             }
             _ => format!("Figures of merit, with errors against {against}"),
@@ -181,7 +219,7 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
         notes: notes
             .map(String::from)
             .chain(negated_rows_note(&subjects, &reference))
-            .chain(left_out)
+            .chain(size_notes)
             .chain(
                 unusable
                     .iter()
@@ -198,25 +236,78 @@ pub fn metrics(names: &[String], correlations: &[f64], reference: &str) -> Resul
     csv.headers = headers(&["Matrix"], are_totals, false);
     csv.headers.extend(["Deviation".into()].into_iter().chain(cost_keys()));
     csv.headers.extend(["reference", "distance_from_hevc_db", "rho"].map(String::from));
+    csv.headers.extend(measured.map(|_| "blocks".to_owned()));
+    let left_out = unusable
+        .iter()
+        .map(|(name, error)| json!({"name": name, "reason": error.to_string()}))
+        .chain(unmeasured.iter().map(|subject| {
+            json!({"name": subject.name, "reason": "the residuals have too few blocks of its size"})
+        }));
+    let mut all_plots = if is_list { correlation_plots(&groups, &against) } else { Vec::new() };
+    all_plots.extend(groups.iter().flat_map(|group| plots(group, &against, is_list)));
     Ok(Document {
         title: "Merit and cost",
         json: json!({
             "rho": if is_list { json!(rhos) } else { json!(rhos[0]) },
+            "residuals": measured.map(|measured| &measured.json),
             "reference": reference.key(),
             "matrices": groups.iter().flatten().map(Scored::json).collect::<Value>(),
-            "left_out": unusable.iter().map(|(name, error)| json!({"name": name, "reason": error.to_string()})).collect::<Value>(),
+            "left_out": left_out.collect::<Value>(),
         }),
         tables: vec![table, subjects_cost_table(&subjects, &costs)],
         csv: Some(csv),
-        plots: groups.iter().flat_map(|group| plots(group, &against, is_list)).collect(),
+        latex: None,
+        plots: all_plots,
         frames: None,
         failure: (!faults.is_empty()).then(|| anyhow!(crate::distinct(&faults).join("\n"))),
     })
 }
 
+fn axis_label(figure: &Figure, are_totals: bool, against: &str) -> String {
+    let against = against.replace("the exact ", "the ");
+    if are_totals {
+        format!("{}{}, total, against {against}", figure.total, figure.unit)
+    } else if figure.unit.is_empty() {
+        format!("{} against {against}", figure.title)
+    } else {
+        format!("{}{}{}", figure.title, figure.variant, figure.unit)
+    }
+}
+
+/// Plots each figure against the correlation, with a plot for each size and a curve for each matrix.
+/// There is a group for each correlation, and all groups have the same matrices in the same order.
+fn correlation_plots(groups: &[Vec<Scored>], against: &str) -> Vec<(String, Plot)> {
+    let size_of = |index: usize| groups[0][index].subject.matrix.size();
+    let plot = |(size, figure): (usize, &Figure)| {
+        let curve = |(style, index): (usize, usize)| {
+            let mut marks = Vec::from_iter(groups.iter().filter_map(|group| {
+                Some((group[index].rho?, (figure.of)(group[index].merit.as_ref()?)))
+            }));
+            marks.sort_by(|a, b| a.0.total_cmp(&b.0));
+            let name = groups[0][index].subject.name.clone();
+            (!marks.is_empty()).then(|| Series { name, style, line: marks.clone(), marks })
+        };
+        let sized = (0..groups[0].len()).filter(|&index| size_of(index) == size);
+        let series: Vec<Series> = sized.enumerate().filter_map(curve).collect();
+        let plot = Plot {
+            title: format!("N = {size}"),
+            x_label: "Correlation".into(),
+            y_label: axis_label(figure, false, against),
+            series,
+            may_zoom: false,
+        };
+        (!plot.series.is_empty()).then(|| (format!("{}-{size}-by-rho", figure.key), plot))
+    };
+    crate::distinct(&Vec::from_iter((0..groups[0].len()).map(size_of)))
+        .into_iter()
+        .flat_map(|size| FIGURES.iter().map(move |figure| (size, figure)))
+        .filter_map(plot)
+        .collect()
+}
+
 /// Plots each of the paper's figures against the additions, for each size.
 fn plots(group: &[Scored], against: &str, names_rho: bool) -> Vec<(String, Plot)> {
-    let (rho, against) = (group[0].rho, against.replace("the exact ", "the "));
+    let rho = group[0].rho;
     let plot = |(size, figure): (usize, &Figure)| {
         let mark = |(style, scored): (usize, &Scored)| {
             let place = (
@@ -227,13 +318,7 @@ fn plots(group: &[Scored], against: &str, names_rho: bool) -> Vec<(String, Plot)
         };
         let sized = group.iter().filter(|scored| scored.subject.matrix.size() == size);
         let series: Vec<Series> = sized.enumerate().filter_map(mark).collect();
-        let y_label = match rho {
-            Some(_) if !figure.unit.is_empty() => {
-                format!("{}{}{}", figure.title, figure.variant, figure.unit)
-            }
-            Some(_) => format!("{} against {against}", figure.title),
-            None => format!("{}{}, total, against {against}", figure.total, figure.unit),
-        };
+        let y_label = axis_label(figure, group[0].has_totals(), against);
         let (suffix, detail) = rho
             .filter(|_| names_rho)
             .map(|rho| (format!("-rho{rho}"), format!(", rho = {rho}")))

@@ -56,6 +56,42 @@ fn every_listing_prints_in_every_format() {
 }
 
 #[test]
+fn several_correlations_give_a_curve_for_each_matrix() {
+    let lab = Lab::new();
+    let scored = lab.json("sklt transforms metrics t8.1 dct8 --rho 0.9,0.5,0.7 --plots figures");
+    let plot = lab.text("figures/unified_coding_gain-8-by-rho.tex");
+    assert!(plot.contains("t8.1") && plot.contains("dct8") && plot.contains("Correlation"));
+    let points = plot.split(['(', ')']).filter_map(|pair| {
+        let (rho, gain) = pair.split_once(',')?;
+        Some((rho.trim().parse::<f64>().ok()?, gain.trim().parse::<f64>().ok()?))
+    });
+    let points = Vec::from_iter(points);
+    for matrix in scored["matrices"].as_array().unwrap() {
+        let gain = matrix["figures"]["unified_coding_gain"].as_f64().unwrap();
+        let is_it = |point: &(f64, f64)| matrix["rho"] == point.0 && (point.1 - gain).abs() < 1e-3;
+        assert!(points.iter().any(is_it), "{matrix}\n{plot}");
+    }
+}
+
+#[test]
+fn a_matrix_in_latex_is_a_bmatrix_that_reads_back() {
+    let lab = Lab::new();
+    for (name, row) in
+        [("wht4", "1 & 1 & -1 & -1"), ("rdct8", "1 & 1 & 1 & 0 & 0"), ("dct4", "0.6533")]
+    {
+        let text = lab.ok(&format!("sklt transforms show {name} --format latex"));
+        let [start, end] =
+            ["\\begin{bmatrix}", "\\end{bmatrix}"].map(|mark| text.find(mark).unwrap());
+        let pasted = format!("{}\\end{{bmatrix}}", &text[start..end]);
+        assert!(pasted.contains(row) && text.contains("amsmath"), "{text}");
+        lab.write("pasted.tex", pasted);
+        let scored =
+            lab.json(&format!("sklt transforms metrics pasted.tex --rho 0.9 --reference {name}"));
+        assert!(scored["matrices"][0]["figures"]["error_energy"].as_f64().unwrap() < 1e-6);
+    }
+}
+
+#[test]
 fn all_coefficients_give_the_image_back_for_every_matrix() {
     let lab = Lab::new();
     photo(46, 34).save(lab.path("photo.png")).unwrap();

@@ -130,6 +130,7 @@ fn every_command_has_help_with_an_example_and_hms_licence_is_there() {
         "transforms show",
         "transforms search",
         "transforms metrics",
+        "residuals",
         "image",
         "hm",
         "licence",

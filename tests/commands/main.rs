@@ -19,6 +19,7 @@ mod players;
 mod publishing;
 mod reduced;
 mod released;
+mod residuals;
 mod rounded;
 mod slurm;
 mod standard;

@@ -2,6 +2,7 @@
 //!
 //! This crate serves `sklt` and `sklt-bd-rate`. Only [`Format`] is stable.
 
+mod bmatrix;
 mod file_names;
 mod format;
 #[doc(hidden)]
@@ -14,6 +15,7 @@ mod tex;
 pub use format::Format;
 #[doc(hidden)]
 pub use {
+    bmatrix::{Bmatrix, latex_with_matrices},
     file_names::FileNames,
     html::Frame,
     plot::{Plot, Series},

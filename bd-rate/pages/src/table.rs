@@ -151,7 +151,7 @@ pub fn tables_as(tables: &[Table], format: Format) -> String {
         Format::Csv => all(Table::csv),
         Format::Markdown => all(Table::markdown),
         Format::Html => html::document("sklt", &side_by_side(tables)),
-        Format::Latex => tex::document(&all(Table::latex)),
+        Format::Latex => tex::document("booktabs,graphicx", &all(Table::latex)),
     }
 }
 

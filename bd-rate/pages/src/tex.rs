@@ -47,11 +47,11 @@ pub(crate) fn engine_line(content: &str) -> &'static str {
     }
 }
 
-pub(crate) fn document(body: &str) -> String {
+pub(crate) fn document(packages: &str, body: &str) -> String {
     let engine = engine_line(body);
     let fonts = if engine.is_empty() { "" } else { OTHER_SCRIPTS };
     format!(
-        "{engine}\\documentclass{{article}}\n\\usepackage[margin=15mm]{{geometry}}\n\\usepackage{{booktabs,graphicx}}\n{fonts}\\setlength{{\\belowcaptionskip}}{{4pt}}\n\\begin{{document}}\n\n{body}\n\\end{{document}}\n"
+        "{engine}\\documentclass{{article}}\n\\usepackage[margin=15mm]{{geometry}}\n\\usepackage{{{packages}}}\n{fonts}\\setlength{{\\belowcaptionskip}}{{4pt}}\n\\begin{{document}}\n\n{body}\n\\end{{document}}\n"
     )
 }
 

@@ -135,7 +135,11 @@ impl Resolver<'_> {
         }
         let is_later =
             names::LATER.iter().any(|family| bare_name.to_ascii_lowercase().starts_with(family));
-        let name = if builtin(&bare_name).is_ok() && !is_later && !has_prefix(&bare_name) { file_name } else { bare_name };
+        let name = if builtin(&bare_name).is_ok() && !is_later && !has_prefix(&bare_name) {
+            file_name
+        } else {
+            bare_name
+        };
         let origin = path.display().to_string();
         let matrix =
             lone_matrix(&text, &name, &origin).map_err(|error| invalid!("{origin}: {error}"))?;

@@ -1,0 +1,20 @@
+//! Measured covariances, on which `metrics` can score matrices in the place of the Markov model.
+
+use sklt_transform::Matrix;
+
+pub struct Measured {
+    /// The word for the kind of block, as `--blocks` takes it.
+    pub kind: &'static str,
+    pub title: String,
+    /// These two say where the covariances come from, to people and to scripts.
+    pub note: String,
+    pub json: serde_json::Value,
+    /// There is at most one of each size, and none is singular.
+    pub covariances: Vec<Matrix>,
+}
+
+impl Measured {
+    pub(super) fn covariance(&self, size: usize) -> Option<&Matrix> {
+        self.covariances.iter().find(|covariance| covariance.size() == size)
+    }
+}
