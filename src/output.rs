@@ -2,10 +2,11 @@
 
 use crate::scratch::{self, Scratch};
 use anyhow::{Context, Result, ensure};
-use indicatif::{ProgressBar, ProgressStyle};
+use indicatif::{HumanDuration, ProgressBar, ProgressState, ProgressStyle};
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 /// Ends a message about a failed write, if a file size limit may be its cause.
 fn size_limit_advice() -> String {
@@ -141,8 +142,20 @@ pub fn tell_engine(texts: impl IntoIterator<Item = impl AsRef<str>>) {
     }
 }
 
+/// Returns the time left at the mean speed so far, unless no work is done yet. A mean over the last
+/// seconds would be useless for pictures that take minutes.
+pub fn time_left(elapsed: Duration, done: u64, total: u64) -> Option<String> {
+    let seconds = elapsed.as_secs_f64() * total.saturating_sub(done) as f64 / done as f64;
+    Some(format!("{:#} left", HumanDuration(Duration::try_from_secs_f64(seconds).ok()?)))
+}
+
 /// A bar with the time left. It shows on a terminal only.
 pub fn progress_bar(total: u64) -> ProgressBar {
-    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {eta} left");
-    ProgressBar::new(total).with_style(style.unwrap_or_else(|_| ProgressStyle::default_bar()))
+    let style = ProgressStyle::with_template("{wide_bar} {percent:>3}%  {msg}  {left}");
+    let left = |state: &ProgressState, out: &mut dyn std::fmt::Write| {
+        let text = time_left(state.elapsed(), state.pos(), state.len().unwrap_or(0));
+        let _ = out.write_str(&text.unwrap_or_default());
+    };
+    let style = style.unwrap_or_else(|_| ProgressStyle::default_bar()).with_key("left", left);
+    ProgressBar::new(total).with_style(style)
 }

@@ -46,6 +46,12 @@ def build(into: Path, *flags: str) -> Build:
     return Build(Path(shutil.copy(binary, into)), Path(out) / "stock")
 
 
+def looped(video: Path, clip: Path, frames: int, filters: str = "null") -> None:
+    """Writes a clip of any length, in which the video plays forwards and backwards at 30 Hz."""
+    steps = f"trim=end_frame={frames},{filters},split[ahead][back];[back]reverse[reversed];[ahead][reversed]concat,loop=-1:{2 * frames},setpts=N/30/TB"
+    run("ffmpeg", "-y", "-v", "error", "-i", video, "-filter_complex", steps, "-r", 30, "-frames:v", frames, "-strict", -1, clip)
+
+
 def tutorial_matrix() -> str:
     """Returns the LaTeX of the matrix in the tutorial, which the checks use as a user's own."""
     [matrix] = re.findall(r"\\begin{bmatrix}.*\\end{bmatrix}", (ROOT / "docs/tutorial.md").read_text(), re.DOTALL)

@@ -79,10 +79,23 @@ def ceiling(reports: dict[str, Report]) -> str:
     return table(["block sizes", "set", "QP 0", "QP 4", "QP 8", "QP 12"], rows, 2)
 
 
+def compare_cpu_times(sklt: Path, out: Path, clips: list[Path]) -> None:
+    """Prints what a dry run estimates for each clip, against the time in the logs of its jobs in `out`."""
+    for clip in clips:
+        command = [sklt, "run", clip, "--out", out / "none", "--transform", ",".join(SETS), "--config", ",".join(CONFIGS), "--dry-run"]
+        listing = subprocess.run([str(word) for word in command], capture_output=True, text=True, check=True)
+        [(number, unit)] = re.findall(r"roughly ([\d.]+) (\w+) of CPU time", listing.stderr)
+        estimate = float(number) * {"seconds": 1, "minutes": 60, "hours": 3600}[unit]
+        logs = [log for job in re.findall(r"^to do  (\S+)", listing.stdout, re.MULTILINE) for log in (out / "jobs" / job).glob("*.log")]
+        real = sum(float(seconds) for log in logs for seconds in re.findall(r"Total Time: *([\d.]+)", log.read_text()))
+        print(f"{clip.stem}: {estimate:.0f} s of CPU time estimated, {real:.0f} s taken, which is {real / estimate:.2f} times as much")
+
+
 def main(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     sklt, clips = build(folder / "build", "--release").sklt, [obtain(source, folder) for source in SOURCES]
     report = experiment(sklt, folder / "usual", clips, SETS, "--config=" + ",".join(CONFIGS))
+    compare_cpu_times(sklt, folder / "usual", clips)
     run(sklt, "report", folder / "usual", "--transform", ",".join(RIVALS), "--plots", folder / "plots")
     low = {
         sizes: experiment(sklt, folder / name, [folder / "motorcycle.y4m"], ["lite", "slim", "slim+std"], "--config=ai", "--qp=0,4,8,12", "--frames=1", *options)

@@ -54,6 +54,9 @@ pub struct Encode {
     /// Encode the first N frames [default: all]
     #[arg(long, value_name = "N", value_parser = value_parser!(u64).range(1..))]
     frames: Option<u64>,
+    /// Cores to use; ai and ra are coded in segments, with the same result [default: all, as far as the memory holds their encoders]
+    #[arg(long, value_name = "N")]
+    jobs: Option<NonZeroUsize>,
     /// Keep the reconstruction: Y4M if the name ends in .y4m, or else raw
     #[arg(long, value_name = "FILE")]
     recon: Option<PathBuf>,
@@ -79,6 +82,7 @@ impl Encode {
             config: Config::find_one(&self.config)?,
             qp: self.qp,
             frames: self.frames,
+            jobs: self.jobs.map(usize::from),
             hm_options: &self.hm_options,
         }
         .run()?;
@@ -137,7 +141,7 @@ pub struct Run {
     /// The interpolation: cubic (VCEG-M33, as in the paper), pchip (today's test conditions) or akima
     #[arg(long, default_value_t)]
     method: Method,
-    /// Jobs at a time [default: one per core; with --slurm, no limit]
+    /// Encoders at a time [default: one per core, as far as the memory holds them; with --slurm, no limit]
     #[arg(long, value_name = "N")]
     jobs: Option<NonZeroUsize>,
     /// Submit the jobs to Slurm, and follow them
@@ -146,7 +150,7 @@ pub struct Run {
     /// Options for sbatch, such as --sbatch="--partition=long --mem=4G"
     #[arg(long, value_name = "OPTIONS", allow_hyphen_values = true, requires = "slurm")]
     sbatch: Vec<String>,
-    /// Check the inputs, let HM check its options, and list the jobs, but encode nothing
+    /// Check the inputs, let HM check its options, and list the jobs and their cost, but encode nothing
     #[arg(long)]
     dry_run: bool,
     /// Options for HM's encoder

@@ -6,14 +6,14 @@ use anyhow::{Context, Result, anyhow};
 use serde::{Deserialize, Serialize};
 use sklt_bd_rate::internal::job_log;
 use sklt_hm::sei::Description;
-use sklt_hm::{Application, Findings, PICTURES_BEGUN, Request};
+use sklt_hm::{Application, Findings, PICTURE_CODED, PICTURES_BEGUN, Request, Segment};
 use sklt_transform::Set;
 use std::ffi::OsString;
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, BufRead, BufReader, Write};
 use std::os::unix::process::ExitStatusExt;
 use std::path::{Path, PathBuf};
-use std::process::{self, Command, Stdio};
+use std::process::{self, Child, Command, Output, Stdio};
 use std::sync::atomic::Ordering;
 use std::{thread, time::Duration};
 
@@ -52,6 +52,8 @@ pub struct Order {
     pub description: Option<Vec<u8>>,
     pub log_lines: Vec<(String, String)>,
     #[serde(default)]
+    pub segment: Option<Segment>,
+    #[serde(default)]
     pub writes_vui: bool,
     #[serde(default)]
     pub writes_siting: bool,
@@ -59,8 +61,43 @@ pub struct Order {
     pub most_calls: usize,
 }
 
+/// How the parent follows a child, and ends it early.
+#[derive(Default)]
+pub struct Watch<'a> {
+    pub group: interrupt::Group,
+    /// Is called for each picture that an encoder adds to the stream.
+    pub on_picture: Option<&'a (dyn Fn() + Sync)>,
+}
+
+impl Watch<'_> {
+    /// Returns the child's standard error without the lines that announce pictures.
+    fn wait_for(&self, mut child: Child) -> io::Result<Output> {
+        let mut stderr = Vec::new();
+        if let Some(pipe) = child.stderr.take() {
+            for line in BufReader::new(pipe).split(b'\n').map_while(io::Result::ok) {
+                if !line.ends_with(PICTURE_CODED.as_bytes()) {
+                    stderr.extend(line);
+                    stderr.push(b'\n');
+                } else if let Some(on_picture) = self.on_picture {
+                    on_picture();
+                }
+            }
+        }
+        Ok(Output { status: child.wait()?, stdout: Vec::new(), stderr })
+    }
+}
+
 /// Runs HM with its output in `log`. On failure, the error is HM's own message.
 pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Findings> {
+    run_watched(order, options, log, &Watch::default())
+}
+
+pub fn run_watched(
+    order: &Order,
+    options: &[OsString],
+    log: &Path,
+    watch: &Watch,
+) -> Result<Findings> {
     interrupt::check()?;
     let own = own_program()?;
     let log_file = File::create(log).with_context(|| crate::output::cannot_write(log))?;
@@ -76,7 +113,8 @@ pub fn run(order: &Order, options: &[OsString], log: &Path) -> Result<Findings> 
     let mut lifeline = child.stdin.take().context("HM has no standard input")?;
     // If the child is gone already, its status tells why.
     let _ = lifeline.write_all((serde_json::to_string(order)? + "\n").as_bytes());
-    let ended = interrupt::while_holding(child.id(), lifeline, || child.wait_with_output())?;
+    let ended =
+        interrupt::while_holding(child.id(), &watch.group, lifeline, || watch.wait_for(child))?;
     // Ctrl-C and Slurm signal HM and us together, and HM may end before our handler has run.
     if ended.status.code().is_none() {
         thread::sleep(Duration::from_millis(200));
@@ -144,6 +182,8 @@ pub fn serve(options: &[OsString]) -> Result<i32> {
             .map_err(anyhow::Error::msg)?,
         log_lines: order.log_lines,
         strict: true,
+        segment: order.segment,
+        tells_pictures: true,
         writes_vui: order.writes_vui,
         writes_siting: order.writes_siting,
         most_calls: order.most_calls,

@@ -1,7 +1,7 @@
 //! A stream to pictures, with every check that the stream allows.
 
 use super::child::{self, Order, path_option};
-use super::files::DECODER_LOG;
+use super::files::{DECODED, DECODER_LOG};
 use super::stream;
 use crate::output;
 use anyhow::{Context, Result, bail, ensure};
@@ -61,12 +61,20 @@ impl Decoded {
     /// Decodes into `folder`.
     pub fn new(stream: &Path, folder: &Path) -> Result<Self> {
         let contents = stream::scan(stream)?;
-        let raw = folder.join("decoded.yuv");
+        let raw = folder.join(DECODED);
         let options = [path_option("BitstreamFile", stream), path_option("ReconFile", &raw)];
         let findings = child::run(&Order::default(), &options, &folder.join(DECODER_LOG));
         crate::interrupt::check()?;
-        let Findings { pictures, is_top_field_first, .. } =
-            findings.map_err(child::blaming(UNDECODABLE))?;
+        Self::from_findings(raw, contents, findings.map_err(child::blaming(UNDECODABLE))?)
+    }
+
+    /// Checks the pictures that were decoded into `raw` against the stream's contents.
+    pub(super) fn from_findings(
+        raw: PathBuf,
+        contents: stream::Contents,
+        findings: Findings,
+    ) -> Result<Self> {
+        let Findings { pictures, is_top_field_first, .. } = findings;
         let samples = |own: &Picture| (own.width, own.height, own.chroma_format, own.bit_depths);
         let is_like_all =
             |first: &&Picture| pictures.iter().all(|other| samples(other) == samples(first));

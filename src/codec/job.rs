@@ -1,25 +1,30 @@
 //! One encode, complete enough to run on another machine, and checked by decoding it.
 
 use super::attachment::Attachment;
-use super::child::{self, Order, path_option};
+use super::child::{self, Order, Watch, path_option};
+use super::cost::{self, Needs};
+use super::cuts::Cuts;
 use super::decode::Decoded;
-use super::files::{DECODER_LOG, ENCODER_LOG, STREAM};
+use super::files::{DECODER_LOG, ENCODER_LOG, RECONSTRUCTION, STREAM};
 use super::places::Places;
 use super::{Settings, Survey};
 use crate::output;
 use anyhow::{Context, Result, anyhow, ensure};
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
-use sklt_bd_rate::internal::{Columns, Point, file_name, is_real_time, job_log, parse};
-use sklt_hm::{CODEC_VERSION, sei::Description};
+use sklt_bd_rate::internal::{Columns, Point, file_name, job_log, parse};
+use sklt_hm::{CODEC_VERSION, Findings, Segment, sei::Description};
 use sklt_sequences::{Chroma, Format, Size};
 use sklt_transform::Set;
 use std::fs::{self, File};
 use std::io::{BufRead, BufReader};
+use std::ops::Range;
 use std::path::Path;
 
 const CONFIG: &str = "encoder.cfg";
-const RECONSTRUCTION: &str = "reconstruction.yuv";
+/// HM does not look whether the lines of its log were written.
+pub(super) const ROOM: &str = "check that the disk has room";
+pub(super) const UNDECODABLE_RESULT: &str = "the new stream does not decode";
 
 #[derive(Clone, Serialize, Deserialize)]
 pub struct Job {
@@ -28,8 +33,13 @@ pub struct Job {
     /// The digest without the set and the QP. Jobs that share it can be compared.
     pub setup: String,
     pub label: String,
-    /// A guess at the running time, in no unit.
+    /// The estimated CPU time in microseconds.
     pub effort: u64,
+    #[serde(default)]
+    pub needs: Needs,
+    /// Where the encode can be cut into segments, if it can.
+    #[serde(default)]
+    pub(super) cuts: Option<Cuts>,
     codec: String,
     config: String,
     arguments: Vec<String>,
@@ -38,7 +48,7 @@ pub struct Job {
     /// Where the user gave each option, for HM's complaints about it.
     #[serde(default)]
     places: Places,
-    pictures: u64,
+    pub pictures: u64,
     order: Order,
     /// Only the anchor's jobs keep a picture of the input.
     #[serde(default)]
@@ -101,12 +111,6 @@ impl Job {
             ("Coding configuration", settings.config.clone()),
             job_log::frame_rate_setting([rate.0, rate.1], whole_rate),
         ];
-        let slowness = match settings.config.as_str() {
-            "ai" => 5,
-            "ldp" => 6,
-            config if is_real_time(config) || settings.one_size.is_some() => 2,
-            _ => 8,
-        };
         Ok(Self {
             id: format!(
                 "{}-{}-qp{qp}-{:.20}",
@@ -116,7 +120,9 @@ impl Job {
             ),
             setup,
             label: format!("{sequence}, {}, {}, QP {qp}", settings.config, set.name()),
-            effort: size.area() * pictures * slowness * u64::from(qp.abs_diff(60)),
+            effort: cost::cpu_microseconds(settings, pictures, qp),
+            needs: Needs::of(settings, pictures, qp),
+            cuts: Cuts::of(settings, pictures).ok(),
             codec: CODEC_VERSION.to_owned(),
             config: format!("{config}{video}QP: {qp}\n"),
             arguments,
@@ -133,6 +139,7 @@ impl Job {
                 dump: None,
                 most_calls: 0,
                 set: Some(packed),
+                segment: None,
                 description: Some(description.to_bytes()),
                 log_lines: log_lines.map(|(name, value)| (name.to_owned(), value)).into(),
                 writes_vui: false,
@@ -156,9 +163,37 @@ impl Job {
 
     /// Encodes the raw video `input` into `folder`, and returns the checked reconstruction.
     pub fn run(&self, input: &Path, folder: &Path) -> Result<Decoded> {
-        self.run_encoder(input, folder, &[])
-            .and_then(|()| self.verify(folder))
+        self.run_unbroken(input, folder, &Watch::default())
+    }
+
+    pub(super) fn run_unbroken(
+        &self,
+        input: &Path,
+        folder: &Path,
+        watch: &Watch,
+    ) -> Result<Decoded> {
+        self.run_encoder(input, folder, &[], watch)
+            .and_then(|_| self.verify(folder))
             .map_err(|error| self.without_temporary_paths(error, folder))
+    }
+
+    /// The job that codes only these pictures, with the bytes that they have in the whole stream.
+    pub(super) fn segment(&self, cuts: Cuts, pictures: &Range<u64>, segment: Segment) -> Self {
+        let mut job = self.clone();
+        job.pictures = pictures.end - pictures.start;
+        job.order.segment = Some(segment);
+        job.arguments.extend([
+            format!("--FrameSkip={}", cuts.skip + pictures.start * cuts.step),
+            format!("--FramesToBeEncoded={}", job.pictures * cuts.step),
+        ]);
+        job
+    }
+
+    /// Writes the configuration and the files that it names, as an unbroken encode leaves them.
+    pub(super) fn write_settings(&self, folder: &Path) -> Result<()> {
+        let config = folder.join(CONFIG);
+        fs::write(&config, &self.config).with_context(|| output::cannot_write(&config))?;
+        self.attachments.iter().try_for_each(|file| file.write(folder).map(drop))
     }
 
     /// Lets HM check the options. On an empty video it sets itself up, and then codes nothing.
@@ -167,12 +202,17 @@ impl Job {
         const NO_SUMMARIES: [&str; 2] = ["--SummaryOutFilename=", "--SummaryPicFilenameBase="];
         let scratch =
             tempfile::tempdir().context("cannot make a temporary folder; check TMPDIR")?;
-        self.run_encoder(Path::new("/dev/null"), scratch.path(), &NO_SUMMARIES)
+        self.run_encoder(Path::new("/dev/null"), scratch.path(), &NO_SUMMARIES, &Watch::default())
+            .map(drop)
             .map_err(|error| self.without_temporary_paths(error, scratch.path()))
     }
 
     /// The job's folder is gone when the user reads a message, so a path into it would not help.
-    fn without_temporary_paths(&self, error: anyhow::Error, folder: &Path) -> anyhow::Error {
+    pub(super) fn without_temporary_paths(
+        &self,
+        error: anyhow::Error,
+        folder: &Path,
+    ) -> anyhow::Error {
         let (mut message, prefix) = (format!("{error:#}"), folder.join("").display().to_string());
         if !message.contains(&prefix) {
             return error;
@@ -184,7 +224,13 @@ impl Job {
         anyhow!(message.replace(&prefix, "the job's "))
     }
 
-    fn run_encoder(&self, input: &Path, folder: &Path, last_arguments: &[&str]) -> Result<()> {
+    pub(super) fn run_encoder(
+        &self,
+        input: &Path,
+        folder: &Path,
+        last_arguments: &[&str],
+        watch: &Watch,
+    ) -> Result<Findings> {
         ensure!(
             self.codec == CODEC_VERSION,
             "the job is for {}, and this is {CODEC_VERSION}; run the command again",
@@ -208,16 +254,13 @@ impl Job {
         order
             .log_lines
             .extend(super::machine::kind().map(|kind| (job_log::MACHINE.into(), kind.into())));
-        child::run(&order, &options, &folder.join(ENCODER_LOG))
-            .map(drop)
+        child::run_watched(&order, &options, &folder.join(ENCODER_LOG), watch)
             .map_err(|error| self.places.explain(error))
     }
 
     /// Decodes the stream in `folder`, and compares that with the encoder's reconstruction.
     fn verify(&self, folder: &Path) -> Result<Decoded> {
         let [stream, reconstruction] = [STREAM, RECONSTRUCTION].map(|name| folder.join(name));
-        // HM does not look whether the lines of its log were written.
-        const ROOM: &str = "check that the disk has room";
         let coded = Self::result(folder).context(ROOM)?.frames;
         ensure!(
             coded == Some(self.pictures),
@@ -225,17 +268,8 @@ impl Job {
             coded.unwrap_or(0),
             self.pictures
         );
-        let decoded = Decoded::new(&stream, folder)
-            .map_err(child::blaming("the new stream does not decode"))?;
-        ensure!(
-            reconstruction.metadata()?.len() == decoded.raw.metadata()?.len(),
-            "the reconstruction is incomplete; {ROOM}"
-        );
-        ensure!(
-            same_bytes(&reconstruction, &decoded.raw)?,
-            "the decoder's output differs from the encoder's reconstruction, so the result is not kept"
-        );
-        fs::remove_file(reconstruction)?;
+        let decoded = Decoded::new(&stream, folder).map_err(child::blaming(UNDECODABLE_RESULT))?;
+        compare_and_remove(&reconstruction, &decoded.raw)?;
         Ok(decoded)
     }
 
@@ -276,6 +310,19 @@ impl Job {
             ..point
         })
     }
+}
+
+/// Removes the encoder's reconstruction if the decoder's pictures equal it, and fails otherwise.
+pub(super) fn compare_and_remove(reconstruction: &Path, decoded: &Path) -> Result<()> {
+    ensure!(
+        reconstruction.metadata()?.len() == decoded.metadata()?.len(),
+        "the reconstruction is incomplete; {ROOM}"
+    );
+    ensure!(
+        same_bytes(reconstruction, decoded)?,
+        "the decoder's output differs from the encoder's reconstruction, so the result is not kept"
+    );
+    Ok(fs::remove_file(reconstruction)?)
 }
 
 fn same_bytes(a: &Path, b: &Path) -> Result<bool> {

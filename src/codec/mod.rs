@@ -3,24 +3,32 @@
 mod attachment;
 pub mod child;
 mod config;
+mod cores;
+mod cost;
 mod crash;
+mod cuts;
 mod decode;
 mod files;
 mod frame_lines;
 mod job;
+mod joined_log;
 mod level;
 mod machine;
+pub mod memory;
 mod one_size;
 mod options;
 mod places;
 mod profile;
 mod residual_blocks;
 mod retired;
+mod segments;
 mod settings;
 mod source;
 mod stream;
 
 pub use config::Config;
+pub use cores::Cores;
+pub use cost::Needs;
 pub use decode::{decode, transform_calls};
 pub use files::{DECODER_LOG, ENCODER_LOG, ORIGINAL, PICTURE, STREAM};
 pub use job::Job;
@@ -47,6 +55,8 @@ pub struct Encode<'a> {
     pub config: Config,
     pub qp: i32,
     pub frames: Option<u64>,
+    /// How many encoders at a time; by default one a core, as far as the memory holds them.
+    pub jobs: Option<usize>,
     pub hm_options: &'a [String],
 }
 
@@ -72,7 +82,14 @@ impl Encode<'_> {
         }
         let job = Job::new(&name_of(self.input), &settings, &survey, &set, self.qp)?
             .with_vui(source.states_siting());
-        let decoded = job.run(&raw, scratch.path());
+        let cores = Cores::new(self.jobs);
+        if let Some(note) = idle_cores(&settings, &job, &cores) {
+            output::tell(format_args!("note: {note}"));
+        }
+        let bar = output::progress_bar(job.pictures);
+        bar.tick();
+        let decoded = job.run_on(&cores, cores.count(), &raw, scratch.path(), &|| bar.inc(1));
+        bar.finish_and_clear();
         let log = scratch.path().join(ENCODER_LOG);
         crate::interrupt::check()?;
         // The log of a failure helps to find its cause, but must not replace a whole one.
@@ -114,5 +131,17 @@ impl Encode<'_> {
             }
         }
         Ok(point)
+    }
+}
+
+/// Says why the encode is not split, or why the memory keeps cores idle.
+fn idle_cores(settings: &Settings, job: &Job, cores: &Cores) -> Option<String> {
+    let room = cores.room_for(job.needs.memory);
+    match cuts::Cuts::of(settings, job.pictures) {
+        Err(reason) => {
+            (cores.count() > 1).then(|| format!("this encode stays on one core, because {reason}"))
+        }
+        Ok(cuts) => (room < cores.count() && (room as u64) < cuts.periods())
+            .then(|| cores.memory_note(job.needs.memory)),
     }
 }

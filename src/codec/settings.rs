@@ -118,6 +118,15 @@ impl Settings {
         self.options.places.clone()
     }
 
+    pub(super) fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The names and values of the options that the user gave.
+    pub(super) fn users_options(&self) -> &[(String, String)] {
+        &self.options.list[self.defaults..]
+    }
+
     pub fn has_rate_control(&self) -> bool {
         self.options.is_on("RateControl")
     }

@@ -148,6 +148,11 @@ impl Survey {
         Ok(self.wanted.unwrap_or(self.available - settings.skip()?))
     }
 
+    /// The frames in the raw copy of the video.
+    pub fn copied_frames(&self) -> u64 {
+        self.available
+    }
+
     /// Describes the user's options that these encodes of `video` will not follow.
     pub fn unheeded(&self, settings: &Settings, video: &str, qps: &[i32]) -> Result<Vec<String>> {
         Ok(settings.places().unheeded(video, self.frames(settings)?, self.wanted.is_none(), qps))

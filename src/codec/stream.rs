@@ -3,7 +3,7 @@
 use super::profile::Profile;
 use anyhow::{Result, anyhow, bail, ensure};
 use sklt_hm::sei::{DESCRIPTION_UUID, Description, SET_UUID};
-use std::io::{BufRead, BufReader};
+use std::io::{BufRead, BufReader, Read};
 use std::{fs::File, path::Path};
 
 /// Enough of a NAL unit for its header and for the messages read here.
@@ -102,6 +102,17 @@ pub fn scan(path: &Path) -> Result<Contents> {
         contents.pictures
     );
     Ok(contents)
+}
+
+/// Returns how many bytes the parameter sets take with which one of our encoder's streams begins.
+pub fn leading_parameter_sets(path: &Path) -> Result<u64> {
+    const SEARCHED_BYTES: u64 = 1 << 16;
+    let mut head = Vec::new();
+    File::open(path)?.take(SEARCHED_BYTES).read_to_end(&mut head)?;
+    let starts_another_unit =
+        |bytes: &[u8]| bytes.starts_with(&[0, 0, 1]) && !(VPS..=PPS).contains(&(bytes[3] >> 1));
+    let length = head.windows(4).position(starts_another_unit);
+    length.map(|length| length as u64).ok_or_else(|| anyhow!("the stream holds no picture"))
 }
 
 /// The codec whose sequence header starts with these bytes. Those codecs have HEVC's start codes.

@@ -3,7 +3,7 @@
 use super::layout::{MANIFEST, failure_file, job_folder, slurm_log};
 use super::manifest::Manifest;
 use super::{schedule::Schedule, still};
-use crate::codec::{ENCODER_LOG, Job, ORIGINAL, PICTURE};
+use crate::codec::{Cores, ENCODER_LOG, Job, ORIGINAL, PICTURE};
 use crate::{interrupt, output, scratch};
 use anyhow::{Context, Result};
 use sklt_bd_rate::internal::config_name;
@@ -118,12 +118,26 @@ impl Drop for Folder {
     }
 }
 
+/// The cores that a job runs on, and who hears of its progress.
+pub struct Execution<'a> {
+    pub cores: &'a Cores,
+    /// How many of the cores the job may be split for.
+    pub share: usize,
+    pub on_picture: &'a (dyn Fn() + Sync),
+}
+
 /// Runs a job in a temporary folder under `work`, and files its result or its failure in `root`.
-pub fn execute(job: &Job, input: &Path, root: &Path, work: &Path) -> Result<()> {
+pub fn execute(
+    job: &Job,
+    input: &Path,
+    root: &Path,
+    work: &Path,
+    execution: &Execution,
+) -> Result<()> {
     let scratch = scratch::folder_in(work).with_context(|| output::cannot_write(work))?;
     let failure = failure_file(root, &job.id);
     let log = failure.with_extension("log");
-    let result = produce(job, input, scratch.path())
+    let result = produce(job, input, scratch.path(), execution)
         .and_then(|()| publish(scratch.path(), &job_folder(root, &job.id)));
     // These files only explain a failure, which is also printed, so their own errors do not matter.
     match &result {
@@ -138,8 +152,9 @@ pub fn execute(job: &Job, input: &Path, root: &Path, work: &Path) -> Result<()> 
     result
 }
 
-fn produce(job: &Job, input: &Path, folder: &Path) -> Result<()> {
-    let decoded = job.run(input, folder)?;
+fn produce(job: &Job, input: &Path, folder: &Path, execution: &Execution) -> Result<()> {
+    let decoded =
+        job.run_on(execution.cores, execution.share, input, folder, execution.on_picture)?;
     let picture = folder.join(PICTURE);
     still::save(&decoded.raw, decoded.format, decoded.frames / 2, &picture)
         .with_context(|| output::cannot_write(&picture))?;

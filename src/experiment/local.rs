@@ -1,17 +1,21 @@
 //! Runs jobs on this machine's cores.
 
-use super::folder::{self, Folder};
+use super::folder::{self, Execution, Folder};
 use super::schedule::{Schedule, Task};
+use crate::codec::Cores;
 use crate::{interrupt, output};
 use anyhow::{Result, anyhow};
 use indicatif::ProgressBar;
+use std::collections::HashMap;
 use std::sync::OnceLock;
-use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::SeqCst};
 use std::thread;
 
-/// Counts ended jobs on a bar, or in lines where there is no terminal.
+/// Counts coded pictures on a bar, or ended jobs in lines where there is no terminal.
 pub struct Progress {
     bar: ProgressBar,
+    /// The coded pictures of each job, by its id.
+    pictures: HashMap<String, AtomicU64>,
     total: usize,
     ended: AtomicUsize,
     failures: AtomicUsize,
@@ -21,25 +25,49 @@ impl Progress {
     pub fn new(tasks: &[&Task]) -> Self {
         let bar = output::progress_bar(tasks.iter().map(|task| task.job.effort).sum());
         bar.set_message(format!("0/{} jobs", tasks.len()));
-        Self { bar, total: tasks.len(), ended: AtomicUsize::new(0), failures: AtomicUsize::new(0) }
+        let pictures = tasks.iter().map(|task| (task.job.id.clone(), AtomicU64::new(0))).collect();
+        Self {
+            bar,
+            pictures,
+            total: tasks.len(),
+            ended: AtomicUsize::new(0),
+            failures: AtomicUsize::new(0),
+        }
     }
 
     pub fn tell(&self, message: impl std::fmt::Display) {
         self.bar.suspend(|| output::tell(message));
     }
 
+    pub fn picture_coded(&self, task: &Task) {
+        let before = self.pictures[&task.job.id].fetch_add(1, SeqCst);
+        self.advance(task, before, before + 1);
+    }
+
+    /// Records that the job has coded at least this many pictures.
+    pub fn reached(&self, task: &Task, pictures: u64) {
+        let before = self.pictures[&task.job.id].fetch_max(pictures, SeqCst);
+        self.advance(task, before, pictures.max(before));
+    }
+
+    /// A picture weighs its share of its job's estimated time.
+    fn advance(&self, task: &Task, before: u64, after: u64) {
+        let (effort, all) = (u128::from(task.job.effort), task.job.pictures);
+        let weight = |pictures: u64| effort * u128::from(pictures.min(all)) / u128::from(all);
+        self.bar.inc((weight(after) - weight(before)) as u64);
+    }
+
     pub fn ended(&self, task: &Task, result: Result<()>) {
         let count = format!("{}/{} jobs", self.ended.fetch_add(1, SeqCst) + 1, self.total);
-        self.bar.inc(task.job.effort);
+        self.reached(task, task.job.pictures);
         if let Err(error) = result {
             self.failures.fetch_add(1, SeqCst);
             self.tell(format_args!("failed: {}: {error:#}", task.job.label));
         } else if self.bar.is_hidden() {
-            self.tell(format_args!(
-                "{count}, {:#} left: {}",
-                indicatif::HumanDuration(self.bar.eta()),
-                task.job.label
-            ));
+            let total = self.bar.length().unwrap_or(0);
+            let left = output::time_left(self.bar.elapsed(), self.bar.position(), total);
+            let left = left.map(|left| format!(", {left}")).unwrap_or_default();
+            self.tell(format_args!("{count}{left}: {}", task.job.label));
         }
         self.bar.set_message(count);
     }
@@ -51,45 +79,58 @@ impl Progress {
     }
 }
 
+/// Returns how many cores each job is split for: its share of the work that is left when it starts.
+/// That is one core until so few jobs are left that cores would stand idle.
+fn shares(tasks: &[&Task], cores: &Cores) -> Vec<usize> {
+    let mut left: u128 = tasks.iter().map(|task| u128::from(task.job.effort)).sum();
+    let share = |task: &&Task| {
+        let (effort, room) = (u128::from(task.job.effort), cores.room_for(task.job.needs.memory));
+        let count = (effort * room as u128).div_ceil(left.max(1));
+        left -= effort;
+        count as usize
+    };
+    tasks.iter().map(share).collect()
+}
+
 /// Returns how many jobs failed.
-pub fn run(
-    folder: &Folder,
-    schedule: &Schedule,
-    tasks: &[&Task],
-    jobs: Option<usize>,
-) -> Result<usize> {
+pub fn run(folder: &Folder, schedule: &Schedule, tasks: &[&Task], cores: &Cores) -> Result<usize> {
+    let largest = tasks.iter().map(|task| task.job.needs.memory).max();
+    if let Some(memory) = largest.filter(|&memory| cores.room_for(memory) < cores.count()) {
+        output::tell(format_args!("note: {}", cores.memory_note(memory)));
+    }
+    let (progress, next) = (Progress::new(tasks), AtomicUsize::new(0));
     // An input is converted when its first job starts, and removed when its last one ends.
     let copies: Vec<(OnceLock<Result<(), String>>, AtomicUsize)> = (0..schedule.inputs.len())
         .map(|input| {
             (OnceLock::new(), tasks.iter().filter(|task| task.input == input).count().into())
         })
         .collect();
-    let execute = |task: &Task| {
+    let execute = |task: &Task, share: usize| {
         let (converted, users) = &copies[task.input];
         let raw = folder.work.join(format!("input-{}.yuv", task.input));
         let converted = converted.get_or_init(|| {
             schedule.inputs[task.input].convert(&raw).map_err(|error| format!("{error:#}"))
         });
-        let result = converted
-            .clone()
-            .map_err(|reason| anyhow!(reason))
-            .and_then(|()| folder::execute(&task.job, &raw, &folder.root, &folder.work));
+        let execution = Execution { cores, share, on_picture: &|| progress.picture_coded(task) };
+        let result = converted.clone().map_err(|reason| anyhow!(reason)).and_then(|()| {
+            folder::execute(&task.job, &raw, &folder.root, &folder.work, &execution)
+        });
         if users.fetch_sub(1, SeqCst) == 1 {
             let _ = std::fs::remove_file(raw);
         }
         result
     };
-    let (progress, next) = (Progress::new(tasks), AtomicUsize::new(0));
+    let queue: Vec<(&Task, usize)> = tasks.iter().copied().zip(shares(tasks, cores)).collect();
     let work = || {
-        while let Some(task) = tasks.get(next.fetch_add(1, SeqCst)) {
-            let result = execute(task);
+        while let Some(&(task, share)) = queue.get(next.fetch_add(1, SeqCst)) {
+            let result = execute(task, share);
             if interrupt::check().is_err() {
                 break;
             }
             progress.ended(task, result);
         }
     };
-    let workers = jobs.unwrap_or_else(|| thread::available_parallelism().map_or(1, usize::from));
+    let workers = cores.count();
     thread::scope(|scope| (0..workers.min(tasks.len())).for_each(|_| drop(scope.spawn(work))));
     progress.finish()
 }

@@ -1,6 +1,7 @@
 //! Sequences × configurations × sets × QPs, in a folder that can be left and resumed.
 
 mod crops;
+mod estimate;
 mod facts;
 mod folder;
 mod identity;
@@ -22,6 +23,7 @@ pub use points::points;
 pub use report::report;
 pub use view::View;
 
+use crate::codec::Cores;
 use crate::output;
 use anyhow::{Result, ensure};
 use folder::Folder;
@@ -32,7 +34,7 @@ use std::path::Path;
 /// Where and how a plan runs.
 pub struct Run<'a> {
     pub out: &'a Path,
-    /// How many jobs at a time; by default one a core, or as many as Slurm allows.
+    /// How many encoders at a time; by default one a core as far as the memory holds them, or as many as Slurm allows.
     pub jobs: Option<usize>,
     pub slurm: bool,
     pub dry_run: bool,
@@ -66,12 +68,15 @@ impl Run<'_> {
             schedule.tasks.len() - missing.len(),
             missing.len()
         ));
+        if !missing.is_empty() {
+            self.tell_estimate(&schedule, &missing);
+        }
         // The report's costs need flow graphs, which take a second to find and are then remembered.
         let sets = schedule.sets.clone();
         std::thread::spawn(move || crate::transforms::set_costs(&sets));
         let failures = match self.slurm {
             true => slurm::run(&folder, &schedule, &missing, &plan.sbatch, self.jobs)?,
-            false => local::run(&folder, &schedule, &missing, self.jobs)?,
+            false => local::run(&folder, &schedule, &missing, &Cores::new(self.jobs))?,
         };
         let view = View { method: self.method, ..View::default() };
         let report = report(&view.open(self.out)?, &view);
@@ -83,6 +88,14 @@ impl Run<'_> {
             schedule.tasks.len()
         );
         Ok(())
+    }
+
+    fn tell_estimate(&self, schedule: &Schedule, missing: &[&schedule::Task]) {
+        let at_once = match self.slurm {
+            true => self.jobs.unwrap_or(missing.len()),
+            false => Cores::new(self.jobs).count(),
+        };
+        output::tell(estimate::line(schedule, missing, at_once));
     }
 
     fn tell_notes(&self, schedule: &Schedule, missing: &[&schedule::Task]) {
@@ -107,6 +120,7 @@ impl Run<'_> {
         };
         output::print(&schedule.tasks.iter().map(line).collect::<String>())?;
         output::tell(format_args!("{} jobs, {} to do", schedule.tasks.len(), missing.len()));
+        self.tell_estimate(&schedule, &missing);
         Ok(())
     }
 }

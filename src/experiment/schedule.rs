@@ -120,6 +120,10 @@ impl Input {
         Ok(Self { sequence, settings, claims, survey, doubt: source.warn(), spooled })
     }
 
+    pub fn raw_bytes(&self) -> u64 {
+        self.survey.copied_frames() * self.settings[0].format.frame_bytes()
+    }
+
     /// Makes the raw copy that all encodes of this video read.
     pub fn convert(&self, raw: &Path) -> Result<()> {
         if let Some(spooled) = &self.spooled {

@@ -75,7 +75,8 @@ fn unreadable(path: &Path, error: anyhow::Error) -> anyhow::Error {
     } else {
         "it is no whole PNG, TIFF, BMP, PGM or JPEG image; convert it"
     };
-    error.context(format!("{}: {fault}, or leave it out", path.display()))
+    // The decoder's errors repeat their causes, so only the innermost is told.
+    anyhow::anyhow!("{}: {fault}, or leave it out: {}", path.display(), error.root_cause())
 }
 
 fn check(path: &Path) -> Result<()> {

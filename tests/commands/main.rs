@@ -21,6 +21,7 @@ mod reduced;
 mod released;
 mod residuals;
 mod rounded;
+mod segments;
 mod slurm;
 mod standard;
 mod streams;

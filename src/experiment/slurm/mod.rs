@@ -2,13 +2,14 @@
 
 mod batch;
 mod commands;
+mod counts;
 mod loss;
 
-use super::folder::{self, Folder};
+use super::folder::{self, Execution, Folder};
 use super::layout::{failure_file, job_folder};
 use super::local::Progress;
 use super::schedule::{Schedule, Task};
-use crate::codec::Job;
+use crate::codec::{Cores, Job};
 use crate::interrupt;
 use anyhow::{Context, Result};
 use batch::{Batch, PREFIX, TASKS, Tasks, input_file};
@@ -40,6 +41,15 @@ impl Follower<'_> {
             .for_each(|name| drop(fs::read_dir(self.root.join(name)).map(Iterator::count)));
         let is_done = |task: &mut &Task| Job::result(&job_folder(self.root, &task.job.id)).is_ok();
         self.waiting.extract_if(.., is_done).for_each(|task| self.progress.ended(task, Ok(())));
+    }
+
+    fn collect_pictures(&self, batch: &Batch) {
+        let counts = counts::read(&batch.folder);
+        for task in &self.waiting {
+            if let Some(&pictures) = counts.get(&task.job.id) {
+                self.progress.reached(task, pictures);
+            }
+        }
     }
 
     fn tell_reasons(&mut self, queue: &[commands::Status]) {
@@ -115,6 +125,7 @@ pub(super) fn run(
             };
         last_answer = Some(Instant::now());
         follower.collect_results();
+        batches.iter().for_each(|(batch, _)| follower.collect_pictures(batch));
         let is_queued = queues.iter().any(|queue| !queue.is_empty());
         let mut queues = queues.iter();
         batches.retain_mut(|followed| {
@@ -180,5 +191,8 @@ pub fn serve(batch: &Path, index: usize) -> Result<()> {
     })?)?;
     let (job, input) = tasks.get(index).context("the batch has no such task")?;
     let root = batch.ancestors().nth(2).context("the batch is in no experiment")?;
-    folder::execute(job, &input_file(batch, *input), root, batch)
+    let (cores, count) = (Cores::of_slurm_task(), counts::Count::new(batch, &job.id));
+    let on_picture = || count.add_picture();
+    let execution = Execution { cores: &cores, share: cores.count(), on_picture: &on_picture };
+    folder::execute(job, &input_file(batch, *input), root, batch, &execution)
 }
