@@ -42,7 +42,7 @@ pub fn install() -> Result<()> {
 pub fn check() -> Result<()> {
     ensure!(
         !INTERRUPTED.load(Ordering::SeqCst),
-        "interrupted; the same command takes the work up again"
+        "interrupted; a run keeps its finished jobs, and any other command starts anew"
     );
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! What `bd` understood of its input: a few lines for every report, and tables for `--explain`.
 
-use crate::curve::Curve;
+use crate::curve::{Curve, KBPS};
 use crate::fault::first_few;
 use crate::input::{Outline, Reading, Role, Side};
 use crate::names::{config_title, counted, excerpt, partition};
@@ -82,6 +82,18 @@ impl Files {
             distinct(self.readings.iter().flat_map(|reading| reading.titles(role))).join(", ")
         };
         let points = curves.iter().flat_map(|found| &found.curve.points);
+        let units = distinct(points.clone().map(|point| point.rate_unit()));
+        let is_converted =
+            |reading: &Arc<Reading>| reading.origin.is_some() && reading.rate_factor != 1.0;
+        let unit = if units.is_empty() {
+            String::new()
+        } else if units.iter().any(|unit| unit != KBPS && unit != "bpp") {
+            ", in a unit that sklt does not know".to_owned()
+        } else if self.readings.iter().any(is_converted) {
+            format!(", converted to {}", units.join(", "))
+        } else {
+            format!(", in {}", units.join(", "))
+        };
         [
             format!(
                 "{}: {}, {}, {}, {}.",
@@ -97,13 +109,12 @@ impl Files {
                     )
                 ),
                 counted(curves.len(), "curve"),
-                counted(points.clone().count(), "point")
+                counted(points.count(), "point")
             ),
             format!(
-                "  From {}. The rate is {}, in {}, and the quality is {}.",
+                "  From {}. The rate is {}{unit}, and the quality is {}.",
                 self.contents,
                 titles(Role::Rate),
-                distinct(points.map(|point| point.rate_unit())).join(", "),
                 titles(Role::Quality)
             ),
         ]

@@ -1,4 +1,4 @@
-//! What only the maker of an experiment knows, and hands to its report.
+//! What a report needs beyond the rate-distortion curves, such as an experiment's sets and their costs.
 
 use crate::pairing::Comparison;
 use sklt_pages::{Frame, Table};

@@ -57,7 +57,7 @@ pub struct Average {
 #[derive(Clone, Copy)]
 pub struct Noise {
     pub row: f64,
-    /// That of a mean over the whole pool.
+    /// The noise of a mean over all rows of the pool.
     pub mean: f64,
 }
 

@@ -46,7 +46,9 @@ pub struct Setup {
     /// A digest of the input's samples.
     pub samples: Option<String>,
     pub rate_unit: Option<String>,
-    /// `Y`, `YUV` or `RGB`, if the quality is a PSNR that says so.
+    /// The metric, such as `PSNR` or `VMAF`, if the quality's header names a known one.
+    pub metric: Option<&'static str>,
+    /// `Y`, `U`, `V`, `YUV` or `RGB`, if the quality's header says so.
     pub planes: Option<&'static str>,
     /// What a log should say and does not, or says in an unknown form.
     pub unread: Vec<&'static str>,

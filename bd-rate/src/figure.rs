@@ -5,6 +5,8 @@ use crate::metric::Metric;
 
 /// HM and VTM print 999.99 dB for a picture without error, and average that in.
 const LOSSLESS_DB: f64 = 100.0;
+/// That value itself marks a lossless point in a column of any name.
+const LOSSLESS_MARK: f64 = 999.99;
 /// Two curves should overlap by this share of the span that they cover together.
 const SMALL_OVERLAP: f64 = 0.75;
 
@@ -156,7 +158,7 @@ impl Measure {
             ));
         }
         for &(rate, psnr) in points {
-            if metric.is_psnr() && psnr >= LOSSLESS_DB {
+            if metric.is_psnr() && psnr >= LOSSLESS_DB || psnr == LOSSLESS_MARK {
                 return Err(format!("{who} has a lossless point ({psnr} dB)"));
             }
             if !(rate > 0.0 && rate.is_finite() && psnr.is_finite()) {

@@ -1,9 +1,9 @@
 //! From the user's files and flags to the comparisons that a report is made of.
 
 use crate::account::{self, Account, Files};
-use crate::input::{self, Error, Role, Side};
+use crate::input::{self, Error, Quantity, Role, Side, Term};
 use crate::metric::Metric;
-use crate::names::column_index;
+use crate::names::{column_index, squeezed};
 use crate::pairing::{self, Choices, Comparison, Inputs, Paired};
 use sklt_pages::Table;
 use std::collections::BTreeSet;
@@ -70,11 +70,22 @@ impl Contents {
     }
 
     /// The name of the chosen metric. A column that is chosen by number is called by its header.
-    fn metric_name<'a>(&'a self, choices: &'a Choices) -> Option<&'a str> {
+    /// Headers that differ between the sides, such as `PSNR Anchor` and `PSNR Test`, or that name
+    /// only a plane, give way to the metric's usual name.
+    fn metric_name(&self, choices: &Choices) -> Option<String> {
+        let header = |side: &Side, chosen: &str| {
+            let mut headers =
+                side.entries.iter().flat_map(|entry| entry.reading.titles(Role::Quality));
+            column_index(chosen).and(headers.next()).unwrap_or(chosen).to_owned()
+        };
         let chosen = choices.columns.metric.as_deref()?;
-        let mut headers =
-            self.anchor.entries.iter().flat_map(|entry| entry.reading.titles(Role::Quality));
-        column_index(chosen).and(headers.next()).or(Some(chosen))
+        let anchor = header(&self.anchor, chosen);
+        let test = header(&self.test, choices.test_metric.as_deref().unwrap_or(chosen));
+        let is_plane = [Term::Luma, Term::Cb, Term::Cr].iter().any(|plane| plane.is(&anchor));
+        if squeezed(&anchor) == squeezed(&test) && !is_plane {
+            return Some(anchor);
+        }
+        Quantity::of(&anchor).name().or_else(|| Quantity::of(&test).name()).or(Some(anchor))
     }
 
     pub fn pair(&self, choices: &Choices) -> Result<Findings, Error> {
@@ -85,7 +96,7 @@ impl Contents {
         let Paired { comparisons, anchors, tests, blocking_columns } =
             pairing::pair(sides.anchor, sides.test, &mut notes)?;
         let points = comparisons.iter().flat_map(|comparison| &comparison.test.points);
-        let metric = Metric::of(self.metric_name(choices), points);
+        let metric = Metric::of(self.metric_name(choices).as_deref(), points);
         let account = Account {
             anchor: (Files::of("Anchor", anchor), anchors),
             test: (Files::of("Test", test), tests),

@@ -117,8 +117,9 @@ impl<'a> Row<'a> {
 
     /// Returns the comparison whose anchor stands for the row in plots and in lists of points.
     ///
-    /// A picture that a test codes exactly leaves the anchor's mean in that comparison alone, so the
-    /// anchor's points can differ within a row. This is the version that keeps the most pictures.
+    /// A picture that one test codes without error is excluded from the anchor's mean PSNR, but only
+    /// in the comparison with that test. So the anchor's points can differ within a row, and this is
+    /// the version that keeps the most pictures.
     pub fn with_main_anchor(self) -> &'a Comparison {
         let best = self.cells().min_by_key(|cell| {
             (cell.luma(Measure::Psnr).value.is_none(), cell.comparison.exact_picture_count())

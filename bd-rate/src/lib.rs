@@ -1,6 +1,7 @@
 //! Bjøntegaard figures, reports and plots from encoder logs and from tables. It needs no codec.
 //!
-//! The modules depend one way: `input`, `pairing`, `findings`, `advice`, `grid`, `average`, `caution`, `report`, `render`.
+//! None of these modules uses a later one: `input`, `pairing`, `findings`, `advice`, `grid`,
+//! `average`, `caution`, `report`, `render`.
 //!
 //! ```
 //! use sklt_bd_rate::{Method, bd_psnr};

@@ -25,7 +25,9 @@ fn distinct<'a>(names: impl Iterator<Item = &'a str>) -> Vec<String> {
 
 impl Measured {
     pub fn of(grid: &Grid) -> Self {
-        let with_figure = grid.cells.iter().filter(|cell| cell.luma(Measure::Psnr).value.is_some());
+        let with_figure = grid.cells.iter().filter(|cell| {
+            Measure::BOTH.into_iter().any(|measure| cell.luma(measure).value.is_some())
+        });
         let comparisons = with_figure.map(|cell| &cell.comparison);
         let points = comparisons
             .clone()

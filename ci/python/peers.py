@@ -102,6 +102,39 @@ def check_residuals(sklt: Path, folder: Path) -> int:
     return len(parts) + len(klts)
 
 
+def check_integer_search(sklt: Path, _: Path) -> int:
+    """NumPy sweeps the same grid over the eigenvectors of the Markov model, and must find the same matrices."""
+    functions: dict[str, Any] = {
+        "round": lambda x: np.sign(x) * np.floor(np.abs(x) + 0.5),
+        "floor": np.floor,
+        "ceil": np.ceil,
+        "trunc": np.trunc,
+        "away": lambda x: np.sign(x) * np.ceil(np.abs(x)),
+    }
+
+    def lowest_terms(matrix: Any) -> bytes:
+        integers = np.array(matrix).astype(np.int64)
+        return bytes((integers // np.maximum(np.gcd.reduce(integers, axis=1, keepdims=True), 1)).tobytes())
+
+    for name, function in functions.items():
+        found = json.loads(run(sklt, "transforms", "search", "--size=8", "--function", name, "--largest=2", "--format=json"))["candidates"]
+        expected = set()
+        for rho in np.arange(1, 100) / 100:
+            klt = np.linalg.eigh(rho ** np.abs(np.subtract.outer(range(8), range(8))))[1].T[::-1]
+            for alpha in np.arange(1, 1000) / 100:
+                matrix = function(np.round(alpha * klt * np.sign(klt[:, :1]), 10))
+                if np.abs(matrix).max() <= 2:
+                    expected.add(lowest_terms(matrix))
+        expected = {matrix for matrix in expected if np.linalg.matrix_rank(np.frombuffer(matrix, np.int64).reshape(8, 8)) == 8}
+        ours = [lowest_terms(candidate["integer_matrix"]) for candidate in found]
+        require(len(ours) == len(expected) and set(ours) == expected, f"{name}: {len(ours)} matrices, and NumPy finds {len(expected)}")
+    signs, nearest = (np.array(json.loads(run(sklt, "transforms", "show", name, "--format=json"))["matrices"][0]["matrix"]) for name in ("t32.4", "orth-t32.4"))
+    left, _values, right = np.linalg.svd(signs)
+    require(np.abs(left @ right - nearest).max() < 1e-10, "orth-t32.4 is not NumPy's polar factor")
+    print("Integer functions: the matrices are NumPy's")
+    return len(functions) + 1
+
+
 def check_python_example() -> int:
     """Runs the manual's example as it stands, and holds its coefficients against a product of matrices."""
     example = re.findall(r"```python\n(.*?)```", (ROOT / "docs/c-api.md").read_text(), re.DOTALL)[0]
@@ -118,5 +151,5 @@ def check_python_example() -> int:
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         binary = build(Path(scratch), "--release").sklt
-        passed = sum(check(binary, Path(scratch)) for check in (check_bd, check_images, check_residuals))
+        passed = sum(check(binary, Path(scratch)) for check in (check_bd, check_images, check_residuals, check_integer_search))
         print(f"{passed + check_python_example()} passed, 0 failed")

@@ -2,7 +2,7 @@
 //!
 //! A function gives no line for a video that ffmpeg cannot read, or would read with a guess.
 
-use crate::{Chroma, Format, Hints, Size};
+use crate::{Chroma, Format, Hints, Ratio, Size};
 use std::path::Path;
 
 /// The bit depths of ffmpeg's planar formats. Y4M has no grey of 14 bits.
@@ -65,12 +65,17 @@ fn raw_input(pixel_format: &str, size: &str, rate: &str) -> String {
     format!("-f rawvideo -pix_fmt {pixel_format} -s {size} -framerate {rate} -i IN")
 }
 
+/// The frame rate is given here too, since the header may lack it and the user may have supplied it.
+fn y4m_input(rate: Ratio) -> String {
+    format!("-r {rate} -i IN")
+}
+
 fn input(format: &Format, is_y4m: bool) -> Option<String> {
     let Format { size, chroma, bit_depth, rate, .. } = *format;
     let is_readable = BIT_DEPTHS.contains(&bit_depth) && (chroma, bit_depth) != (Chroma::Mono, 14);
     is_readable.then(|| {
         if is_y4m {
-            "-i IN".to_owned()
+            y4m_input(rate)
         } else {
             raw_input(&planar(chroma, bit_depth), &size.to_string(), &rate.to_string())
         }
@@ -91,13 +96,13 @@ pub fn deinterlace(format: &Format) -> Option<String> {
 }
 
 /// For a Y4M file's colour space that HEVC lacks.
-pub fn from_colour_space(name: &str) -> Option<String> {
+pub fn from_colour_space(name: &str, rate: Ratio) -> Option<String> {
     let target = match name {
         "411" => "yuv422p",
         "444alpha" => "yuv444p",
         _ => return None,
     };
-    Some(line("-i IN", &format!("-pix_fmt {target}")))
+    Some(line(&y4m_input(rate), &format!("-pix_fmt {target}")))
 }
 
 /// For a raw file whose name has the word `layout`. `known` is what else is known of its format.

@@ -50,7 +50,7 @@ pub fn parse(tags: &str, fallback_rate: Option<Ratio>) -> Result<Format, String>
     if let Some(colour) = find("C").or_else(|| find("XYSCSS=")) {
         (format.chroma, format.bit_depth, format.siting) =
             colour_space(&colour.to_ascii_lowercase()).ok_or_else(|| {
-                let advice = ffmpeg::advice("convert it", ffmpeg::from_colour_space(colour));
+                let advice = ffmpeg::advice("convert it", ffmpeg::from_colour_space(colour, rate));
                 format!("HEVC cannot code its colour space, {colour}; {advice}")
             })?;
     }

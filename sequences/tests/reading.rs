@@ -185,6 +185,18 @@ fn a_pixel_format_in_the_name_is_understood_or_refused() {
     }
 }
 
+#[test]
+fn an_ffmpeg_line_keeps_the_rate_that_was_given_for_a_header_without_one() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("a.y4m");
+    for tags in ["W7 H4", "W8 H4 It", "W8 H4 C411", "W8 H4 C420p16"] {
+        std::fs::write(&path, y4m(tags, 48)).unwrap();
+        let hints = Hints { rate: Some(Ratio(50, 1)), ..Hints::default() };
+        let message = Reader::open(&path, hints, &[]).err().unwrap().to_string();
+        assert!(message.contains(": ffmpeg -r 50:1 -i IN "), "{message}");
+    }
+}
+
 /// `ci/check advice` runs the lines.
 #[test]
 fn an_ffmpeg_line_has_the_videos_format_and_is_left_out_where_it_would_fail() {

@@ -12,7 +12,7 @@ const NEGLIGIBLE: f64 = 1e-15;
 pub fn klt(covariance: &Matrix) -> Matrix {
     let size = covariance.size();
     let dct = families::dct(size);
-    // Starting from the DCT leaves the DCT's rows wherever the covariance prefers no direction.
+    // Equal eigenvalues leave the eigenvectors undetermined. Starting from the DCT keeps its rows then.
     let mut basis = dct.clone();
     let mut transformed = dct.times(covariance).times(&dct.transpose());
     let negligible = NEGLIGIBLE * covariance.diagonal().sum::<f64>();

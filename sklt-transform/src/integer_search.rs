@@ -44,7 +44,7 @@ pub struct Scored {
     pub totals: Merit,
     pub additions: usize,
     pub shifts: usize,
-    /// Whether it has a block size, and an inverse that fits the integer arithmetic.
+    /// Whether it has one of HEVC's transform sizes, and an inverse that fits the integer arithmetic.
     pub fits_codec: bool,
 }
 

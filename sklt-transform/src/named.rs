@@ -6,7 +6,7 @@ use crate::{Error, Matrix, Transform};
 use sklt_graph::families;
 
 const LARGEST_FACTOR: f64 = 10_000.0;
-const MOST_PREFIXES: usize = 8;
+const MOST_HYPHENS: usize = 8;
 
 impl Matrix {
     /// The sizes at which a family's matrix can be asked for.
@@ -35,8 +35,8 @@ impl Matrix {
     pub fn named(name: &str) -> Result<Self, Error> {
         let lower = name.to_ascii_lowercase();
         let Some((prefix, base)) = split_prefix(&lower) else { return Self::of_family(name) };
-        if lower.matches('-').count() > MOST_PREFIXES {
-            return Err(invalid!("a matrix's name may have {MOST_PREFIXES} prefixes at most"));
+        if lower.matches('-').count() > MOST_HYPHENS {
+            return Err(invalid!("a matrix's name may have {MOST_HYPHENS} hyphens at most"));
         }
         let base = Self::named(base)?.0.with_unit_rows();
         match prefix {

@@ -2,8 +2,8 @@
 
 use sklt_graph::Matrix;
 
-/// A product that is this near to a whole or a half number is taken to be exactly on it. The sines of
-/// different machines differ by far less, and so cannot put it on different sides of a step.
+/// A product that is this near to a whole or a half number is taken to be exactly on it. The math libraries
+/// of different machines differ by far less, so all machines round it to the same integer.
 const ON_A_STEP: f64 = 1e-9;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -34,8 +34,10 @@ pub enum Transforms {
         #[command(flatten)]
         destination: Destination,
     },
-    /// Sweep the correlation, and list the distinct signed KLTs with their totals
-    #[command(after_help = "Example:\n  sklt transforms search --size 16")]
+    /// List the distinct signed KLTs with their totals, or the matrices of another integer function
+    #[command(
+        after_help = "Examples:\n  sklt transforms search --size 16\n  sklt transforms search --size 8 --function round --largest 2"
+    )]
     Search {
         /// Points of the transform, from 2 to 64
         #[arg(long, value_name = "N", value_parser = value_parser!(u8).range(2..=64))]

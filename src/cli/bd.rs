@@ -9,7 +9,8 @@ use sklt_lab::{WrongCall, output};
 use sklt_pages::Table;
 use std::path::PathBuf;
 
-// A suggested flag can then be added to a command line that already has it.
+// With `args_override_self`, the last value of a repeated flag counts. So a suggested flag can be
+// appended to a command line that already has that flag.
 #[derive(Args)]
 #[command(args_override_self = true)]
 pub struct Bd {
@@ -70,7 +71,7 @@ impl Bd {
                 metric: self.metric.clone(),
                 rate: self.rate.clone(),
                 sequence: self.sequence.clone(),
-                names: self.columns.clone(),
+                headers: self.columns.clone(),
                 ignored: self.ignore.iter().map(|name| squeezed(name)).collect(),
                 sheet: self.sheet.first().cloned(),
             },

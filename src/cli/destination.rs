@@ -45,6 +45,10 @@ impl Destination {
         Ok(self.format.or(ending.parse().ok()).unwrap_or_default())
     }
 
+    pub fn file(&self) -> Option<&Path> {
+        self.output.as_deref()
+    }
+
     pub fn is_text_on_standard_output(&self) -> Result<bool> {
         Ok(self.output.is_none() && self.format()? == Format::Text)
     }

@@ -67,7 +67,9 @@ impl Report {
             (view.open(&self.folder)?, vec![self.folder.join(experiment::MANIFEST)]);
         let report = experiment::report(&shown, &view);
         if let Some(file) = self.points {
-            output::check_targets(&inputs, &[&file])?;
+            let mut outputs = vec![file.as_path()];
+            outputs.extend(self.presentation.destination.file());
+            output::check_targets(&inputs, &outputs)?;
             inputs.push(file.clone());
             self.presentation.destination.check(&inputs)?;
             output::write(&file, experiment::points(&shown, &report))?;

@@ -33,7 +33,7 @@ impl Config {
     /// A name in any spelling, or else a file.
     pub fn find(text: &str) -> Result<Self> {
         match (config_name(text).filter(|_| !text.contains(['/', '.'])), PathBuf::from(text)) {
-            // A user's file may have had a name such as `ai-rt` or `ai-8x8` first.
+            // Names such as `ai-rt` and `ai-8x8` were added later, so a user's file of that name takes precedence.
             (Some(name), path) if !(name.contains('-') && path.is_file()) => Ok(Self::Standard(name)),
             (_, path) if path.is_file() || text.ends_with(".cfg") => Ok(Self::File(path)),
             _ => OF_2013.into_iter().find(|name| name.eq_ignore_ascii_case(&text.replace(['-', '_'], ""))).map(Self::Standard).ok_or_else(|| {
@@ -102,9 +102,10 @@ impl Config {
 
 /// HM's own configuration for video of this format.
 ///
-/// In random access, its intra period is the multiple of 16 that stored experiments may have, and
-/// `intra_period_of_today` overrides it. A job's identity covers overridden lines too, so this line
-/// has to stay as it is for those jobs to be found again.
+/// In random access, the text has an `IntraPeriod` line with the multiple of 16 that is nearest to one
+/// second, which earlier releases coded with. `Settings::new` overrides that line if
+/// `intra_period_of_today` gives another period. The line must stay all the same: a job's id is a hash
+/// of all its options, overridden ones included, so any change here would hide finished jobs from `run`.
 pub fn standard(name: &'static str, format: Format) -> Result<String> {
     if let Some(one_size) = OneSize::of(name) {
         return Ok(standard(one_size.base, format)? + &one_size.lines());

@@ -31,8 +31,8 @@ fn variable(name: &str) -> Option<usize> {
 }
 
 impl Cores {
-    /// A number that the user gave holds whatever the memory is. The default is all cores, as far
-    /// as the memory holds their encoders.
+    /// With `--jobs`, that many processes may run, and the memory is not checked. The default is one
+    /// process for each core, or fewer if they would not fit into the available memory.
     pub fn new(jobs: Option<usize>) -> Self {
         match jobs {
             Some(count) => Self::with(count, u64::MAX),
@@ -49,7 +49,8 @@ impl Cores {
     }
 
     fn within_memory(count: usize) -> Self {
-        let per_core = variable("SLURM_MEM_PER_CPU").map(|each| each.saturating_mul(count));
+        let granted = variable("SLURM_CPUS_ON_NODE").map_or(count, |granted| granted.min(count));
+        let per_core = variable("SLURM_MEM_PER_CPU").map(|each| each.saturating_mul(granted));
         let of_slurm = variable("SLURM_MEM_PER_NODE")
             .or(per_core)
             .map(|mebibytes| (mebibytes as u64).saturating_mul(1 << 20));
@@ -65,7 +66,7 @@ impl Cores {
         self.count
     }
 
-    /// How many processes with this much memory can run at once. One is always tried.
+    /// How many processes with this much memory can run at once. It is at least 1, even if none fits.
     pub fn room_for(&self, memory: u64) -> usize {
         (self.memory / memory.max(1)).clamp(1, self.count as u64) as usize
     }

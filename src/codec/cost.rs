@@ -62,16 +62,18 @@ pub fn cpu_microseconds(settings: &Settings, pictures: u64, qp: i32) -> u64 {
         (false, false) => 2.4,
         (false, true) => 0.9,
     };
-    let share = if settings.one_size.is_some() { 0.5 } else { 1.0 };
-    let per_picture =
-        per_pixel * share * factor_of_qp(qp, QPS_THAT_HALVE_THE_TIME) * pixels(settings.format);
+    let fewer_sizes = if settings.one_size.is_some() { 0.5 } else { 1.0 };
+    let per_picture = per_pixel
+        * fewer_sizes
+        * factor_of_qp(qp, QPS_THAT_HALVE_THE_TIME)
+        * pixels(settings.format);
     START_MICROSECONDS + (per_picture * pictures as f64) as u64
 }
 
 impl Needs {
     pub fn of(settings: &Settings, pictures: u64, qp: i32) -> Self {
         let format = settings.format;
-        // HM reports an option that is no number, before it needs anything.
+        // An option that is not a number counts as 0 here, since HM will refuse it before it encodes.
         let number = |names: &[&str]| settings.options().number(names, 0).unwrap_or(0);
         let size =
             Size { width: format.size.width + MARGINS, height: format.size.height + MARGINS };

@@ -47,7 +47,7 @@ impl Cuts {
     /// The error says why the encode stays unbroken, in words that can follow "because".
     pub fn of(settings: &Settings, pictures: u64) -> Result<Self, String> {
         let (options, name) = (settings.options(), settings.config.as_str());
-        // HM's -1 for "no intra period" is no number here.
+        // `number` fails on HM's -1 for "no intra period", so that value is read as 0.
         let number = |names: &[&str]| options.number(names, 0).unwrap_or(0);
         let (period, gop) = (number(INTRA_PERIOD), number(&["GOPSize", "-g"]));
         if settings.has_rate_control() {
@@ -58,7 +58,7 @@ impl Cuts {
         }
         let is_tested = |(option, value): &&(String, String)| {
             TESTED_OPTIONS.contains(&option.as_str())
-                // A negative value would count from the start of each segment.
+                // Only a frame's number is tested, and not the negative value with which HM chooses the last frame itself.
                 || (option == "LastValidFrame" && value.parse::<u32>().is_ok())
                 || (value == "0" && TESTED_WHEN_OFF.contains(&option.as_str()))
         };
@@ -88,7 +88,12 @@ impl Cuts {
             whole_rate: settings.format.rate.value().round().max(1.0),
         };
         if cuts.periods() < 2 {
-            return Err(format!("it is no longer than one intra period, which is {period}"));
+            return Err(match period {
+                1 => "it has only one picture".into(),
+                _ => format!(
+                    "it has no picture after its second random access point, and the intra period is {period}"
+                ),
+            });
         }
         Ok(cuts)
     }

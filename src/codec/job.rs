@@ -22,8 +22,8 @@ use std::ops::Range;
 use std::path::Path;
 
 const CONFIG: &str = "encoder.cfg";
-/// HM does not look whether the lines of its log were written.
-pub(super) const ROOM: &str = "check that the disk has room";
+/// The advice for an incomplete file. HM ignores errors in writing its log, so a full disk shows only afterwards.
+pub(super) const CHECK_DISK: &str = "check that the disk has room";
 pub(super) const UNDECODABLE_RESULT: &str = "the new stream does not decode";
 
 #[derive(Clone, Serialize, Deserialize)]
@@ -261,10 +261,10 @@ impl Job {
     /// Decodes the stream in `folder`, and compares that with the encoder's reconstruction.
     fn verify(&self, folder: &Path) -> Result<Decoded> {
         let [stream, reconstruction] = [STREAM, RECONSTRUCTION].map(|name| folder.join(name));
-        let coded = Self::result(folder).context(ROOM)?.frames;
+        let coded = Self::result(folder).context(CHECK_DISK)?.frames;
         ensure!(
             coded == Some(self.pictures),
-            "HM coded {} of {} frames; {ROOM}",
+            "HM coded {} of {} frames; {CHECK_DISK}",
             coded.unwrap_or(0),
             self.pictures
         );
@@ -316,7 +316,7 @@ impl Job {
 pub(super) fn compare_and_remove(reconstruction: &Path, decoded: &Path) -> Result<()> {
     ensure!(
         reconstruction.metadata()?.len() == decoded.metadata()?.len(),
-        "the reconstruction is incomplete; {ROOM}"
+        "the reconstruction is incomplete; {CHECK_DISK}"
     );
     ensure!(
         same_bytes(reconstruction, decoded)?,

@@ -25,7 +25,7 @@ pub struct Log {
 }
 
 impl Log {
-    /// `offset` is what the numbers of the log's pictures lack.
+    /// `offset` is added to each POC in the log, to give the picture's number in the whole video.
     pub fn read(path: &Path, offset: u64, findings: &SegmentFindings) -> Result<Self> {
         let bytes = std::fs::read(path)?;
         let text = String::from_utf8_lossy(&bytes).into_owned();

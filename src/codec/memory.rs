@@ -15,7 +15,8 @@ pub fn available(root: &Path) -> Option<u64> {
     for line in groups.lines() {
         let fields: Vec<&str> = line.splitn(3, ':').collect();
         let [_, controllers, group] = fields[..] else { continue };
-        // Version 2 names no controller. The page cache gives way, so only anonymous memory is in use.
+        // A line of cgroup v2 names no controller. The kernel can reclaim the page cache, so only
+        // anonymous memory counts as used.
         let (mount, limit_file, in_use) = if controllers.is_empty() {
             ("sys/fs/cgroup", "memory.max", "anon")
         } else if controllers.split(',').any(|name| name == "memory") {
@@ -23,7 +24,8 @@ pub fn available(root: &Path) -> Option<u64> {
         } else {
             continue;
         };
-        // A container may see its group at the top of the mount, and under no longer path.
+        // The limits of all enclosing groups apply. In a container, the process's group may be mounted
+        // as the root, so that the longer paths do not exist.
         for path in Path::new(group.trim_start_matches('/')).ancestors() {
             let folder = root.join(mount).join(path);
             let read = |name: &str| fs::read_to_string(folder.join(name)).unwrap_or_default();

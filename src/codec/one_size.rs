@@ -5,7 +5,7 @@ use super::options::Options;
 use anyhow::{Result, ensure};
 use sklt_transform::{SIZES, Set};
 
-/// Tools with which HM can code a residual without any transform. Each has all its names.
+/// Tools with which HM can code a residual without any transform. Each entry lists the names of one option.
 const BYPASSES: [&[&str]; 3] = [
     &["TransformSkip"],
     &["PCMEnabledFlag"],
@@ -61,7 +61,8 @@ impl OneSize {
         for names in BYPASSES {
             ensure!(options.number(names, 0)? == 0, refusal(names[0]));
         }
-        // HM's per-sequence files name such a level for large pictures.
+        // Levels from 5 on forbid coding tree blocks of 16, and HM's per-sequence files name such
+        // levels for large pictures.
         let level = options.get(&["Level"]).and_then(|level| level.parse::<f64>().ok());
         ensure!(
             tree_block_size >= 32 || level.is_none_or(|level| level < 5.0),

@@ -11,7 +11,7 @@ use std::path::Path;
 pub fn residual_blocks(job: Job, input: &Path, folder: &Path) -> Result<Reader> {
     let [originals, predictions] = ["originals", "predictions"].map(|name| folder.join(name));
     let decoded = job.with_dump(&originals).run(input, folder)?;
-    // This makes room for the predictions.
+    // The decoded video is not needed, and removing it frees disk space for the predictions.
     std::fs::remove_file(decoded.raw)?;
     let order = Order { dump: Some(predictions.clone().into()), ..Order::default() };
     let options = [path_option("BitstreamFile", &folder.join(STREAM))];

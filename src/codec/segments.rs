@@ -5,7 +5,7 @@ use super::cores::Cores;
 use super::cuts::Cuts;
 use super::decode::Decoded;
 use super::files::{DECODED, DECODER_LOG, ENCODER_LOG, RECONSTRUCTION, STREAM};
-use super::job::{Job, ROOM, UNDECODABLE_RESULT, compare_and_remove};
+use super::job::{CHECK_DISK, Job, UNDECODABLE_RESULT, compare_and_remove};
 use super::joined_log::{self, Log};
 use super::stream;
 use crate::output;
@@ -19,7 +19,8 @@ use std::sync::OnceLock;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::thread;
 
-/// HM writes a picture's number modulo this, and a decoder that starts at the picture knows no more.
+/// A slice header holds the picture order count (POC) modulo this. A decoder that starts in the middle
+/// of the stream therefore reports POCs that are too low by a multiple of it.
 const POC_CYCLE: u64 = 256;
 
 /// One job that is coded in segments.
@@ -30,12 +31,12 @@ struct Split<'a> {
     segments: Vec<Range<u64>>,
     cores: &'a Cores,
     /// How many of the cores this job asks for at a time.
-    share: usize,
+    most_cores: usize,
     folder: &'a Path,
     watch: &'a Watch<'a>,
 }
 
-/// What the encoder of a segment left.
+/// The figures and the log of one segment's encoder.
 struct Encoded {
     findings: SegmentFindings,
     log: Log,
@@ -45,24 +46,32 @@ struct Encoded {
 type Piece = Vec<Range<u64>>;
 
 impl Job {
-    /// Does what `run` does, with the same result, on up to `share` of the cores.
+    /// Does what `run` does, with the same result, on up to `most_cores` of the cores.
     pub fn run_on(
         &self,
         cores: &Cores,
-        share: usize,
+        most_cores: usize,
         input: &Path,
         folder: &Path,
         on_picture: &(dyn Fn() + Sync),
     ) -> Result<Decoded> {
         let watch = &Watch { on_picture: Some(on_picture), ..Watch::default() };
-        let share = share.min(cores.room_for(self.needs.memory));
-        let Some(cuts) = self.cuts.filter(|_| share > 1) else {
+        let most_cores = most_cores.min(cores.room_for(self.needs.memory));
+        let Some(cuts) = self.cuts.filter(|_| most_cores > 1) else {
             let _core = cores.take(self.needs.memory);
             return self.run_unbroken(input, folder, watch);
         };
-        Split { job: self, cuts, segments: cuts.segments(share), cores, share, folder, watch }
-            .run(input)
-            .map_err(|error| self.without_temporary_paths(error, folder))
+        Split {
+            job: self,
+            cuts,
+            segments: cuts.segments(most_cores),
+            cores,
+            most_cores,
+            folder,
+            watch,
+        }
+        .run(input)
+        .map_err(|error| self.without_temporary_paths(error, folder))
     }
 }
 
@@ -93,15 +102,15 @@ impl Split<'_> {
         let bytes = stream.metadata()?.len();
         let encoder_log =
             joined_log::of_encoder(&encoder_logs, self.cuts, &coded, decoded.format, bytes);
-        let decoder_log = joined_log::of_decoder(&decoder_logs).context(ROOM)?;
+        let decoder_log = joined_log::of_decoder(&decoder_logs).context(CHECK_DISK)?;
         for (name, text) in [(ENCODER_LOG, encoder_log), (DECODER_LOG, decoder_log)] {
             let path = self.folder.join(name);
             fs::write(&path, text).with_context(|| output::cannot_write(&path))?;
         }
-        let logged = Job::result(self.folder).context(ROOM)?.frames;
+        let logged = Job::result(self.folder).context(CHECK_DISK)?.frames;
         ensure!(
             logged == Some(self.job.pictures) && decoded.frames == self.job.pictures,
-            "the segments hold {} of {} frames; {ROOM}",
+            "the segments hold {} of {} frames; {CHECK_DISK}",
             decoded.frames,
             self.job.pictures
         );
@@ -122,7 +131,7 @@ impl Split<'_> {
     }
 
     /// Does `work` for all segments in parallel. The first failure ends the other segments' processes,
-    /// and leaves its encoder's log as the job's.
+    /// and the failed segment's encoder log becomes the job's log.
     fn for_each_segment<T: Send + Sync>(
         &self,
         work: impl Fn(usize) -> Result<T> + Sync,
@@ -149,7 +158,7 @@ impl Split<'_> {
             }
         };
         thread::scope(|scope| {
-            for _ in 1..self.share.min(results.len()) {
+            for _ in 1..self.most_cores.min(results.len()) {
                 // If a thread cannot start, the others take its segments.
                 let _ = thread::Builder::new().spawn_scoped(scope, worker);
             }
@@ -158,7 +167,13 @@ impl Split<'_> {
         if let Some((index, error)) = failure.into_inner() {
             let folder = self.folder_of(index);
             let _ = fs::rename(folder.join(ENCODER_LOG), self.folder.join(ENCODER_LOG));
-            return Err(self.job.without_temporary_paths(error, &folder));
+            crate::interrupt::check()?;
+            let (Range { start, end }, error) =
+                (&self.segments[index], self.job.without_temporary_paths(error, &folder));
+            return Err(error.context(format!(
+                "the segment of pictures {start} to {} failed, and HM's log has only that segment, with its pictures counted from 0",
+                end - 1
+            )));
         }
         Ok(results.into_iter().filter_map(OnceLock::into_inner).collect())
     }
@@ -168,11 +183,12 @@ impl Split<'_> {
         let job = self.job.segment(self.cuts, pictures, self.segment(index)?);
         output::create_folder(&folder)?;
         let findings = job.run_encoder(input, &folder, &[], self.watch)?.segment;
-        let log = Log::read(&folder.join(ENCODER_LOG), pictures.start, &findings).context(ROOM)?;
+        let log =
+            Log::read(&folder.join(ENCODER_LOG), pictures.start, &findings).context(CHECK_DISK)?;
         let counts = [findings.coded.len(), findings.picture_ends.len(), log.pocs.len()];
         ensure!(
             counts.iter().all(|&count| count as u64 == job.pictures),
-            "HM coded {} of a segment's {} frames; {ROOM}",
+            "HM coded {} of a segment's {} frames; {CHECK_DISK}",
             log.pocs.len(),
             job.pictures
         );
@@ -187,7 +203,7 @@ impl Split<'_> {
         for (index, Encoded { findings, .. }) in encoded.iter().enumerate() {
             let (mut piece, mut left_out) = (Piece::new(), 0_u64);
             if self.overlaps(index) {
-                // The configuration of 2013 does not repeat the parameter sets.
+                // `ra2013` does not repeat the parameter sets at random access points, so each piece gets a copy.
                 piece.extend([parameter_sets.clone(), last_intra_picture.clone()]);
                 left_out = findings.picture_ends[0];
             }
@@ -232,7 +248,7 @@ impl Split<'_> {
         let findings = findings.map_err(child::blaming(UNDECODABLE_RESULT))?;
         compare_and_remove(&folder.join(RECONSTRUCTION), &decoded)?;
         let log = Log::read(&log, pictures.start / POC_CYCLE * POC_CYCLE, &findings.segment)
-            .context(ROOM)?;
+            .context(CHECK_DISK)?;
         ensure!(
             log.pocs == encoder_log.pocs,
             "the decoder numbers the pictures differently from the encoder, so the result is not kept"

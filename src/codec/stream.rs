@@ -104,7 +104,7 @@ pub fn scan(path: &Path) -> Result<Contents> {
     Ok(contents)
 }
 
-/// Returns how many bytes the parameter sets take with which one of our encoder's streams begins.
+/// Returns the length in bytes of the VPS, SPS and PPS at the start of a stream from our encoder.
 pub fn leading_parameter_sets(path: &Path) -> Result<u64> {
     const SEARCHED_BYTES: u64 = 1 << 16;
     let mut head = Vec::new();

@@ -7,7 +7,7 @@ use std::collections::BTreeSet;
 /// `at_once` is how many of the `missing` jobs run at a time.
 pub fn line(schedule: &Schedule, missing: &[&Task], at_once: usize) -> String {
     let pictures: u64 = missing.iter().map(|task| task.job.pictures).sum();
-    let seconds: f64 = missing.iter().map(|task| task.job.effort as f64 / 1e6).sum();
+    let seconds = missing.iter().map(|task| task.job.effort).sum::<u64>() as f64 / 1e6;
     let kept: u64 = missing.iter().map(|task| task.job.needs.kept_bytes).sum();
     let inputs: BTreeSet<usize> = missing.iter().map(|task| task.input).collect();
     let copies: u64 = inputs.into_iter().map(|input| schedule.inputs[input].raw_bytes()).sum();

@@ -121,8 +121,8 @@ impl Drop for Folder {
 /// The cores that a job runs on, and who hears of its progress.
 pub struct Execution<'a> {
     pub cores: &'a Cores,
-    /// How many of the cores the job may be split for.
-    pub share: usize,
+    /// How many of the job's segments may be coded at a time. With 1, the job is not split.
+    pub most_cores: usize,
     pub on_picture: &'a (dyn Fn() + Sync),
 }
 
@@ -154,7 +154,7 @@ pub fn execute(
 
 fn produce(job: &Job, input: &Path, folder: &Path, execution: &Execution) -> Result<()> {
     let decoded =
-        job.run_on(execution.cores, execution.share, input, folder, execution.on_picture)?;
+        job.run_on(execution.cores, execution.most_cores, input, folder, execution.on_picture)?;
     let picture = folder.join(PICTURE);
     still::save(&decoded.raw, decoded.format, decoded.frames / 2, &picture)
         .with_context(|| output::cannot_write(&picture))?;

@@ -4,6 +4,7 @@
 use super::manifest::{Manifest, is_derived};
 use crate::output;
 use sklt_transform::Set;
+use sklt_transform::spec::canonical_name;
 use std::path::Path;
 
 /// Returns the name of the folder's set that the user means by `given`, or why there is none.
@@ -15,7 +16,10 @@ pub fn find_set(manifest: &Manifest, given: &str) -> Result<String, String> {
     };
     let unknown = || format!("it has no set {given:?}; give one of {}", encoded.join(", "));
     let Ok(opened) = sklt_files::open_set(given.as_ref()) else {
-        return called(given).cloned().ok_or_else(unknown);
+        let wanted = canonical_name(given);
+        let respelled =
+            || encoded.iter().find(|name| canonical_name(name).eq_ignore_ascii_case(&wanted));
+        return called(given).or_else(respelled).cloned().ok_or_else(unknown);
     };
     // A user's set may be called like a built-in one, and the bare name then means the folder's.
     let is_bare_name = Set::builtin(given).is_ok() && !Path::new(given).is_file();

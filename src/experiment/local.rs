@@ -50,16 +50,23 @@ impl Progress {
         self.advance(task, before, pictures.max(before));
     }
 
-    /// A picture weighs its share of its job's estimated time.
     fn advance(&self, task: &Task, before: u64, after: u64) {
-        let (effort, all) = (u128::from(task.job.effort), task.job.pictures);
-        let weight = |pictures: u64| effort * u128::from(pictures.min(all)) / u128::from(all);
-        self.bar.inc((weight(after) - weight(before)) as u64);
+        self.bar.inc(weight(task, after) - weight(task, before));
+    }
+
+    /// Takes the job's first pictures off the bar, because they took none of the time that it has
+    /// measured. Counted as done, they would make the time left too short.
+    pub fn pass_over(&self, task: &Task, pictures: u64) {
+        let before = self.pictures[&task.job.id].fetch_max(pictures, SeqCst);
+        self.bar.dec_length(weight(task, pictures.max(before)) - weight(task, before));
     }
 
     pub fn ended(&self, task: &Task, result: Result<()>) {
         let count = format!("{}/{} jobs", self.ended.fetch_add(1, SeqCst) + 1, self.total);
-        self.reached(task, task.job.pictures);
+        match result {
+            Ok(()) => self.reached(task, task.job.pictures),
+            Err(_) => self.pass_over(task, task.job.pictures),
+        }
         if let Err(error) = result {
             self.failures.fetch_add(1, SeqCst);
             self.tell(format_args!("failed: {}: {error:#}", task.job.label));
@@ -79,17 +86,24 @@ impl Progress {
     }
 }
 
-/// Returns how many cores each job is split for: its share of the work that is left when it starts.
-/// That is one core until so few jobs are left that cores would stand idle.
-fn shares(tasks: &[&Task], cores: &Cores) -> Vec<usize> {
+/// Returns the part of a job's estimated time that so many of its pictures take.
+fn weight(task: &Task, pictures: u64) -> u64 {
+    let (effort, all) = (u128::from(task.job.effort), task.job.pictures);
+    (effort * u128::from(pictures.min(all)) / u128::from(all)) as u64
+}
+
+/// Returns how many cores each job may use: the usable cores times the job's fraction of the estimated
+/// time of itself and all later jobs, rounded up. That is one core until so few jobs are left that
+/// cores would stand idle.
+fn most_cores_of_each(tasks: &[&Task], cores: &Cores) -> Vec<usize> {
     let mut left: u128 = tasks.iter().map(|task| u128::from(task.job.effort)).sum();
-    let share = |task: &&Task| {
+    let most_cores = |task: &&Task| {
         let (effort, room) = (u128::from(task.job.effort), cores.room_for(task.job.needs.memory));
         let count = (effort * room as u128).div_ceil(left.max(1));
         left -= effort;
         count as usize
     };
-    tasks.iter().map(share).collect()
+    tasks.iter().map(most_cores).collect()
 }
 
 /// Returns how many jobs failed.
@@ -105,13 +119,14 @@ pub fn run(folder: &Folder, schedule: &Schedule, tasks: &[&Task], cores: &Cores)
             (OnceLock::new(), tasks.iter().filter(|task| task.input == input).count().into())
         })
         .collect();
-    let execute = |task: &Task, share: usize| {
+    let execute = |task: &Task, most_cores: usize| {
         let (converted, users) = &copies[task.input];
         let raw = folder.work.join(format!("input-{}.yuv", task.input));
         let converted = converted.get_or_init(|| {
             schedule.inputs[task.input].convert(&raw).map_err(|error| format!("{error:#}"))
         });
-        let execution = Execution { cores, share, on_picture: &|| progress.picture_coded(task) };
+        let execution =
+            Execution { cores, most_cores, on_picture: &|| progress.picture_coded(task) };
         let result = converted.clone().map_err(|reason| anyhow!(reason)).and_then(|()| {
             folder::execute(&task.job, &raw, &folder.root, &folder.work, &execution)
         });
@@ -120,10 +135,11 @@ pub fn run(folder: &Folder, schedule: &Schedule, tasks: &[&Task], cores: &Cores)
         }
         result
     };
-    let queue: Vec<(&Task, usize)> = tasks.iter().copied().zip(shares(tasks, cores)).collect();
+    let queue: Vec<(&Task, usize)> =
+        tasks.iter().copied().zip(most_cores_of_each(tasks, cores)).collect();
     let work = || {
-        while let Some(&(task, share)) = queue.get(next.fetch_add(1, SeqCst)) {
-            let result = execute(task, share);
+        while let Some(&(task, most_cores)) = queue.get(next.fetch_add(1, SeqCst)) {
+            let result = execute(task, most_cores);
             if interrupt::check().is_err() {
                 break;
             }

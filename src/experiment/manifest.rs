@@ -165,8 +165,9 @@ impl Manifest {
         names.find_map(|name| set.as_stored(self.set(name)?)).unwrap_or_else(|| set.clone())
     }
 
-    /// Stores the sets. One that differs from the stored set of its name takes that set's results out
-    /// of the rows, with those of the sets that were derived from it. The result describes both.
+    /// Stores the sets. If one differs from the stored set of the same name, the old set's results are
+    /// removed from the rows, and so are those of the sets derived from it. Returns a message for each
+    /// set whose results were removed.
     fn store_sets(&mut self, sets: &[Set]) -> Vec<String> {
         let mut changed = Vec::new();
         for set in sets {

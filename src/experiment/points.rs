@@ -35,8 +35,9 @@ fn lines_of(row: &Row, transform: &str, curve: &Curve) -> Vec<Vec<String>> {
 pub fn points(shown: &Shown, report: &Report) -> String {
     let compared = report.comparisons();
     let mut by_row = HashMap::new();
-    // A picture that only one set codes exactly leaves the anchor's mean for that set alone. Such a
-    // set gets a copy of the anchor in all its rows, so that one block of lines pairs with it.
+    // A picture that only one set codes without error is excluded from the anchor's mean PSNR, but
+    // only in the comparison with that set. Such a set gets a copy of the anchor for all its sequences
+    // and configurations, so that a single block of anchor lines pairs with the set's block.
     let mut anchor_copies: BTreeMap<&str, String> = BTreeMap::new();
     for (main, comparisons) in &compared {
         by_row.insert((&main.sequence, &main.config), (*main, comparisons.as_slice()));
@@ -74,7 +75,7 @@ pub fn points(shown: &Shown, report: &Report) -> String {
     }
     for (set, copy) in &anchor_copies {
         output::tell(format_args!(
-            "note: {set} codes other pictures exactly than {anchor} does, so compare its points with those of \"{copy}\""
+            "note: {set} and {anchor} differ in which pictures they code without error, which the mean PSNRs leave out. {set} therefore needs another version of the anchor: compare its points with those of \"{copy}\""
         ));
     }
     // Each set and configuration is then one block of rows, as the spreadsheet has them.

@@ -10,7 +10,8 @@ use std::path::Path;
 pub const SUMMARY: &str = "residuals.json";
 pub const VERSION: u64 = 1;
 
-/// The lines of one block are much alike, so fewer blocks than this say little about a covariance.
+/// The rows and columns of one block are strongly correlated,
+/// so fewer blocks than this say little about a covariance.
 pub const FEWEST_BLOCKS: u64 = 100;
 
 #[derive(Serialize, Deserialize)]
@@ -38,7 +39,7 @@ pub struct Statistics {
     pub size: usize,
     pub count: u64,
     /// How many of the blocks are from coding units without a transform tree.
-    pub skipped: u64,
+    pub uncoded: u64,
     pub rho_horizontal: Option<f64>,
     pub rho_vertical: Option<f64>,
     /// Why a correlation is missing.

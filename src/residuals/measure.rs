@@ -118,8 +118,8 @@ impl Measurement<'_> {
         names.map(|name| self.out.join(name)).collect()
     }
 
-    /// An earlier measurement's files go first, and the summary comes last. So a folder with a
-    /// summary never mixes two measurements.
+    /// An earlier measurement's files go first, and the summary comes last. So a summary
+    /// never names a file of another measurement.
     fn save(&self, summary: &Summary, samples: Vec<Sample>, set: &str) -> Result<()> {
         if self.out.join(SUMMARY).is_file() {
             for file in self.all_files().iter().filter(|file| file.is_file()) {

@@ -8,11 +8,11 @@ use serde_json::{Value, json};
 use sklt_pages::Table;
 use std::path::Path;
 
-const COLUMNS_NOTE: &str = "Rho is the correlation of neighbouring samples over all blocks, with no mean removed. Skipped blocks are from inter coding units without any coefficient, and count at the largest transform size that fits.";
+const COLUMNS_NOTE: &str = "Rho is the correlation of neighbouring samples over all blocks, with no mean removed. Uncoded blocks are from inter coding units without any coefficient, and count at the largest transform size that fits.";
 
 pub fn document(summary: &Summary, outcomes: &[Outcome], folder: &Path) -> Result<Document> {
     let headers =
-        ["Kind", "Size", "Blocks", "Skipped", "Rho horizontal", "Rho vertical", "Saved", "File"];
+        ["Kind", "Size", "Blocks", "Uncoded", "Rho horizontal", "Rho vertical", "Saved", "File"];
     let for_people = |part: &Statistics| row(part, part.kind.title(), |rho| format!("{rho:.3}"));
     let rows = summary.blocks.iter().map(for_people).collect();
     let mut blocks =
@@ -22,7 +22,7 @@ pub fn document(summary: &Summary, outcomes: &[Outcome], folder: &Path) -> Resul
     blocks.notes.extend(gap.map(|reason| format!("Where rho is missing, {reason}.")));
 
     let keys =
-        ["kind", "size", "count", "skipped", "rho_horizontal", "rho_vertical", "saved", "file"];
+        ["kind", "size", "count", "uncoded", "rho_horizontal", "rho_vertical", "saved", "file"];
     let for_scripts = |part: &Statistics| row(part, part.kind.key(), |rho| rho.to_string());
     let csv = Table::new("", &keys, 1, summary.blocks.iter().map(for_scripts).collect());
 
@@ -46,7 +46,7 @@ fn row(part: &Statistics, kind: &str, number: fn(f64) -> String) -> Vec<String> 
         kind.to_owned(),
         part.size.to_string(),
         part.count.to_string(),
-        part.skipped.to_string(),
+        part.uncoded.to_string(),
         part.rho_horizontal.map(number).unwrap_or_default(),
         part.rho_vertical.map(number).unwrap_or_default(),
         part.saved.to_string(),

@@ -11,7 +11,7 @@ pub struct Sample {
     size: usize,
     most_blocks: usize,
     offered: u64,
-    /// Each block has its product and its number before it, so the top is the next one to go.
+    /// A max-heap of (number × `GOLDEN_STEP`, number, block), so its top is the next block to be evicted.
     kept: BinaryHeap<(u64, u64, Vec<i16>)>,
 }
 

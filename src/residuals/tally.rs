@@ -44,7 +44,7 @@ impl Products {
 
 pub struct Tally {
     count: u64,
-    skipped: u64,
+    uncoded: u64,
     rows: Products,
     columns: Products,
     sample: Sample,
@@ -54,7 +54,7 @@ impl Tally {
     pub fn new(size: usize) -> Self {
         Self {
             count: 0,
-            skipped: 0,
+            uncoded: 0,
             rows: Products::new(size),
             columns: Products::new(size),
             sample: Sample::new(size, MOST_SAMPLES / (size * size)),
@@ -63,7 +63,7 @@ impl Tally {
 
     pub fn add(&mut self, Block { size, samples, is_skipped, .. }: Block) {
         self.count += 1;
-        self.skipped += u64::from(is_skipped);
+        self.uncoded += u64::from(is_skipped);
         let transposed =
             Vec::from_iter((0..size * size).map(|at| samples[at % size * size + at / size]));
         samples.chunks(size).for_each(|row| self.rows.add(row));
@@ -78,7 +78,7 @@ impl Tally {
             kind,
             size,
             count: self.count,
-            skipped: self.skipped,
+            uncoded: self.uncoded,
             rho_horizontal,
             rho_vertical,
             reason: rho_horizontal.and(rho_vertical).is_none().then(|| NO_CORRELATION.to_owned()),

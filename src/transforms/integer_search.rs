@@ -75,7 +75,7 @@ fn notes(sweep: &Sweep, shown: &[&Scored]) -> Vec<String> {
         _ => String::new(),
     };
     let mut notes = vec![
-        "No other matrix has both as few additions and as small a loss of unified gain as one of these. JSON and CSV have all matrices.".to_owned(),
+        "No other matrix beats one of these in both the additions and the loss of unified gain. Of equally good ones, the first is shown. JSON and CSV have all matrices.".to_owned(),
         format!("Alpha rises in steps of {}{correlations}. Singular matrices are left out, and those that differ only in the lengths of their rows count as one.", sweep.alpha_step()),
         "Additions and shifts are those of the forward, without the scales that give its rows unit length. Deviation is that from orthogonality.".to_owned(),
         format!("The reference is the exact KLT. {TOTALS_NOTE}"),

@@ -6,7 +6,7 @@ pub struct Measured {
     /// The word for the kind of block, as `--blocks` takes it.
     pub kind: &'static str,
     pub title: String,
-    /// These two say where the covariances come from, to people and to scripts.
+    /// `note` tells people where the covariances come from, and `json` tells scripts.
     pub note: String,
     pub json: serde_json::Value,
     /// There is at most one of each size, and none is singular.

@@ -284,3 +284,92 @@ fn a_byte_order_mark_before_each_appended_row_is_no_part_of_a_name() {
     }
     gives(&lab, TWO_FILES, CUBIC);
 }
+
+/// The anchor's rate and quality are in the columns 2 and 3, and the test's in 4 and 5.
+fn side_by_side(header: &str, test_factor: f64) -> Lab {
+    let row = |Run { name, rate, psnr, .. }: &Run| {
+        format!("{name},{},{},{},{}", rate[0], psnr[0], rate[1] * test_factor, psnr[1])
+    };
+    one_table(header, lines(row))
+}
+
+const BY_NUMBER: &str = "--rate 2 --metric 3 --test-rate 4 --test-metric 5";
+
+#[test]
+fn the_sides_share_no_quality_cells_and_rate_cells_only_if_that_is_meant() {
+    for header in ["Seq,kbps,PSNR,kbps,PSNR", "Seq,a,b,c,d"] {
+        let (lab, command) = (side_by_side(header, 1.0), format!("{ONE_FILE} --rate 2 --metric 3"));
+        lab.refuses(1, &format!("{command} --test-rate 4"), "quality from the same cells");
+        lab.refuses(1, &format!("{command} --test-metric 5"), "rate from the same cells");
+    }
+    let row = |run: &Run| format!("{},{}", plain_row(run, 0), run.psnr[0] + 0.25);
+    let lab = one_table("Seq,QP,kbps,psnr_a,psnr_b", lines(row));
+    let text = lab.ok(&format!("{ONE_FILE} --metric 4 --test-metric 5"));
+    assert!(text.contains("have the same rates") && text.contains("+0.2500"), "{text}");
+}
+
+#[test]
+fn both_quality_columns_measure_the_same() {
+    let command = format!("{ONE_FILE} {BY_NUMBER}");
+    for (header, cause) in [
+        ("Seq,kbps,PSNR,kbps,vmaf_new", "different metrics (PSNR and VMAF)"),
+        ("Seq,kbps,SSIM,kbps,MS-SSIM", "different metrics (SSIM and MS-SSIM)"),
+        ("Seq,kbps,Y,kbps,psnrYUV", "different planes (Y and YUV)"),
+        ("Seq,kbps,PSNR,kbps,PSNR Cb", "different planes (luma and chroma)"),
+    ] {
+        side_by_side(header, 1.0).refuses(1, &command, cause);
+    }
+    let lab = side_by_side("Seq,kbps,ours_psnr,kbps,new PSNR", 1.0);
+    gives(&lab, &command, CUBIC);
+    assert!(lab.ok(&command).contains("BD-PSNR of Y"));
+    let lossless = two_tables("Seq,QP,kbps,Y", |run, side| {
+        let psnr = if run.qp == QPS[0] { 520.5 } else { run.psnr[side] };
+        format!("{},{},{},{psnr}", run.name, run.qp, run.rate[side])
+    });
+    lossless.refuses(1, &format!("{TWO_FILES} --metric 4"), "lossless point");
+}
+
+#[test]
+fn a_unit_is_read_wherever_it_stands_and_a_size_is_no_bitrate() {
+    let command = format!("{ONE_FILE} {BY_NUMBER}");
+    gives(&side_by_side("Seq,kbps hm,PSNR,bps_new,PSNR", 1e3), &command, CUBIC);
+    for [anchor, test] in [
+        ["kbps", "bytes"],
+        ["kbps", "Total bits"],
+        ["Size (kB)", "Size (kb)"],
+        ["kB/s", "Size (kB)"],
+        ["Size (k)", "Size (M)"],
+    ] {
+        let lab = side_by_side(&format!("Seq,{anchor},PSNR,{test},PSNR"), 1.0);
+        lab.refuses(1, &command, "different units of rate");
+    }
+    let lab = two_tables("Seq,QP,kbps,PSNR", plain_row);
+    let rows = lines(|run| format!("{},{},{}", run.name, run.psnr[1], run.rate[1] * 1e3));
+    lab.write("1.csv", format!("Seq,PSNR,Bitrate\n,dB,bit/s\n{rows}"));
+    gives(&lab, TWO_FILES, CUBIC);
+    lab.write("1.csv", format!("Seq,PSNR,Bitrate\n,,bit/s\n{rows}"));
+    lab.refuses(1, TWO_FILES, "move the unit into the rate's header");
+}
+
+#[test]
+fn any_two_series_of_run_names_show_several_sequences() {
+    let lab = two_tables("psnr;kbps;job\n48;40000;warm-1\n47;30000;warm-2", |run, side| {
+        format!("{};{};{}-{}", run.psnr[side], run.rate[side], run.name, run.qp)
+    });
+    lab.refuses(1, TWO_FILES, "several sequences or encoders in the column job");
+}
+
+#[test]
+fn advice_takes_the_columns_called_new_for_the_test() {
+    let row = |Run { name, rate, psnr, .. }: &Run| {
+        format!("{name},{},{},{},{}", rate[1], psnr[1], rate[0], psnr[0])
+    };
+    let lab = one_table("Seq,new kbps,new PSNR,vtm kbps,vtm PSNR", lines(row));
+    gives(&lab, &suggested(&lab, ONE_FILE)[0], CUBIC);
+}
+
+#[test]
+fn advice_that_picks_only_some_rows_says_so() {
+    let text = misleading_first_label().ends_with(1, ONE_FILE);
+    assert!(text.contains("from only 16 of the 32 rows"), "{text}");
+}

@@ -44,6 +44,7 @@ fn the_points_give_each_sets_figure_when_one_set_alone_codes_a_picture_exactly()
     }
     lab.write(&path, log);
 
+    lab.refuses(1, "sklt report r --points p.csv -o p.csv", "two outputs have this name");
     let told = lab.ok("sklt report r --points p.csv --plots figures");
     assert!(told.contains("compare its points with those of \"hevc for rdct\""), "{told}");
     assert!(lab.text("figures/rd-pond-ai.svg").contains("hevc for rdct"));

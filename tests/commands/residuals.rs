@@ -131,7 +131,7 @@ fn blocks_without_coefficients_keep_their_residual_at_the_coded_bit_depth() {
         let (result, format, expected) = measure(chroma, config, depth, 0);
         assert_covered(&lab, &result, format, &expected);
         for (part, ..) in parts(&lab, &result).iter().filter(|(part, ..)| part["kind"] == "inter") {
-            assert_eq!(part["skipped"], part["count"]);
+            assert_eq!(part["uncoded"], part["count"]);
         }
     }
     assert!(!lab.path("out/inter8.npy").exists(), "an earlier measurement's file is left");

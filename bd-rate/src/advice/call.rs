@@ -56,10 +56,10 @@ impl Call {
             test_rows,
             patterns,
         } = &self.choices;
-        let Columns { metric, rate, sequence, names, ignored, sheet } = columns;
+        let Columns { metric, rate, sequence, headers, ignored, sheet } = columns;
         let sheets = sheet.iter().chain(test_sheet).map(|name| flag("sheet", name));
         let mut flags = vec![sheets.collect::<Vec<_>>().join(" ")];
-        flags.extend((!names.is_empty()).then(|| flag("columns", &names.join(","))));
+        flags.extend((!headers.is_empty()).then(|| flag("columns", &headers.join(","))));
         for (name, value) in [
             ("rate", rate),
             ("metric", metric),

@@ -9,13 +9,13 @@ use crate::names::{excerpt, squeezed, words_of};
 const OPTIONS_TRIED: usize = 3;
 /// In a table without headers, a column that starts in this range may be a PSNR in dB.
 const USUAL_PSNR: std::ops::Range<f64> = 15.0..70.0;
-/// A name that contains another one stands before it.
+/// The first match in a header counts, so `wspsnr` must come before `psnr`, which it contains.
 const METRICS: [&str; 8] = ["wspsnr", "xpsnr", "psnr", "msssim", "ssim", "vmaf", "lpips", "mse"];
 const OTHER_THAN_LUMA: [&str; 9] =
     ["u", "v", "cb", "cr", "yuv", "upsnr", "vpsnr", "psnru", "psnrv"];
 
-/// The metric and the component that a header speaks of. Only columns that agree in both are
-/// proposed for a comparison. Luma has no component.
+/// The metric and the colour component that a header names. The component is `None` for luma. Only
+/// columns that agree in both are proposed for a comparison.
 fn measured(header: &str) -> (Option<&'static str>, Option<String>) {
     let name = squeezed(header);
     let component =
@@ -81,7 +81,8 @@ fn picks<'a>(table: &'a Outline, columns: &Columns) -> Vec<Pick<'a>> {
     let mut found = Vec::new();
     for (nth_rate, &rate) in rates.iter().enumerate().take(OPTIONS_TRIED) {
         for (nth_quality, &quality) in qualities.iter().enumerate().take(OPTIONS_TRIED) {
-            // As many rates as qualities of one kind belong together in their order.
+            // If there are as many rate columns as columns of one metric, the nth rate goes only with
+            // the nth quality.
             let are_paired = rates.len() == qualities.len()
                 && measured(&table.headers[quality])
                     == measured(&table.headers[qualities[nth_rate]]);
@@ -93,7 +94,7 @@ fn picks<'a>(table: &'a Outline, columns: &Columns) -> Vec<Pick<'a>> {
     found
 }
 
-/// A side without a pick holds logs.
+/// A copy of `call` with the flags that select these columns. A pick is `None` for a side of logs.
 fn with_picks(call: &Call, anchor: Option<Pick>, test: Option<Pick>) -> Call {
     let mut next =
         call.supposing(match [anchor, test].map(|pick| pick.map(|pick| pick.description())) {
@@ -119,8 +120,9 @@ fn with_picks(call: &Call, anchor: Option<Pick>, test: Option<Pick>) -> Call {
     next
 }
 
-/// The picks of the same table that could be the test, if `anchor` is the anchor. The quality lies
-/// as far from the anchor's as the rate does, unless both sides share the one rate column.
+/// The picks of the same table that could be the test, if `anchor` is the anchor. With several rate
+/// columns, the test's two columns must be the anchor's, shifted by the same number of columns.
+/// With one rate column, both sides share it, and any other column of the same metric may be the test's.
 fn counterparts(anchor: Pick<'_>) -> Vec<Pick<'_>> {
     let (table, rates) = (anchor.table, anchor.table.rates());
     let is_alike = |pick: &Pick| {
@@ -140,12 +142,21 @@ fn counterparts(anchor: Pick<'_>) -> Vec<Pick<'_>> {
     others.into_iter().filter(is_alike).take(OPTIONS_TRIED).collect()
 }
 
+/// Ranks a pick by the words of its headers: lowest for an anchor's, and highest for a test's.
+fn lateness(pick: Pick<'_>) -> i8 {
+    let words = words_of(&pick.headers().join(" "));
+    let has = |term: Term, others: &[&str]| {
+        i8::from(words.iter().any(|word| term.is(word) || others.contains(&word.as_str())))
+    };
+    has(Term::Test, &["new", "ours", "our", "mine"]) - has(Term::Anchor, &["old", "original"])
+}
+
 /// Calls for one table that is given on both sides.
 fn within_table(table: &Outline, call: &Call) -> Vec<Call> {
     let picks = picks(table, &call.choices.columns);
     let Some(&first) = picks.first() else { return Vec::new() };
     let mut calls = Vec::new();
-    let [rate, quality] = first.headers();
+    let [_, quality] = first.headers();
     let is_repeated = table.headers.iter().filter(|header| *header == quality).count() > 1;
     // Tables that stand side by side under titles need only the quality's header.
     if is_repeated && !quality.is_empty() {
@@ -154,8 +165,7 @@ fn within_table(table: &Outline, call: &Call) -> Vec<Call> {
         calls.push(next);
     }
     for other in counterparts(first) {
-        let is_reversed =
-            Term::Test.is_word_of(rate) || Term::Anchor.is_word_of(other.headers()[0]);
+        let is_reversed = lateness(first) > lateness(other);
         let (anchor, test) = if is_reversed { (other, first) } else { (first, other) };
         calls.push(with_picks(call, Some(anchor), Some(test)));
     }
@@ -202,7 +212,7 @@ fn with_headers(table: &Outline, call: &Call) -> Vec<Call> {
                 rate + 1,
                 psnr + 1
             ));
-            let names = &mut next.choices.columns.names;
+            let names = &mut next.choices.columns.headers;
             *names = (1..=table.headers.len()).map(|number| format!("column{number}")).collect();
             (names[rate], names[psnr]) = ("rate".into(), "psnr".into());
             calls.push(next);
@@ -226,7 +236,7 @@ fn with_sheets(anchor: &[String], test: &[String], call: &Call, are_same: bool) 
         if anchor.is_empty() || test.is_empty() || !are_same && test.contains(sheet) {
             tests = vec![sheet];
         } else if are_same {
-            // The reverse of an earlier pair says nothing new.
+            // A pair of sheets that was already proposed is not proposed with anchor and test swapped.
             tests.retain(|other| !anchors[..index].contains(other));
         }
         tests.sort_by_key(|other| (*other != sheet, !Term::Test.is_word_of(other)));

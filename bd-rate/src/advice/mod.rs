@@ -17,6 +17,7 @@ use crate::names::{counted, partition};
 use crate::pairing::{Choices, Comparison};
 use call::Call;
 use std::collections::HashSet;
+use std::path::PathBuf;
 use std::rc::Rc;
 
 /// A table may need its sheet, its columns and its rows chosen, one after the other.
@@ -27,6 +28,7 @@ const MOST_EFFORT: usize = 200_000;
 const LEAST_EFFORT: usize = MOST_EFFORT / 100;
 const MOST_PRINTED: usize = 3;
 const NO_ADVICE: &str = "sklt found no flags that give a figure; --explain lists what it read.";
+const NO_ADVICE_FOR_PIPE: &str = "A pipe can be read only once, so sklt tried no flags that choose columns; save it as a file, or see what --explain lists.";
 
 /// What came of one call.
 struct Trial {
@@ -43,6 +45,8 @@ struct Trial {
     blocking_columns: Vec<String>,
     /// Whether some curve has too few points for the method, and enough for PCHIP.
     has_short_curve: bool,
+    /// How many rows the call picks and how many there are, if its choice of rows leaves some out.
+    picked_rows: Option<(usize, usize)>,
 }
 
 impl Trial {
@@ -63,6 +67,7 @@ impl Trial {
             points: 0,
             blocking_columns: Vec::new(),
             has_short_curve: false,
+            picked_rows: None,
         };
         if let Ok(findings) = &outcome {
             let method = trial.call.method;
@@ -80,6 +85,14 @@ impl Trial {
             trial.comparisons = findings.comparisons.len();
             trial.blocking_columns.clone_from(&findings.blocking_columns);
             trial.has_short_curve = findings.comparisons.iter().any(is_short);
+            let curves = findings.account.anchor.1.iter().chain(&findings.account.test.1);
+            let picked: usize = curves.map(|found| found.curve.points.len()).sum();
+            let all = trial.contents.as_ref().map_or(0, |read| {
+                read.anchor.entries.len()
+                    + if paths.are_same() { 0 } else { read.test.entries.len() }
+            });
+            let picks_rows = !trial.call.choices.anchor_rows.is_empty();
+            trial.picked_rows = (picks_rows && picked < all).then_some((picked, all));
         }
         (trial, outcome)
     }
@@ -109,7 +122,8 @@ impl Trial {
             }
         }
         calls.extend(rows::ignoring(&self.blocking_columns, call));
-        // Any two points make a curve for PCHIP, so it cannot confirm a proposed division of the rows.
+        // PCHIP gives a figure for any two points, so it would make even a wrong grouping of the rows
+        // into curves look successful. It is therefore proposed only with the user's own grouping.
         if self.has_short_curve && call.divides_rows_as(given) {
             let mut with_pchip = call.supposing("the curves are whole with fewer than 4 points");
             with_pchip.method = Method::Pchip;
@@ -128,8 +142,11 @@ impl Trial {
             none if none.is_empty() => "add".to_owned(),
             replaced => format!("replace {replaced} by"),
         };
+        let share = self.picked_rows.map_or(String::new(), |(picked, all)| {
+            format!(", from only {picked} of the {all} rows")
+        });
         format!(
-            "If {}, {action} these flags, which were tried and give a figure for {} of {}: {}",
+            "If {}, {action} these flags, which were tried and give a figure for {} of {}{share}: {}",
             self.call.conditions.join(", and "),
             self.figures,
             counted(self.comparisons, "comparison"),
@@ -194,7 +211,9 @@ pub fn advised(paths: &Paths, method: Method, choices: &Choices) -> Result<Findi
         && !has_figures
         && (outcome.is_ok() || has_table(&paths.anchor[..]) || has_table(&paths.test[..]))
     {
-        advice.push(NO_ADVICE.into());
+        let is_pipe = |path: &PathBuf| path.exists() && !path.is_file() && !path.is_dir();
+        let has_pipe = paths.anchor.iter().chain(&paths.test).any(is_pipe);
+        advice.push(if has_pipe { NO_ADVICE_FOR_PIPE } else { NO_ADVICE }.into());
     }
     match outcome {
         Ok(mut findings) => {

@@ -18,7 +18,8 @@ fn with_patterns(call: &Call, condition: &str, patterns: Vec<Pattern>) -> Call {
     next
 }
 
-/// The patterns that `write` makes of as few logs as it takes for every log to fit one.
+/// Patterns that together match every log's path, or `None` if that takes more than `MOST_PATTERNS`.
+/// Each log that matches none so far adds a pattern, whose text `write` may change first.
 fn covering(logs: &[&Entry], write: impl Fn(String) -> String) -> Option<Vec<Pattern>> {
     let mut patterns: Vec<Pattern> = Vec::new();
     for log in logs {
@@ -33,8 +34,8 @@ fn covering(logs: &[&Entry], write: impl Fn(String) -> String) -> Option<Vec<Pat
     Some(patterns).filter(|patterns| !patterns.is_empty())
 }
 
-/// Whether the folders that the patterns take for sequences are several, and none is a QP. One
-/// folder above all logs would make any two sequences one.
+/// Whether the patterns find at least two sequence names among the folders, and none of them is a QP.
+/// A single name is rejected: it may be the parent folder of all logs, and would merge their sequences.
 fn finds_sequences(patterns: &[Pattern], side: &[Entry]) -> bool {
     let sequence = |entry: &Entry| {
         let path = path_of(entry);
@@ -91,8 +92,8 @@ fn with_qp_field(word: &str) -> Option<String> {
     Some(format!("{before}{{qp}}{}", &word[end..]))
 }
 
-/// Patterns in the form of the first name, for each of its numbers as the QP, from the last one on.
-/// Words are counted from the end, since the names of sequences have any number of them.
+/// Candidate patterns, modelled on the first name. Each of its numbers is tried as the QP, the last first.
+/// The names' words are aligned from the end, since a sequence's name may have any number of words.
 fn run_patterns(names: &[String]) -> Vec<String> {
     let (stem, ending) = stem_and_ending(&names[0]);
     let (words, gaps): (Vec<&str>, Vec<&str>) =
@@ -139,7 +140,7 @@ pub fn of_cells(contents: &Contents, call: &Call) -> Vec<Call> {
         let cells =
             entries.iter().map(|entry| &entry.sequence_cell).filter(|cell| !cell.is_empty());
         let distinct = partition(cells, |cell| *cell);
-        // A name that stands in four rows or more is that of a whole curve.
+        // A name that occurs in four rows or more names a whole curve, and not a single encode.
         let runs = distinct.iter().filter(|rows| rows.len() < 4).take(SAMPLED_NAMES);
         names.extend(runs.map(|rows| rows[0].replace('\\', "/")));
     }

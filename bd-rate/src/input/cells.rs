@@ -1,6 +1,6 @@
 //! Text as rows of cells.
 
-use super::table::{self, Row};
+use super::table::{self, NumberedRow};
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Delimiter {
@@ -14,7 +14,7 @@ pub const MARKS: [Delimiter; 4] =
 pub const SPACES: [Delimiter; 2] = [Delimiter::Spaces(1), Delimiter::Spaces(2)];
 
 impl Delimiter {
-    pub fn rows(self, text: &str) -> Box<dyn Iterator<Item = Row> + '_> {
+    pub fn rows(self, text: &str) -> Box<dyn Iterator<Item = NumberedRow> + '_> {
         match self {
             Self::Mark(mark) => Box::new(marked(text, mark)),
             Self::Spaces(least) => Box::new(
@@ -53,7 +53,7 @@ pub fn has_width(row: &[String], width: usize) -> bool {
 }
 
 /// Whether most rows have this many cells, and a number among them.
-pub fn form_a_table(rows: impl Iterator<Item = Row>, width: usize) -> bool {
+pub fn form_a_table(rows: impl Iterator<Item = NumberedRow>, width: usize) -> bool {
     let data = rows.filter(|(_, row)| !table::is_rule(row) && table::title(row).is_none());
     let fits: Vec<bool> = data
         .take(100)
@@ -63,7 +63,7 @@ pub fn form_a_table(rows: impl Iterator<Item = Row>, width: usize) -> bool {
 }
 
 /// Each row with its line number. `csv` places a row before the blank lines that it skips.
-fn marked(text: &str, delimiter: u8) -> impl Iterator<Item = Row> {
+fn marked(text: &str, delimiter: u8) -> impl Iterator<Item = NumberedRow> {
     let mut builder = csv::ReaderBuilder::new();
     let reader = builder
         .delimiter(delimiter)

@@ -20,7 +20,7 @@ pub struct Columns {
     pub rate: Option<String>,
     pub sequence: Option<String>,
     /// The headers of a table that has none.
-    pub names: Vec<String>,
+    pub headers: Vec<String>,
     /// Columns to read as if they were not there, in lower-case letters and digits.
     pub ignored: Vec<String>,
     /// The sheet of a workbook that holds the columns.

@@ -3,7 +3,7 @@
 use super::cells::{self, Delimiter, MARKS, SPACES};
 use super::entry::Columns;
 use super::header;
-use super::table::{self, Row};
+use super::table::{self, NumberedRow};
 use super::vocabulary::Term;
 
 /// Titles and blank rows may stand above the header.
@@ -13,16 +13,17 @@ fn words(text: &str) -> impl Iterator<Item = &str> {
     text.split(|c: char| !c.is_alphanumeric())
 }
 
-/// Whether a title names the anchor or the test, and the word that does so.
-pub fn role(title: &str) -> Option<(bool, &str)> {
+/// The word in a title that names the anchor or the test, if there is one, with `true` for the anchor.
+pub fn side_word(title: &str) -> Option<(bool, &str)> {
     words(title).find_map(|word| {
         (Term::Anchor.is(word) || Term::Test.is(word)).then(|| (Term::Anchor.is(word), word))
     })
 }
 
 /// `kbps` for `Anchor kbps`.
-pub fn without_role(title: &str) -> String {
-    role(title).map_or(title.to_owned(), |(_, word)| title.replacen(word, "", 1).trim().to_owned())
+pub fn without_side_word(title: &str) -> String {
+    side_word(title)
+        .map_or(title.to_owned(), |(_, word)| title.replacen(word, "", 1).trim().to_owned())
 }
 
 pub fn borrowed(row: &[String]) -> Vec<&str> {
@@ -34,7 +35,7 @@ pub fn kinds_in(row: &[String], columns: &Columns) -> usize {
     if !has_words {
         return 0;
     }
-    let bare: Vec<String> = row.iter().map(|cell| without_role(cell)).collect();
+    let bare: Vec<String> = row.iter().map(|cell| without_side_word(cell)).collect();
     let kinds = header::kinds_in(&borrowed(&bare), columns);
     // The user may choose a column by its whole header, such as `Anchor kbps`.
     if columns.rate.is_some() || columns.metric.is_some() {
@@ -61,11 +62,12 @@ fn may_be_header(row: &[String]) -> bool {
 
 /// Takes the further rows of a header out of the body, and returns each column's joined title. Such
 /// a row stands right below the header, and has words only above numbers.
-pub fn take_lower_headers(header: &[String], body: &mut Vec<Row>) -> Vec<String> {
+pub fn take_lower_headers(header: &[String], body: &mut Vec<NumberedRow>) -> Vec<String> {
     let mut titles = header.to_vec();
     let Some((_, point)) = body.iter().find(|(_, row)| is_point(row)) else { return titles };
     let is_lower_header = |row: &&Vec<String>| {
         may_be_header(row)
+            && row.as_slice() != header
             && row.iter().zip(point).all(|(cell, below)| {
                 cells::is_number(below)
                     || table::is_empty_cell(cell)
@@ -95,7 +97,7 @@ pub fn take_lower_headers(header: &[String], body: &mut Vec<Row>) -> Vec<String>
 
 /// A header row, and how the text around it is divided.
 pub struct Head {
-    /// How many of the rate and the quality are settled. With both, the table can be read.
+    /// How many of the two required columns, rate and quality, were found. The table can be read if it is 2.
     pub kinds: usize,
     pub line: usize,
     pub delimiter: Delimiter,
@@ -110,7 +112,7 @@ impl Head {
             return marked;
         }
         let (given, spaced) =
-            (Self::given(text, &columns.names), Self::find(text, &SPACES, columns));
+            (Self::given(text, &columns.headers), Self::find(text, &SPACES, columns));
         // The last of equals wins.
         [given, spaced, marked].into_iter().flatten().max_by_key(|head| head.kinds)
     }
@@ -119,16 +121,16 @@ impl Head {
     /// first point. If there is no such row, all its cells are empty.
     pub fn above_numbers(text: &str, columns: &Columns) -> Option<Self> {
         MARKS.into_iter().chain(SPACES).find_map(|delimiter| {
-            let top: Vec<Row> = delimiter.rows(text).take(ROWS_ABOVE_HEADER).collect();
+            let top: Vec<NumberedRow> = delimiter.rows(text).take(ROWS_ABOVE_HEADER).collect();
             let first = top.iter().position(|(_, row)| is_point(row))?;
             let width = top[first].1.len();
             if !cells::form_a_table(delimiter.rows(text).skip(first), width) {
                 return None;
             }
-            let fits = |(_, row): &&Row| {
+            let fits = |(_, row): &&NumberedRow| {
                 may_be_header(row) && (MARKS.contains(&delimiter) || row.len() == width)
             };
-            let fullness = |(_, row): &&Row| {
+            let fullness = |(_, row): &&NumberedRow| {
                 (kinds_in(row, columns), row.iter().filter(|cell| !cell.is_empty()).count())
             };
             // The last of equals wins, which in reverse is the uppermost row.
@@ -138,14 +140,15 @@ impl Head {
         })
     }
 
-    /// The first row that names the most of the two kinds of column.
+    /// The first row that names both a rate and a quality column, or else the first that comes nearest.
     fn find(text: &str, delimiters: &[Delimiter], columns: &Columns) -> Option<Self> {
         let best_row = |&delimiter: &Delimiter| {
             let top = delimiter.rows(text).take(ROWS_ABOVE_HEADER).filter(|(_, row)| row.len() > 1);
             let mut best: Option<Self> = None;
             for (line, cells) in top {
                 let head = Self { kinds: kinds_in(&cells, columns), line, delimiter, cells };
-                // Any sentence has spaces, and any comment may have a comma.
+                // Prose also splits at spaces, and a comment at commas. Such a row is a header only
+                // if it names a rate or a quality and has a table below it.
                 let is_doubtful = SPACES.contains(&delimiter) || table::is_comment(&head.cells);
                 if best.as_ref().is_none_or(|best| head.kinds > best.kinds)
                     && (!is_doubtful || head.kinds > 0 && head.heads_a_table(text))
@@ -170,7 +173,7 @@ impl Head {
     /// The names of `--columns`, over the first row of numbers.
     fn given(text: &str, names: &[String]) -> Option<Self> {
         MARKS.into_iter().chain(SPACES).find_map(|delimiter| {
-            let is_data = |(_, row): &Row| {
+            let is_data = |(_, row): &NumberedRow| {
                 !table::is_comment(row)
                     && cells::has_width(row, names.len())
                     && row.iter().any(|cell| cells::is_number(cell))

@@ -1,9 +1,10 @@
 //! Which columns of a log or a table hold the rate and the quality, and in which unit.
 
 use super::entry::{Columns, Failure};
+use super::quantity::Quantity;
 use super::reading::Role;
 use super::vocabulary::Term;
-use crate::names::{column_index, find_column, squeezed};
+use crate::names::{column_index, find_column, squeezed, words_of};
 
 pub struct Layout {
     pub rate: usize,
@@ -12,6 +13,7 @@ pub struct Layout {
     /// `None` is kbit/s.
     pub unit: Option<String>,
     pub quality: [Option<usize>; 3],
+    pub metric: Option<&'static str>,
     pub planes: Option<&'static str>,
 }
 
@@ -33,6 +35,47 @@ pub fn may_be_rate(header: &str) -> bool {
     is_rate && !is_other && header.len() <= 48
 }
 
+/// Whether a header, or one of its words, could be that of a rate.
+pub fn speaks_of_rate(header: &str) -> bool {
+    let name = squeezed(header);
+    let is_other =
+        name.contains("frame") || name.starts_with("bd") || Term::NoRate.is_word_of(header);
+    may_be_rate(header) || !is_other && words_of(header).iter().any(|word| may_be_rate(word))
+}
+
+/// The words of a header that could be a unit, such as `KiB`, `bytes` or the `M` of `(M)`. Symbols
+/// keep their case, which tells `kB` from `kb`.
+pub fn unit_hints(header: &str) -> Vec<String> {
+    let hint = |word: &str| {
+        let lower = word.to_lowercase();
+        let is_symbol = match word.len() {
+            1 => {
+                ["k", "m", "g"].contains(&lower.as_str())
+                    || [format!("({word})"), format!("[{word}]")]
+                        .iter()
+                        .any(|unit| header.contains(unit))
+            }
+            2..=4 => lower.ends_with('b') || lower.ends_with("bps"),
+            _ => false,
+        };
+        let is_name = ["bit", "bits", "byte", "bytes", "ps", "bpp", "kilo", "mega"]
+            .iter()
+            .any(|end| lower.ends_with(end));
+        if is_symbol { Some(word.to_owned()) } else { is_name.then_some(lower) }
+    };
+    header.split(|c: char| !c.is_alphabetic()).filter_map(hint).collect()
+}
+
+/// The name of a unit that sklt does not know: the header in lower case, but for its symbols.
+fn unknown_unit(header: &str) -> String {
+    let hints = unit_hints(header);
+    let spelled = |part: &str| {
+        let word = part.trim_end_matches(|c: char| !c.is_alphabetic());
+        if hints.iter().any(|hint| hint == word) { part.to_owned() } else { part.to_lowercase() }
+    };
+    header.split_inclusive(|c: char| !c.is_alphabetic()).map(spelled).collect()
+}
+
 /// Kilobits a second in one unit of this column.
 fn kbps_in(header: &str) -> Option<f64> {
     let name = Term::AroundUnit.words().fold(squeezed(header), |name, word| name.replace(word, ""));
@@ -51,15 +94,28 @@ fn kbps_in(header: &str) -> Option<f64> {
     let is_time = ["", "s", "ps", "sec", "second", "pers", "persec", "persecond"]
         .iter()
         .any(|known| time == *known || time.strip_prefix('s') == Some(known));
-    (is_time && (word != "b" || !time.is_empty()))
+    // Without punctuation, `bits` and `bit/s` are the same. The first is a size, except that
+    // `Bitrate (kbit)` is a common way to write kbit/s.
+    let is_size =
+        words_of(header).last().is_some_and(|last| last.trim_end_matches('s').ends_with(word))
+            && word != "b"
+            && !(word == "bit" && rest != name && squeezed(header).contains("rate"));
+    (is_time && !is_size && (word != "b" || !time.is_empty()))
         .then(|| factor * if word == "byte" || capital { 8.0 } else { 1.0 })
 }
 
-/// Kilobits a second in the unit that ends a chosen column's header, as in `Old size (Mbps)`.
-fn kbps_in_last_word(header: &str) -> Option<f64> {
-    let word = header.rsplit([' ', '_', '.', '(', ')', '[', ']']).find(|word| !word.is_empty())?;
-    let lower = word.to_ascii_lowercase();
-    kbps_in(word).filter(|_| lower.ends_with("ps") || lower.ends_with("/s"))
+/// Kilobits a second in the unit that is one word of a text, as in `Old size (Mbps)` or `kbps_hm`.
+pub fn kbps_in_word(text: &str) -> Option<f64> {
+    let words = text.split(|c: char| !c.is_alphabetic() && c != '/');
+    let factors: Vec<f64> = words
+        .filter(|word| ["ps", "/s"].iter().any(|end| word.to_ascii_lowercase().ends_with(end)))
+        .filter_map(kbps_in)
+        .collect();
+    let is_divided = words_of(text).iter().any(|word| word == "per");
+    factors
+        .first()
+        .copied()
+        .filter(|first| !is_divided && factors.iter().all(|other| other == first))
 }
 
 /// The column that `name` gives by its number.
@@ -224,24 +280,29 @@ impl Layout {
             )));
         }
         let (factor, unit) = match kbps_in(header)
-            .or(columns.rate.as_ref().and(kbps_in_last_word(header)))
+            .or(columns.rate.as_ref().and(kbps_in_word(header)))
         {
             Some(factor) => (factor, None),
             None if is_per_pixel(&squeezed(header)) => (1.0, Some("bpp".to_owned())),
+            None if columns.rate.is_some() && unit_hints(header) == ["bpp"] => {
+                (1.0, Some("bpp".to_owned()))
+            }
             // Such a column is compared only with one of the same name.
-            None if columns.rate.is_some() => (1.0, Some(header.to_lowercase())),
+            None if columns.rate.is_some() => (1.0, Some(unknown_unit(header))),
             None => {
                 return Err(Failure::Unusable(format!(
                     "has the rate column {header:?}, whose unit is not understood; write kbps, Mbps, bps or bpp in the header"
                 )));
             }
         };
+        let quantity = Quantity::of(headers[qualities[0][0]]);
         Ok(Self {
             rate: rates[0],
             factor,
             unit,
             quality: qualities.map(|found| found.first().copied()),
-            planes,
+            metric: quantity.metric,
+            planes: planes.or(quantity.planes),
         })
     }
 }

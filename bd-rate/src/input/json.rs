@@ -2,7 +2,7 @@
 
 use super::entry::{Columns, Entry, Failure};
 use super::header::Layout;
-use super::table::{self, Grid, Row};
+use super::table::{self, HeadedRows, NumberedRow};
 use crate::names::excerpt;
 use serde_json::{Map, Value};
 use std::path::Path;
@@ -66,14 +66,15 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
     let header: Vec<String> = results.iter().chain(&others).map(|(key, _)| key.clone()).collect();
     // One evaluation holds numbers, and a curve holds lists of them.
     let rows = results.iter().filter_map(|(_, value)| value.as_array()).map(Vec::len).max();
-    let row = |index: usize| -> Row {
+    let row = |index: usize| -> NumberedRow {
         let at =
             |value: &Value| value.as_array().map_or(Some(value), |list| list.get(index)).map(cell);
         let measured = results.iter().map(|(_, value)| at(value).unwrap_or_default());
         (index + 1, measured.chain(others.iter().map(|(_, value)| cell(value))).collect())
     };
-    let body: Vec<Row> = (0..rows.unwrap_or(1)).map(row).collect();
-    let grid = Grid { header: &header, with_meaning: results.len(), body: &body, title: None };
+    let body: Vec<NumberedRow> = (0..rows.unwrap_or(1)).map(row).collect();
+    let headed =
+        HeadedRows { header: &header, with_meaning: results.len(), body: &body, title: None };
     let titles: Vec<&str> = header[..results.len()].iter().map(String::as_str).collect();
     let explained = |failure: Failure| match nesting_key(nested.unwrap_or(&document)) {
         Some(key) if Layout::of(&titles, columns).is_err() => {
@@ -83,7 +84,7 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
         }
         _ => failure,
     };
-    let mut entries = table::entries(file, grid, columns).map_err(explained)?;
+    let mut entries = table::entries(file, headed, columns).map_err(explained)?;
     for entry in &mut entries {
         if entry.transform.is_empty() {
             entry.transform = member(&document, "name").map(cell).unwrap_or_default();

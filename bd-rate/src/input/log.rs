@@ -216,6 +216,7 @@ impl Run<'_> {
                 frames: Some(frames),
                 setup: Setup {
                     rate_unit: layout.unit.clone(),
+                    metric: layout.metric,
                     planes: layout.planes,
                     ..Setup::default()
                 },

@@ -13,6 +13,7 @@ mod number;
 mod outline;
 mod pattern;
 mod prefix;
+mod quantity;
 mod reading;
 mod settings;
 mod sheet;
@@ -23,9 +24,11 @@ mod x265;
 
 pub use entry::{Columns, Entry, Error, Label, LabelKind};
 pub use file_name::{Bare, FileName, fitting_pattern};
+pub use header::{speaks_of_rate, unit_hints};
 pub use outline::Outline;
 pub use pattern::{Pattern, path_of};
-pub use reading::{Reading, Role};
+pub use quantity::Quantity;
+pub use reading::{Origin, Reading, Role};
 pub use vocabulary::Term;
 
 use crate::fault::{self, Fault};

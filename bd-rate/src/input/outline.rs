@@ -2,11 +2,10 @@
 
 use super::entry::Columns;
 use super::head::{Head, borrowed, is_point, take_lower_headers};
-use super::table::Row;
-use super::vocabulary::Term;
+use super::table::NumberedRow;
 use super::workbook::{self, Workbook};
 use super::{content, header, json, log, number};
-use crate::names::{column_index, squeezed, words_of};
+use crate::names::{column_index, squeezed};
 use std::path::{Path, PathBuf};
 
 /// The first point is looked for in this many rows below the header.
@@ -48,7 +47,7 @@ impl Outline {
         let named = Head::named(text, columns).filter(|head| head.kinds == 2);
         let Some(head) = named.or_else(|| Head::above_numbers(text, columns)) else { return };
         let below = head.delimiter.rows(text).filter(|(line, _)| *line > head.line);
-        let mut body: Vec<Row> = below.take(ROWS_READ).collect();
+        let mut body: Vec<NumberedRow> = below.take(ROWS_READ).collect();
         self.headers = take_lower_headers(&head.cells, &mut body);
         self.has_joined_headers = self.headers != head.cells;
         self.first_row =
@@ -68,14 +67,7 @@ impl Outline {
 
     /// The columns of numbers whose header speaks of a rate.
     pub fn rates(&self) -> Vec<usize> {
-        let is_rate = |title: &str| {
-            let (name, words) = (squeezed(title), words_of(title));
-            let is_other =
-                name.contains("frame") || name.starts_with("bd") || Term::NoRate.is_word_of(title);
-            header::may_be_rate(title)
-                || !is_other && words.iter().any(|word| header::may_be_rate(word))
-        };
-        self.numeric().filter(|&at| is_rate(&self.headers[at])).collect()
+        self.numeric().filter(|&at| header::speaks_of_rate(&self.headers[at])).collect()
     }
 
     /// The columns that these choices allow as the rate, and those that they allow as the quality.

@@ -72,7 +72,8 @@ pub struct Reading {
     pub columns: Vec<(String, Role)>,
     /// The lines that were left out because their label calls them a total.
     pub totals: Vec<usize>,
-    /// The index in the table or the summary of each of `columns`, which leaves hidden ones out.
+    /// For each of `columns`, its index in the table or in the log's summary. The two positions differ
+    /// where `columns` omits a hidden column.
     pub indices: Vec<usize>,
     /// Where a table's points stand. A log has no origin.
     pub origin: Option<Origin>,
@@ -80,7 +81,8 @@ pub struct Reading {
     pub rate_factor: f64,
 }
 
-/// Two rows with the same origin and the same line are the same cells.
+/// The file, the sheet and the column indices that a table's points were read from. Two points with
+/// the same origin and the same line come from the same cells.
 #[derive(Debug, PartialEq)]
 pub struct Origin {
     /// The canonical path, so that two spellings of one path are equal.

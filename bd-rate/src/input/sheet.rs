@@ -2,9 +2,9 @@
 
 use super::cells::{self, MARKS, SPACES};
 use super::entry::{Columns, Entry, Failure, Panel};
-use super::head::{Head, borrowed, kinds_in, role, take_lower_headers, without_role};
+use super::head::{Head, borrowed, kinds_in, side_word, take_lower_headers, without_side_word};
 use super::header::Layout;
-use super::table::{self, Grid, Row};
+use super::table::{self, HeadedRows, NumberedRow};
 use super::x265;
 use crate::names::squeezed;
 use std::path::Path;
@@ -46,11 +46,15 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
     else {
         return Err(refusal(text, found, columns));
     };
-    let (mut above, mut body): (Vec<Row>, Vec<Row>) =
+    let (mut above, mut body): (Vec<NumberedRow>, Vec<NumberedRow>) =
         delimiter.rows(text).partition(|(line, _)| *line <= header_line);
     above.retain(|(_, row)| *row != header);
-    let titles =
-        if columns.has_numbers() { take_lower_headers(&header, &mut body) } else { header.clone() };
+    // Between spaces, a title of several words looks like a further row of the header.
+    let titles = if columns.has_numbers() || MARKS.contains(&delimiter) {
+        take_lower_headers(&header, &mut body)
+    } else {
+        header.clone()
+    };
     if SPACES.contains(&delimiter) {
         for (line, row) in above.iter_mut().chain(&mut body).filter(|(_, row)| *row != header) {
             let numbers = row.iter().filter(|cell| cells::is_number(cell)).count();
@@ -85,11 +89,11 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
         above.iter().rfind(|(_, row)| !table::is_rule(row)).and_then(|(_, row)| table::title(row));
     let header = with_every_column_named(titles, &body);
     let entries_under = |header: &[String]| {
-        let grid =
-            Grid { header, with_meaning: header.len(), body: &body, title: title.as_deref() };
-        table::entries(file, grid, columns)
+        let headed =
+            HeadedRows { header, with_meaning: header.len(), body: &body, title: title.as_deref() };
+        table::entries(file, headed, columns)
     };
-    // A column's number counts from the sheet's edge, so it is no column of each panel.
+    // A column's number refers to the whole sheet, so the sheet is then not split into side-by-side tables.
     let panels =
         if columns.has_numbers() { Vec::new() } else { side_by_side(&header, &above, columns)? };
     if panels.is_empty() {
@@ -104,10 +108,10 @@ pub fn parse(file: &Path, text: &str, columns: &Columns) -> Result<Vec<Entry>, F
 }
 
 /// A column that has cells and no header is called by its number, and counts like any other.
-fn with_every_column_named(mut header: Vec<String>, body: &[Row]) -> Vec<String> {
+fn with_every_column_named(mut header: Vec<String>, body: &[NumberedRow]) -> Vec<String> {
     for (at, title) in header.iter_mut().enumerate().filter(|(_, title)| squeezed(title).is_empty())
     {
-        let has_cell = |(_, row): &Row| {
+        let has_cell = |(_, row): &NumberedRow| {
             !table::is_comment(row)
                 && !table::is_rule(row)
                 && row.get(at).is_some_and(|cell| !cell.is_empty())
@@ -122,10 +126,10 @@ fn with_every_column_named(mut header: Vec<String>, body: &[Row]) -> Vec<String>
 /// comes with the header in which the other panels' columns are hidden.
 fn side_by_side(
     header: &[String],
-    above: &[Row],
+    above: &[NumberedRow],
     columns: &Columns,
 ) -> Result<Vec<(Vec<String>, Panel)>, Failure> {
-    let bare: Vec<String> = header.iter().map(|title| without_role(title)).collect();
+    let bare: Vec<String> = header.iter().map(|title| without_side_word(title)).collect();
     let keys: Vec<String> = bare.iter().map(|title| squeezed(title)).collect();
     let copies = |at: usize| keys.iter().filter(|key| **key == keys[at]).count();
     let block_of = |at: usize| {
@@ -156,23 +160,23 @@ fn side_by_side(
         let in_block: Vec<usize> = (0..bare.len())
             .filter(|&at| block_of(at) == Some(block) && copies(at) == count)
             .collect();
-        let in_header = in_block.iter().find_map(|&at| Some(role(&header[at])?.1));
+        let in_header = in_block.iter().find_map(|&at| Some(side_word(&header[at])?.1));
         let overhead = above.iter().rev().take(3).flat_map(|(_, row)| {
             in_block.iter().filter_map(|&at| row.get(at)).find(|cell| !cell.is_empty())
         });
         let overhead: Vec<&str> = overhead.map(String::as_str).collect();
         in_header
-            .or(overhead.iter().copied().find(|title| role(title).is_some()))
+            .or(overhead.iter().copied().find(|title| side_word(title).is_some()))
             .or(overhead.first().copied())
             .unwrap_or_default()
             .to_owned()
     };
     let titles: Vec<String> = (0..count).map(title).collect();
     let having = |wanted: fn(Option<bool>) -> bool| -> Vec<usize> {
-        (0..count).filter(|&at| wanted(role(&titles[at]).map(|role| role.0))).collect()
+        (0..count).filter(|&at| wanted(side_word(&titles[at]).map(|word| word.0))).collect()
     };
     let (anchors, not_tests) =
-        (having(|role| role == Some(true)), having(|role| role != Some(false)));
+        (having(|is_anchor| is_anchor == Some(true)), having(|is_anchor| is_anchor != Some(false)));
     let are_distinct = titles
         .iter()
         .enumerate()

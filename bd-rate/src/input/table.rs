@@ -2,7 +2,7 @@
 
 use super::entry::{Columns, Entry, Failure, Label, LabelKind};
 use super::file_name::{Bare, FileName, without_control};
-use super::header::Layout;
+use super::header::{Layout, kbps_in_word};
 use super::reading::{Origin, Reading, Role};
 use super::vocabulary::Term;
 use super::{number, x265};
@@ -12,15 +12,15 @@ use crate::names::{config_name, excerpt, find_column, squeezed};
 use std::{path::Path, sync::Arc};
 
 /// A row's line number and cells.
-pub type Row = (usize, Vec<String>);
+pub type NumberedRow = (usize, Vec<String>);
 
 /// The cells of a table with one rate column.
-pub struct Grid<'a> {
+pub struct HeadedRows<'a> {
     /// An empty header hides its column.
     pub header: &'a [String],
     /// How many columns, from the first, may have a meaning by their header. The rest are labels.
     pub with_meaning: usize,
-    pub body: &'a [Row],
+    pub body: &'a [NumberedRow],
     /// The title above the header.
     pub title: Option<&'a str>,
 }
@@ -31,6 +31,7 @@ struct Table<'a> {
     qp: Option<usize>,
     frames: Option<usize>,
     decimal: Option<char>,
+    is_in_workbook: bool,
 }
 
 pub fn is_empty_cell(cell: &str) -> bool {
@@ -95,17 +96,17 @@ fn ignored(header: &[String], columns: &Columns) -> Vec<bool> {
 
 /// Each column's role; none for a hidden one. `meaningful` lacks the headers of ignored columns.
 fn roles(
-    grid: &Grid,
+    headed: &HeadedRows,
     meaningful: &[&str],
     layout: &Layout,
     columns: &Columns,
 ) -> Result<Vec<Option<Role>>, Failure> {
-    let chosen = columns.sequence.as_ref().and_then(|name| find_column(grid.header, name));
+    let chosen = columns.sequence.as_ref().and_then(|name| find_column(headed.header, name));
     if let Some((at, role)) = chosen.and_then(|at| Some((at, layout.role(at)?))) {
         return Err(Failure::Unusable(format!(
             "has {} in the column {:?}, which --sequence names; give another column",
             role.description(),
-            excerpt(&grid.header[at])
+            excerpt(&headed.header[at])
         )));
     }
     let find = |term| beside_rate(term, meaningful, layout.rate);
@@ -117,7 +118,7 @@ fn roles(
         (find(Term::Qp), Role::Qp),
         (find(Term::Frames), Role::Frames),
     ];
-    let is_ignored = ignored(grid.header, columns);
+    let is_ignored = ignored(headed.header, columns);
     // The user chose one of the tables that stand side by side, so the others' names do not count.
     let of_other_tables: Vec<usize> = known
         .iter()
@@ -132,12 +133,12 @@ fn roles(
         (!title.is_empty())
             .then(|| ignored.or(layout.role(at)).or(named).unwrap_or_else(|| Role::of_other(title)))
     };
-    Ok(grid.header.iter().enumerate().map(role).collect())
+    Ok(headed.header.iter().enumerate().map(role).collect())
 }
 
 /// The rows with data or with a title, and the lines of those that a label calls a total. The rows
 /// that are indented under such a label belong to it.
-fn without_totals(body: &[Row], qp: Option<usize>) -> (Vec<&Row>, Vec<usize>) {
+fn without_totals(body: &[NumberedRow], qp: Option<usize>) -> (Vec<&NumberedRow>, Vec<usize>) {
     let (mut rows, mut totals, mut total_in) = (Vec::new(), Vec::new(), None);
     for whole @ (line, row) in body.iter().filter(|(_, row)| !is_rule(row)) {
         let Some((first, _)) = first_cell(row) else { continue };
@@ -159,12 +160,30 @@ fn without_totals(body: &[Row], qp: Option<usize>) -> (Vec<&Row>, Vec<usize>) {
     (rows, totals)
 }
 
-pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>, Failure> {
-    let titles = grid.header.iter().zip(ignored(grid.header, columns));
+/// Refuses a row that gives the rate another unit than its header does. It could not be joined to
+/// the header, and the rows below it would be read in the wrong unit.
+fn check_unit_rows(body: &[NumberedRow], layout: &Layout) -> Result<(), Failure> {
+    for (line, row) in body.iter().filter(|(_, row)| !is_comment(row)) {
+        let Some(cell) = row.get(if row.len() == 1 { 0 } else { layout.rate }) else { continue };
+        if !cell.contains(char::is_numeric)
+            && kbps_in_word(cell).is_some_and(|factor| factor != layout.factor)
+        {
+            return Err(Failure::Unusable(format!(
+                "states a unit of rate in line {line} ({}) that its header does not; move the unit into the rate's header",
+                excerpt(cell)
+            )));
+        }
+    }
+    Ok(())
+}
+
+pub fn entries(file: &Path, headed: HeadedRows, columns: &Columns) -> Result<Vec<Entry>, Failure> {
+    let titles = headed.header.iter().zip(ignored(headed.header, columns));
     let header: Vec<&str> =
         titles.map(|(title, is_ignored)| if is_ignored { "" } else { title.as_str() }).collect();
-    let layout = Layout::of(&header[..grid.with_meaning], columns)?;
-    let roles = roles(&grid, &header[..grid.with_meaning], &layout, columns)?;
+    let layout = Layout::of(&header[..headed.with_meaning], columns)?;
+    check_unit_rows(headed.body, &layout)?;
+    let roles = roles(&headed, &header[..headed.with_meaning], &layout, columns)?;
     let column = |role: Role| roles.iter().position(|found| *found == Some(role));
     let [qp, frames] = [Role::Qp, Role::Frames].map(column);
     let named = [
@@ -172,8 +191,8 @@ pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>,
         column(Role::Config),
         column(Role::Codec),
     ];
-    let (body, totals) = without_totals(grid.body, qp);
-    let data = grid.body.iter().filter(|(_, row)| title(row).is_none());
+    let (body, totals) = without_totals(headed.body, qp);
+    let data = headed.body.iter().filter(|(_, row)| title(row).is_none());
     let qualities = data.filter_map(|(_, row)| row.get(layout.quality[0]?));
     let decimal = qualities.into_iter().find_map(|cell| cell.chars().find(|c| ".,".contains(*c)));
     let measured: Vec<usize> =
@@ -181,8 +200,11 @@ pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>,
     let as_label =
         |at: usize| if let Some(Role::Label(kind)) = roles[at] { Some((at, kind)) } else { None };
     let others: Vec<(usize, LabelKind)> = (0..header.len()).filter_map(as_label).collect();
-    let shown =
-        grid.header.iter().zip(&roles).filter_map(|(title, role)| Some((title.clone(), (*role)?)));
+    let shown = headed
+        .header
+        .iter()
+        .zip(&roles)
+        .filter_map(|(title, role)| Some((title.clone(), (*role)?)));
     let origin = Origin {
         file: file.canonicalize().unwrap_or_else(|_| file.to_owned()),
         sheet: columns.sheet.clone(),
@@ -196,7 +218,8 @@ pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>,
         rate_factor: layout.factor,
         ..Reading::of(file, shown.collect())
     });
-    let table = Table { header, layout, qp, frames, decimal };
+    let table =
+        Table { header, layout, qp, frames, decimal, is_in_workbook: columns.sheet.is_some() };
     let table_name =
         FileName::read(&file.file_stem().unwrap_or_default().to_string_lossy(), Bare::Never)
             .sequence;
@@ -204,7 +227,7 @@ pub fn entries(file: &Path, grid: Grid, columns: &Columns) -> Result<Vec<Entry>,
 
     // A merged cell holds its text in the first of its rows only.
     let mut filled = vec![""; table.header.len()];
-    let mut section = grid.title.unwrap_or_default().to_owned();
+    let mut section = headed.title.unwrap_or_default().to_owned();
     let (mut entries, mut sections) = (Vec::new(), Vec::new());
     for (line, row) in body {
         let title = title(row);
@@ -293,19 +316,25 @@ impl Table<'_> {
         };
         let required = |at: Option<usize>| {
             optional(at)?.ok_or_else(|| {
+                // A script that writes a workbook stores formulas without their values.
+                let recalculate = if self.is_in_workbook {
+                    ", or, if it is a formula, recalculate and save the workbook"
+                } else {
+                    ""
+                };
                 format!(
-                    "{} is missing; fill it in or remove the row",
+                    "{} is missing; fill it in or remove the row{recalculate}",
                     at.map_or("", |at| self.header[at])
                 )
             })
         };
-        let Layout { rate, factor, ref unit, quality, planes } = self.layout;
+        let Layout { rate, factor, ref unit, quality, metric, planes } = self.layout;
         Ok(Point {
             qp: optional(self.qp)?,
             kbps: required(Some(rate))? * factor,
             psnr: [Some(required(quality[0])?), optional(quality[1])?, optional(quality[2])?],
             frames: optional(self.frames)?.map(|frames| frames as u64),
-            setup: Setup { rate_unit: unit.clone(), planes, ..Setup::default() },
+            setup: Setup { rate_unit: unit.clone(), metric, planes, ..Setup::default() },
             ..Point::default()
         })
     }

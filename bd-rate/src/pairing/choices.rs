@@ -1,6 +1,6 @@
 //! The flags of `bd` that choose columns and rows, and their effect on the entries that were read.
 
-use super::units;
+use super::{shared, units};
 use crate::fault::first_few;
 use crate::input::{Columns, Entry, Error, Pattern, Reading, Role, Term};
 use crate::names::{column_index, config_name, config_title, excerpt, partition, squeezed};
@@ -152,6 +152,7 @@ impl Choices {
                 }
             }
         }
+        notes.extend(shared::check(&sides.anchor, &sides.test, self.test_rate.is_some())?);
         if self.columns.ignored.iter().any(|name| Term::Config.is(name)) {
             notes.extend(forget_configs(sides));
         }
@@ -197,7 +198,7 @@ impl Choices {
 
     /// Gives an error for a chosen column that no table has, and a note for a flag without effect.
     fn check_columns(&self, sides: &Inputs, notes: &mut Vec<String>) -> Result<(), Error> {
-        let Columns { rate, sequence, names, ignored, sheet, .. } = &self.columns;
+        let Columns { rate, sequence, headers, ignored, sheet, .. } = &self.columns;
         let entries = || sides.anchor.iter().chain(&sides.test);
         let any_table = |test: &dyn Fn(&Reading) -> bool| {
             entries().any(|entry| entry.is_row && test(&entry.reading))
@@ -232,8 +233,8 @@ impl Choices {
         if sheet.is_some() && !any_table(&|table| table.sheet().is_some()) {
             notes.push("--sheet has no effect, since no workbook was read.".into());
         }
-        if !names.is_empty()
-            && !any_table(&|table| table.columns.iter().all(|(title, _)| names.contains(title)))
+        if !headers.is_empty()
+            && !any_table(&|table| table.columns.iter().all(|(title, _)| headers.contains(title)))
         {
             notes.push("--columns has no effect, since no table lacks its headers.".into());
         }

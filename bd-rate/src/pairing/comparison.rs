@@ -25,7 +25,8 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    /// An anchor that no test is compared with. Exact pictures leave its points' means all the same.
+    /// An anchor that no test is compared with. As in any comparison, pictures that were coded
+    /// without error are excluded from its mean PSNRs.
     pub fn of_anchor_alone(anchor: Curve) -> Self {
         let mut alone = Self { anchor, ..Self::default() };
         for component in 0..3 {
@@ -150,7 +151,7 @@ impl Comparison {
         const SIZE: Aspect = ("formats", |point| {
             point.setup.size.map(|(width, height)| format!("{width}x{height}"))
         });
-        const OTHERS: [Aspect; 9] = [
+        const OTHERS: [Aspect; 11] = [
             ("frame counts", |point| point.frames.map(|frames| frames.to_string())),
             ("frame ranges", |point| {
                 point.setup.first_frame.map(|first| format!("from frame {first}"))
@@ -165,7 +166,13 @@ impl Comparison {
                 point.setup.samples.as_ref().map(|digest| format!("SHA-256 {digest:.12}"))
             }),
             ("units of rate", |point| Some(point.rate_unit().to_owned())),
-            ("metrics", |point| point.setup.planes.map(|planes| format!("{planes}-PSNR"))),
+            ("metrics", |point| point.setup.metric.map(String::from)),
+            ("planes", |point| point.setup.planes.map(String::from)),
+            // A metric that names no planes is of luma or of all planes, and never of chroma alone.
+            ("planes", |point| {
+                let is_chroma = matches!(point.setup.planes, Some("U" | "V"));
+                point.setup.metric.map(|_| if is_chroma { "chroma" } else { "luma" }.to_owned())
+            }),
         ];
         let differing = |(what, value): Aspect| {
             let first = self.points().find_map(value)?;

@@ -6,6 +6,7 @@ use crate::fault::Fault;
 use crate::figure::span;
 use crate::input::{Entry, LabelKind};
 use crate::names::{excerpt, partition};
+use std::collections::{BTreeSet, HashMap, HashSet};
 
 /// Two curves have at least this many points together.
 const FEWEST_POINTS: usize = 6;
@@ -31,12 +32,20 @@ fn two_series<'a>(names: &[&'a str]) -> Option<[&'a str; 2]> {
     (0..NUMBERS_TRIED).find_map(|from_end| {
         let split = names.iter().filter_map(|&name| Some((name, without_number(name, from_end)?)));
         let series = partition(split, |(_, (stem, _))| stem.clone());
-        let mut long = series.iter().filter(|runs| runs.len() > 1);
-        let (first, second) = (long.next()?, long.next()?);
-        let numbers = partition(first.iter().map(|(_, (_, number))| *number), |number| *number);
-        let is_shared =
-            |alike: &&Vec<&str>| second.iter().any(|(_, (_, number))| *number == alike[0]);
-        (numbers.iter().filter(is_shared).count() > 1).then(|| [first[0].0, second[0].0])
+        let mut series_with: HashMap<&str, Vec<usize>> = HashMap::new();
+        for (index, runs) in series.iter().enumerate().filter(|(_, runs)| runs.len() > 1) {
+            let numbers: BTreeSet<&str> = runs.iter().map(|(_, (_, number))| *number).collect();
+            let mut sharing_a_number = HashSet::new();
+            for number in numbers {
+                let earlier = series_with.entry(number).or_default();
+                if let Some(&other) = earlier.iter().find(|&&other| !sharing_a_number.insert(other))
+                {
+                    return Some([series[other][0].0, runs[0].0]);
+                }
+                earlier.push(index);
+            }
+        }
+        None
     })
 }
 

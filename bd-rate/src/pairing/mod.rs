@@ -6,6 +6,7 @@ mod comparison;
 mod group;
 mod mixture;
 mod name;
+mod shared;
 mod sheets;
 mod times;
 mod totals;

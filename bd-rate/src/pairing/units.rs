@@ -1,26 +1,15 @@
 //! Rate columns that the user chose for the two sides, where a header states no unit.
 
-use crate::input::{Entry, Role};
+use crate::input::{Entry, Role, unit_hints};
 use crate::names::excerpt;
 
-/// The first point of a side's tables: the header, the unit and the factor of its rate column.
+/// The header, the unit and the conversion factor of the rate column in a side's first table with a
+/// point. A side that has only logs gives `None`.
 fn rate_column(side: &[Entry]) -> Option<(String, Option<String>, f64)> {
     side.iter().filter(|entry| entry.is_row).find_map(|entry| {
         let unit = entry.point.as_ref().ok()?.setup.rate_unit.clone();
         Some((entry.reading.titles(Role::Rate).next()?.to_owned(), unit, entry.reading.rate_factor))
     })
-}
-
-/// The words of a header that could be a unit, such as `kib` or `bytes`.
-fn unit_words(header: &str) -> Vec<String> {
-    let is_unit = |word: &&str| {
-        word.len() > 1
-            && ["b", "bit", "bits", "byte", "bytes", "ps", "bpp"]
-                .iter()
-                .any(|end| word.ends_with(end))
-    };
-    let lower = header.to_lowercase();
-    lower.split(|c: char| !c.is_alphabetic()).filter(is_unit).map(String::from).collect()
 }
 
 /// Gives a rate column of unknown unit the unit of the other side's column, and returns a note
@@ -35,8 +24,9 @@ pub fn share(anchor: &mut [Entry], test: &mut [Entry]) -> Option<String> {
         _ if is_unknown(&of_anchor.1) => (anchor, of_anchor, of_test),
         _ => return None,
     };
-    let hints = unit_words(&header);
-    if !hints.is_empty() && hints != unit_words(&other_header) {
+    // A hint that was not understood, as in `kB`, cannot mean a known unit such as `kB/s`.
+    let hints = unit_hints(&header);
+    if !hints.is_empty() && (!is_unknown(&unit) || hints != unit_hints(&other_header)) {
         return None;
     }
     let points = side.iter_mut().filter_map(|entry| entry.point.as_mut().ok());

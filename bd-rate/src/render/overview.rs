@@ -131,7 +131,8 @@ pub fn table(report: &Report) -> Option<Table> {
     notes.extend(report.cautions.notes.iter().cloned());
 
     let luma = if report.metric.is_default() { " of luma" } else { "" };
-    let extents = Vec::from_iter(report.shown_pools().map(extent)).join(" and ");
+    let extents = Vec::from_iter(report.shown_pools().map(extent));
+    let extents = extents.join(if extents.len() > 2 { ", " } else { " and " });
     let title = format!("Means{luma} against {}, over {extents}", report.anchor);
     (!rows.is_empty()).then(|| Table { title, headers, labels, groups: vec![rows], notes })
 }

@@ -201,7 +201,7 @@ fn a_flag_without_effect_says_so() {
     );
     let names = vec!["a".into(), "bpp".into(), "psnr".into()];
     assert!(
-        figures(files, &with(Columns { names, ..Columns::default() }))
+        figures(files, &with(Columns { headers: names, ..Columns::default() }))
             .1
             .contains("--columns has no effect")
     );

@@ -148,7 +148,7 @@ fn flags_name_columns_pick_rows_and_join_a_ladder() {
             + &points(0, is_test).map(|[_, rate, psnr]| format!("{rate}, {psnr}\n")).concat()
     };
     assert!(compare(bare, &Choices::default()).unwrap_err().contains("--columns"));
-    let columns = Columns { names: vec!["bpp".into(), "psnr".into()], ..Columns::default() };
+    let columns = Columns { headers: vec!["bpp".into(), "psnr".into()], ..Columns::default() };
     assert!(has_mean(&compare(bare, &Choices { columns, ..Choices::default() }).unwrap(), -12.0));
 
     for column in ["codec", "preset", "config"] {

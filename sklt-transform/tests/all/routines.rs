@@ -26,6 +26,11 @@ fn expected(set: &str, direction: Direction, size: usize, level: Level) -> (&'st
         // The rows of these matrices are not even and odd in turn.
         ("identity", _) => (GENERAL, own),
         ("bas2011", Direction::Inverse) if size == 8 => (GENERAL, own),
+        ("I" | "II" | "III" | "IV" | "sdct", Direction::Inverse)
+            if size == 8 && level == Level::Avx2 =>
+        {
+            ("sparse multiply-add in registers", own)
+        }
         (_, Direction::Inverse) if size == 8 => (IN_REGISTERS, own),
         _ if size == 8 || level == Level::Avx512 => (GENERAL, own),
         (_, Direction::Forward) => ("folded multiply-add", own),
@@ -62,6 +67,46 @@ fn avx2_computes_only_the_half_that_is_kept() {
                 set.get(32, false).unwrap().forward().unwrap().routine().contains("halved"),
                 "{name}"
             );
+        }
+    }
+}
+
+#[test]
+fn no_vector_level_computes_a_whole_block_only_to_clear_it() {
+    for level in Level::supported().filter(|level| [Level::Avx2, Level::Avx512].contains(level)) {
+        for name in ["hevc+keep16", "IV+keep16", "slim+keep16"] {
+            let set = Set::builtin(name).unwrap().at_level(level);
+            assert!(
+                !set.get(32, false).unwrap().forward().unwrap().routine().contains("pruned"),
+                "{name}"
+            );
+        }
+    }
+}
+
+#[test]
+fn the_sparse_inverse_is_exact_on_both_sides_of_its_limit() {
+    let mut random = fastrand::Rng::with_seed(8);
+    for (name, level) in
+        ["I", "III"].into_iter().flat_map(|name| Level::supported().map(move |level| (name, level)))
+    {
+        let [plain, fast] =
+            [Level::Plain, level].map(|level| Set::builtin(name).unwrap().at_level(level));
+        for _ in 0..4000 {
+            // Four equal magnitudes in a column put its even and its odd sum near their limits, or near 16 bits.
+            let sums =
+                [[24_000, 20_000], [24_004, 20_000], [24_000, 20_004], [32_764, 0], [400, 400]]
+                    [random.usize(..5)];
+            let block: [i16; 64] = std::array::from_fn(|at| {
+                sums[at / 8 % 2] / 4 * [1, -1][random.usize(..2)] / [1, 1, 1, 3][random.usize(..4)]
+            });
+            let depth = random.u32(8..=12);
+            let [expected, found] = [&plain, &fast].map(|set| {
+                let mut residual = [0; 64];
+                set.get(8, false).unwrap().inverse().run(&block, &mut residual, 8, depth).unwrap();
+                residual
+            });
+            assert_eq!(found, expected, "{name} at {depth} bits: {block:?}");
         }
     }
 }

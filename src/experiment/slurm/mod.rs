@@ -31,6 +31,7 @@ struct Follower<'a> {
     progress: Progress,
     waiting: Vec<&'a Task>,
     told_reasons: HashSet<String>,
+    seen_batches: HashSet<std::path::PathBuf>,
 }
 
 impl Follower<'_> {
@@ -43,11 +44,16 @@ impl Follower<'_> {
         self.waiting.extract_if(.., is_done).for_each(|task| self.progress.ended(task, Ok(())));
     }
 
-    fn collect_pictures(&self, batch: &Batch) {
+    fn collect_pictures(&mut self, batch: &Batch) {
         let counts = counts::read(&batch.folder);
+        // What a batch has coded when it is first seen may be the work of hours before this command.
+        let is_first_look = self.seen_batches.insert(batch.folder.clone());
         for task in &self.waiting {
             if let Some(&pictures) = counts.get(&task.job.id) {
-                self.progress.reached(task, pictures);
+                match is_first_look {
+                    true => self.progress.pass_over(task, pictures),
+                    false => self.progress.reached(task, pictures),
+                }
             }
         }
     }
@@ -106,6 +112,7 @@ pub(super) fn run(
         progress: Progress::new(tasks),
         waiting: tasks.to_vec(),
         told_reasons: HashSet::new(),
+        seen_batches: HashSet::new(),
     };
     let (start, mut last_answer) = (Instant::now(), None);
     if !tasks.is_empty() {

@@ -1,4 +1,4 @@
-//! The three contestants, each called as a codec calls it.
+//! The contestants, each called as a codec calls it.
 //!
 //! # Safety
 //! Every buffer is a `Aligned`, which is aligned for x265 and holds the largest size.
@@ -7,6 +7,7 @@
 
 use sklt_ffi::RawKernel;
 use sklt_transform::{Level, Set};
+use std::ffi::c_void;
 use std::hint::black_box;
 
 #[derive(Clone, Copy)]
@@ -29,6 +30,51 @@ pub fn ours(
     move |input, output| {
         // SAFETY: see the module's condition.
         unsafe { run(kernel.context, input.0.as_ptr(), output.0.as_mut_ptr(), size, depth) };
+    }
+}
+
+type Entry = unsafe extern "C" fn(*const c_void, *const i16, *mut i16, usize, u32) -> i32;
+
+/// Copies a block with a kernel's signature. No transform can be faster, so it is the limit.
+///
+/// # Safety
+/// As for a kernel, on a CPU with AVX2.
+#[target_feature(enable = "avx2")]
+unsafe extern "C" fn copy<const N: usize, const IS_FORWARD: bool>(
+    _: *const c_void,
+    input: *const i16,
+    output: *mut i16,
+    stride: usize,
+    _: u32,
+) -> i32 {
+    let (from_stride, to_stride) = if IS_FORWARD { (stride, N) } else { (N, stride) };
+    for row in 0..N {
+        // SAFETY: both blocks have N rows of N values.
+        unsafe {
+            std::ptr::copy_nonoverlapping(
+                input.add(row * from_stride),
+                output.add(row * to_stride),
+                N,
+            )
+        };
+    }
+    0
+}
+
+/// The copies of the sizes 4 to 32, hidden from the compiler as our kernels are.
+fn copies(forward: bool) -> [Entry; 4] {
+    assert!(is_x86_feature_detected!("avx2"), "x265's assembly needs AVX2 too");
+    black_box(match forward {
+        true => [copy::<4, true>, copy::<8, true>, copy::<16, true>, copy::<32, true>],
+        false => [copy::<4, false>, copy::<8, false>, copy::<16, false>, copy::<32, false>],
+    })
+}
+
+pub fn plain_copy(size: usize, forward: bool) -> impl Fn(&mut Aligned<i16>, &mut Aligned<i16>) {
+    let run = copies(forward)[size.ilog2() as usize - 2];
+    // SAFETY: see the module's condition; `copies` checked the CPU.
+    move |input, output| {
+        _ = unsafe { run(std::ptr::null(), input.0.as_ptr(), output.0.as_mut_ptr(), size, 8) }
     }
 }
 
@@ -144,6 +190,17 @@ pub fn our_player(set: &Set, forward: bool) -> impl Fn(&[Aligned<i16>], &[Placed
     move |buffer, blocks| {
         play(buffer, blocks, |kind, input, output, size| {
             _ = unsafe { table[kind].0(table[kind].1, input, output, size, 8) }
+        })
+    }
+}
+
+/// Does the same with a plain copy of each block.
+pub fn copy_player(forward: bool) -> impl Fn(&[Aligned<i16>], &[Placed]) {
+    let table = copies(forward);
+    // SAFETY: as for `our_player`; `copies` checked the CPU.
+    move |buffer, blocks| {
+        play(buffer, blocks, |kind, input, output, size| {
+            _ = unsafe { table[kind % 4](std::ptr::null(), input, output, size, 8) }
         })
     }
 }

@@ -42,6 +42,7 @@ enum Case {
 /// Nanoseconds a block in neighbouring batches. A peer that is absent has NaN.
 struct Round {
     ours: f64,
+    copy: f64,
     hm: f64,
     x265_avx2: f64,
     x265_avx512: f64,
@@ -131,7 +132,8 @@ fn measure(
                             .map_or(f64::NAN, |x265| nanoseconds(&mut blocks, passes / 2, x265))
                     });
                     let hm = nanoseconds(&mut wide, passes / 16, &hm);
-                    measurement.rounds.push(Round { ours, hm, x265_avx2, x265_avx512 });
+                    let copy = nanoseconds(&mut blocks, passes, ffi::plain_copy(size, forward));
+                    measurement.rounds.push(Round { ours, copy, hm, x265_avx2, x265_avx512 });
                     total += ours * (passes * BLOCKS) as f64;
                 }
                 Duration::from_nanos(total as u64)
@@ -205,6 +207,7 @@ fn print_rows(measurements: &[&Measurement], levels: &[Level]) {
     let contestants = [("groups I-IV", &GROUPS[..])]
         .into_iter()
         .chain(OTHER_SETS.iter().map(|set| (*set, std::slice::from_ref(set))));
+    row("a plain copy, against x265's AVX2".into(), &["IV"], Level::Avx2, |r| r.x265_avx2 / r.copy);
     for (name, sets) in contestants {
         row(format!("{name}, AVX-512, against x265's best"), sets, Level::Avx512, |r| {
             r.x265_avx2.min(r.x265_avx512) / r.ours

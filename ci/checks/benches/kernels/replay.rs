@@ -60,12 +60,16 @@ fn seconds(runs: &[Run], play: impl Fn(&[Aligned<i16>], &[Placed])) -> f64 {
     runs.iter().map(time).sum()
 }
 
-/// Returns how many times as fast as x265 a set is, without the time that reading the clock takes.
-fn speed(runs: &[Run], set: &Set, level: Level, forward: bool) -> f64 {
+/// Returns how many times as fast as x265 a player is, without the time that reading the clock takes.
+fn speed(
+    runs: &[Run],
+    play: impl Fn(&[Aligned<i16>], &[Placed]),
+    level: Level,
+    forward: bool,
+) -> f64 {
     let mut ratios = [(); ROUNDS].map(|()| {
         let clock = seconds(runs, |_, _| ());
-        (seconds(runs, ffi::x265_player(level, forward)) - clock)
-            / (seconds(runs, ffi::our_player(set, forward)) - clock)
+        (seconds(runs, ffi::x265_player(level, forward)) - clock) / (seconds(runs, &play) - clock)
     });
     ratios.sort_by(f64::total_cmp);
     ratios[ROUNDS / 2]
@@ -91,13 +95,25 @@ pub fn main(options: &[OsString]) -> Result<(), Error> {
         println!("replay: {name} calls of the DST and of 4 to 32 points: {counts:?}");
     }
     for level in Level::supported().filter(|level| [Level::Avx2, Level::Avx512].contains(level)) {
-        for name in SETS {
-            let set = Set::builtin(name)?.at_level(level);
-            let (forward, inverse) =
-                (speed(&both[0], &set, level, true), speed(&both[1], &set, level, false));
+        let print = |name: &str, [forward, inverse]: [f64; 2]| {
             println!(
                 "replay: {name:5} {:7} times as fast as x265, forward / inverse: {forward:.2} / {inverse:.2}",
                 level.name()
+            );
+        };
+        let directions = [(&both[0], true), (&both[1], false)];
+        print(
+            "copy",
+            directions
+                .map(|(runs, forward)| speed(runs, ffi::copy_player(forward), level, forward)),
+        );
+        for name in SETS {
+            let set = Set::builtin(name)?.at_level(level);
+            print(
+                name,
+                directions.map(|(runs, forward)| {
+                    speed(runs, ffi::our_player(&set, forward), level, forward)
+                }),
             );
         }
     }

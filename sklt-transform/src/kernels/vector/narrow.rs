@@ -102,6 +102,8 @@ impl<V: Shorts, E: Ends<V>, const N: usize> Ports<V> for Strip<E, N> {
     unsafe fn output(&mut self, at: usize, value: V) {
         if at < E::OUTPUTS {
             self.ends.leave(value, at, self.lane).store(self.to.0.add(at * self.to.1 + self.lane))
+        } else if V::LANES > E::OUTPUTS {
+            V::splat(0).store(self.to.0.add(at * self.to.1 + self.lane))
         }
     }
 }
@@ -129,7 +131,7 @@ impl<P: Network<N> + CompiledGraph, const N: usize> Graph<N> for P {
         to: (*mut i16, usize),
         ends: E,
     ) {
-        for strip in 0..N.min(E::LINES) / V::LANES {
+        for strip in 0..N.min(E::LINES).div_ceil(V::LANES) {
             P::run::<V>(&mut Strip::<_, N> { from, to, lane: strip * V::LANES, ends });
         }
     }
@@ -166,7 +168,8 @@ impl<const N: usize> Scales<N> {
     }
 }
 
-/// It writes only the lowest `KEPT` frequencies in each direction. `V` has at most `KEPT` lanes.
+/// It writes only the lowest `KEPT` frequencies in each direction. If `V` has more than `KEPT` lanes,
+/// the second pass reads every line, so both passes write zeros for the other frequencies.
 pub struct GraphForward<V, const N: usize, G, const KEPT: usize = N>(PhantomData<(G, V)>);
 
 #[derive(Clone, Copy)]

@@ -24,8 +24,9 @@ const fn sign_shifts(size: usize, bit_depth: u32) -> (u32, i32) {
 }
 
 /// The forward of a ±1 matrix whose compiled graph is `P`. The routine's constant is the number of
-/// horizontal frequencies that it must write, which is a multiple of `V::LANES`.
-pub struct SignsForward<V, const N: usize, P>(PhantomData<(P, V)>);
+/// horizontal frequencies that it must write, which is a multiple of `V::LANES`. Each pass computes only
+/// its lowest `KEPT` outputs, and writes zeros for the others.
+pub struct SignsForward<V, const N: usize, P, const KEPT: usize = N>(PhantomData<(P, V)>);
 
 /// A pass of this kind stores its sums as they are.
 const EXACT: u8 = 0;
@@ -35,7 +36,7 @@ const RAISED: u8 = 1;
 const CHECKED: u8 = 2;
 
 /// `LANES` rows, which the graph reads as columns and writes as columns.
-struct Strip<V, const N: usize, const KIND: u8> {
+struct Strip<V, const N: usize, const KIND: u8, const KEPT: usize = N> {
     from: *const i16,
     stride: usize,
     to: *mut i16,
@@ -45,7 +46,7 @@ struct Strip<V, const N: usize, const KIND: u8> {
     columns: *mut V,
 }
 
-impl<V: Shorts, const N: usize, const KIND: u8> Strip<V, N, KIND> {
+impl<V: Shorts, const N: usize, const KIND: u8, const KEPT: usize> Strip<V, N, KIND, KEPT> {
     /// Whether a loop transposes all inputs before the graph starts. Unrolled into the graph, two
     /// passes of 32 points would outgrow the CPU's cache of decoded instructions.
     const IS_STAGED: bool = N == 32 && V::LANES <= 16;
@@ -63,7 +64,9 @@ impl<V: Shorts, const N: usize, const KIND: u8> Strip<V, N, KIND> {
     }
 }
 
-impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
+impl<V: Shorts, const N: usize, const KIND: u8, const KEPT: usize> Ports<V>
+    for Strip<V, N, KIND, KEPT>
+{
     #[inline(always)]
     unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
         if Self::IS_STAGED {
@@ -76,6 +79,7 @@ impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
     #[inline(always)]
     unsafe fn output(&mut self, at: usize, sum: V) {
         match KIND {
+            _ if at >= KEPT => V::splat(0),
             EXACT => sum,
             RAISED => sum.times(V::splat(1 << self.shift)),
             _ => sum.times_fraction(V::splat((1i32 << (15 - self.shift)) as i16)),
@@ -86,13 +90,13 @@ impl<V: Shorts, const N: usize, const KIND: u8> Ports<V> for Strip<V, N, KIND> {
 
 /// Mends results whose sums have wrapped. Their low bits are right. The graph gives the high bits
 /// from inputs that were shifted first, which is off by N at most.
-struct Mending<V, const N: usize> {
+struct Mending<V, const N: usize, const KEPT: usize> {
     columns: *const V,
     to: *mut i16,
     shift: usize,
 }
 
-impl<V: Shorts, const N: usize> Ports<V> for Mending<V, N> {
+impl<V: Shorts, const N: usize, const KEPT: usize> Ports<V> for Mending<V, N, KEPT> {
     #[inline(always)]
     unsafe fn inputs(&mut self, group: usize) -> [V; 8] {
         let mut inputs = [V::splat(0); 8];
@@ -104,12 +108,17 @@ impl<V: Shorts, const N: usize> Ports<V> for Mending<V, N> {
 
     #[inline(always)]
     unsafe fn output(&mut self, at: usize, rough: V) {
+        if at >= KEPT {
+            return;
+        }
         let to = self.to.add(at * N);
         (rough + ((V::load(to) - rough).times(V::splat(1 << self.shift)) >> self.shift)).store(to)
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P> {
+impl<P: Network<N>, V: Shorts, const N: usize, const KEPT: usize> Routine
+    for SignsForward<V, N, P, KEPT>
+{
     type Constants = usize;
     const NAME: &str = "compiled signs";
 
@@ -158,7 +167,7 @@ impl<P: Network<N>, V: Shorts, const N: usize> Routine for SignsForward<V, N, P>
     }
 }
 
-impl<P: Network<N>, V: Shorts, const N: usize> SignsForward<V, N, P> {
+impl<P: Network<N>, V: Shorts, const N: usize, const KEPT: usize> SignsForward<V, N, P, KEPT> {
     /// Transforms the first `rows` rows, and stores each as a column.
     #[inline(always)]
     unsafe fn pass<const KIND: u8>(
@@ -171,8 +180,14 @@ impl<P: Network<N>, V: Shorts, const N: usize> SignsForward<V, N, P> {
             let (from, to) = (from.add(strip * V::LANES * stride), to.add(strip * V::LANES));
             let mut columns = MaybeUninit::<[V; N]>::uninit();
             let columns = columns.as_mut_ptr().cast();
-            let mut ports =
-                Strip::<V, N, KIND> { from, stride, to, shift, magnitudes: V::splat(0), columns };
+            let mut ports = Strip::<V, N, KIND, KEPT> {
+                from,
+                stride,
+                to,
+                shift,
+                magnitudes: V::splat(0),
+                columns,
+            };
             if Strip::<V, N, KIND>::IS_STAGED {
                 // The count is hidden from the compiler, which would unroll the loop.
                 for group in 0..black_box(N / 8) {
@@ -181,7 +196,7 @@ impl<P: Network<N>, V: Shorts, const N: usize> SignsForward<V, N, P> {
             }
             P::run(&mut ports);
             if KIND == CHECKED && ports.magnitudes.any_negative() {
-                P::run(&mut Mending::<V, N> { columns: black_box(columns), to, shift });
+                P::run(&mut Mending::<V, N, KEPT> { columns: black_box(columns), to, shift });
             }
         }
     }

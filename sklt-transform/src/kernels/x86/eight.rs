@@ -46,14 +46,14 @@ unsafe fn spread(constants: &Spread, half: usize, pair: usize) -> __m256i {
 /// Has `value` computed here and as written. LLVM's own order and shuffles need the stack.
 #[target_feature(enable = "avx2")]
 #[inline]
-unsafe fn pinned(mut value: __m256i) -> __m256i {
+pub unsafe fn pinned(mut value: __m256i) -> __m256i {
     std::arch::asm!("/* {} */", inout(ymm_reg) value, options(nostack, preserves_flags));
     value
 }
 
 /// Eight values in both halves.
 #[inline(always)]
-unsafe fn twice(from: *const i16) -> __m256i {
+pub unsafe fn twice(from: *const i16) -> __m256i {
     pinned(_mm256_broadcastsi128_si256(_mm_loadu_si128(from.cast())))
 }
 

@@ -13,6 +13,7 @@ mod pairs;
 mod rotated;
 mod shorts;
 mod shuffled;
+mod sparse_eight;
 mod strategy;
 mod unroll;
 

@@ -7,6 +7,7 @@ use super::pairs::{Ymm, Zmm};
 use super::rotated::RotatedInverse;
 use super::shorts::{BlendedI16x16, I16x4, I16x8, I16x16, I16x32};
 use super::shuffled::{self, Shuffled};
+use super::sparse_eight::{self, SparseInverse8};
 use crate::kernels::compiled;
 use crate::kernels::lanes::Network;
 use crate::kernels::routine::{Constants, Ready, Routine, entry_point};
@@ -92,6 +93,9 @@ impl Strategy<8> for Avx2 {
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
         match table_kind(definition) {
+            Some((Inverse, true)) if sparse_eight::takes(definition) => {
+                Some(for_avx2::<SparseInverse8>(definition))
+            }
             Some((Inverse, true)) => Some(for_avx2::<Inverse8>(definition)),
             _ => in_registers::<8>(definition),
         }
@@ -162,9 +166,19 @@ impl Strategy<16> for Avx512 {
 impl Strategy<32> for Avx512 {
     vectors!(avx512, I16x32, Zmm);
 
-    /// A compiled graph fills these vectors with 32 lines, so only a table gains from AVX2's half.
+    fn signs<G: Network<32>>(_: &Definition, kept: usize) -> Ready {
+        match kept {
+            16 => avx512::<SignsForward<I16x32, 32, G, 16>>(32),
+            _ => avx512::<SignsForward<I16x32, 32, G>>(32),
+        }
+    }
+
+    /// A compiled graph transforms all 32 lines in one vector, and writes the zeros of the upper 16
+    /// frequencies itself. A table without a compiled graph uses AVX2's `lowest_half`.
     fn lowest_half(definition: &Definition) -> Option<Ready> {
-        definition.table().filter(|table| !table.has_signs_only())?;
-        <Avx2 as Strategy<32>>::lowest_half(definition)
+        compiled::find::<Self, 32, 16>(definition).or_else(|| {
+            definition.table()?;
+            <Avx2 as Strategy<32>>::lowest_half(definition)
+        })
     }
 }
