@@ -1,9 +1,9 @@
-//! The text of a built-in flow graph, as both of its directions.
+//! Turns the text of a built-in design into the flow graphs of its forward and its inverse.
 
 use crate::flow::{lifting::Lifting, text};
 use crate::path::{direction::Directions, fitting::WireFormat, wired::Wired};
 
-/// A built-in transform's graphs. A forward that runs before HEVC's inverse has no inverse here.
+/// A built-in transform's graphs. `inverse` is `None` if the forward is meant for HEVC's inverse.
 pub struct Design {
     pub forward: Wired,
     pub inverse: Option<Wired>,
@@ -15,7 +15,7 @@ pub fn of_design(text: &str) -> Result<Design, String> {
     if let Some(design) = Lifting::parse(text) {
         return Wired::pair(design.forward(), WireFormat::WIDE).map(both);
     }
-    // Each output has one line.
+    // Each output `y0`, `y1`, ... is assigned on one line, so counting those lines gives the size.
     let size = text.lines().filter(|line| line.starts_with('y')).count();
     let format = WireFormat { scaled: !text.contains("# scaled = false"), ..WireFormat::NARROW };
     let program = text::parse(text, size).map_err(|faults| format!("{faults:?}"))?;

@@ -3,7 +3,8 @@
 use crate::matrix::Matrix;
 use std::f64::consts::{FRAC_PI_2, PI};
 
-/// The paper's matrices: name, size, and a correlation inside the interval that gives each.
+/// The paper's signed KLTs, each as its name, its size and a correlation ρ that gives it. A whole
+/// interval of ρ gives the same signs, and the value here lies inside that interval.
 pub const PAPER_MATRICES: [(&str, usize, f64); 11] = [
     ("t4.1", 4, 0.5),
     ("t8.1", 8, 0.3),
@@ -45,7 +46,7 @@ pub fn klt(size: usize, rho: f64) -> Matrix {
     Matrix::from_fn(size, |row, column| {
         let omega = frequencies[row];
         let half_sine = (omega / 2.0).sin();
-        // This form of 1 + ρ² − 2ρ·cos ω keeps its digits as ρ nears 1.
+        // The denominator is 1 + ρ² − 2ρ·cos ω, rewritten to avoid cancellation as ρ nears 1.
         let eigenvalue =
             (1.0 - rho) * (1.0 + rho) / ((1.0 - rho).powi(2) + 4.0 * rho * half_sine.powi(2));
         let phase = omega * (column as f64 - (length - 1.0) / 2.0) + (row + 1) as f64 * FRAC_PI_2;
@@ -53,7 +54,9 @@ pub fn klt(size: usize, rho: f64) -> Matrix {
     })
 }
 
-/// Root `index` of the paper's tangent equation, written as a rising function that has no poles.
+/// Finds the frequency ω of the KLT's row `index` by bisection. The paper defines it as a root of
+/// an equation in tan(Nω). That equation is rewritten here as phase(ω) = (`index` + 1)·π, where the
+/// phase rises monotonically and has no poles.
 fn klt_frequency(length: f64, rho: f64, index: usize) -> f64 {
     let phase = |omega: f64| {
         let real = 1.0 - rho + 2.0 * rho * (omega / 2.0).sin().powi(2);
@@ -120,7 +123,7 @@ pub fn walsh_hadamard(size: usize) -> Matrix {
     })
 }
 
-/// The rounded DCT (Cintra and Bayer), doubled past 8 points.
+/// The rounded DCT (Cintra and Bayer). Above 8 points, it is built from half the size by `doubled`.
 pub fn rounded_dct(size: usize) -> Matrix {
     if size <= 8 {
         return dct(size).map(|entry| (2.0 * entry).round());
@@ -128,7 +131,9 @@ pub fn rounded_dct(size: usize) -> Matrix {
     doubled(&rounded_dct(size / 2))
 }
 
-/// Butterflies, then `half` on the sums and on the differences (Jridi, Alfalou and Meher).
+/// Builds a 2N-point matrix from the N-point matrix `half` (Jridi, Alfalou and Meher). A stage of
+/// butterflies comes first. Then `half` turns the sums into the even outputs, and the differences
+/// into the odd outputs.
 pub fn doubled(half: &Matrix) -> Matrix {
     let size = 2 * half.size();
     Matrix::from_fn(size, |row, column| {
@@ -140,7 +145,7 @@ pub fn doubled(half: &Matrix) -> Matrix {
 
 /// The integer DCT of ITU-T H.265, whose rows have length 64·√N.
 pub fn hevc_dct(size: usize) -> Matrix {
-    // The standard's stand-ins for 64·√2·cos(kπ/64), k = 1 to 32.
+    // The integers with which the standard approximates 64·√2·cos(kπ/64), for k = 1 to 32.
     const COSINES: [u8; 32] = [
         90, 90, 90, 89, 88, 87, 85, 83, 82, 80, 78, 75, 73, 70, 67, 64, 61, 57, 54, 50, 46, 43, 38,
         36, 31, 25, 22, 18, 13, 9, 4, 0,

@@ -53,13 +53,16 @@ pub const APPROXIMATIONS: [Approximation; 8] = [
 ];
 
 impl Approximation {
-    /// Returns the matrix's name at 8, 16 or 32 points. A hyphen keeps the size apart from a year.
+    /// Returns the matrix's name at 8, 16 or 32 points. If the name ends in a digit, a hyphen comes
+    /// before the size, as in `bas2008-16`.
     pub fn name_at(&self, size: usize) -> String {
         let hyphen = if self.name.ends_with(|c: char| c.is_ascii_digit()) { "-" } else { "" };
         format!("{}{hyphen}{size}", self.name)
     }
 
-    /// Doubled past 8 points. Below, it is the rounded DCT, so that sets differ in their own matrix alone.
+    /// Returns the matrix at this size. Only the 8-point matrix is published, and `doubled` builds
+    /// the larger ones from it. At 4 points all approximations use the rounded DCT, so that two
+    /// sets differ only by what their authors published.
     pub fn matrix(&self, size: usize) -> Matrix {
         match size {
             ..8 => rounded_dct(size),

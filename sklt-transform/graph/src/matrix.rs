@@ -32,7 +32,8 @@ impl Matrix {
 
     /// `self` times `right`.
     pub fn times(&self, right: &Self) -> Self {
-        // Whole rows are added up, which the compiler turns into vector code. Taking four at a time saves stores.
+        // Each row of the product is a weighted sum of the rows of `right`, a loop that the
+        // compiler vectorises. Adding four rows at a time saves stores.
         let (size, mut entries) = (self.size, vec![0.0; self.entries.len()]);
         for (sums, weights) in entries.chunks_mut(size).zip(self.rows()) {
             let (fours, rest) = weights.as_chunks::<4>();
@@ -62,11 +63,11 @@ impl Matrix {
         let places = (0..self.size * self.size)
             .map(|at| (at / self.size, at % self.size))
             .filter(|(row, column)| row != column);
-        let part = |(row, column)| {
+        let relative_magnitude = |(row, column)| {
             self[(row, column)].abs()
                 / (self[(row, row)] * self[(column, column)]).abs().sqrt().max(f64::MIN_POSITIVE)
         };
-        places.map(part).fold(0.0, f64::max)
+        places.map(relative_magnitude).fold(0.0, f64::max)
     }
 
     /// The same rows, each scaled to unit length. A zero row stays zero.
@@ -79,7 +80,8 @@ impl Matrix {
 
     /// The inverse, or the index of the first row that depends on the rows above it.
     pub fn inverse(&self) -> Result<Self, usize> {
-        // Eliminating on the transpose makes a missing pivot name a row of `self`.
+        // Gauss–Jordan elimination runs on the transpose, so that the column without a pivot is the
+        // index of the dependent row of `self`.
         let mut left = self.transpose();
         let mut right = Self::from_fn(self.size, |row, column| f64::from(row == column));
         for (step, original) in self.rows().enumerate() {

@@ -14,20 +14,20 @@ pub struct Scheme {
 impl Scheme {
     /// R is T⁻¹ as in the paper, or with `transpose` Tᵀ as in a codec.
     ///
-    /// `own_inverse` is the one that the codec runs. It takes the place of T⁻¹ unless it is only
+    /// `codec_inverse` is the one that the codec runs. It takes the place of T⁻¹ unless it is only
     /// that matrix rounded. There is no scheme if an inverse is needed and the matrix is singular.
-    pub fn new(matrix: &Matrix, own_inverse: Option<Matrix>, transpose: bool) -> Option<Self> {
+    pub fn new(matrix: &Matrix, codec_inverse: Option<Matrix>, transpose: bool) -> Option<Self> {
         /// Rounding to a table's 10 fraction bits leaves at most half of this in a round trip.
         const ROUNDING: f64 = 1.0 / 1024.0;
-        let is_other = |own: &Matrix| {
-            let round_trip = matrix.times(own);
+        let differs_from_exact = |candidate: &Matrix| {
+            let round_trip = matrix.times(candidate);
             (0..matrix.size().pow(2)).map(|at| (at / matrix.size(), at % matrix.size())).any(
                 |(row, column)| {
                     (round_trip[(row, column)] - f64::from(row == column)).abs() > ROUNDING
                 },
             )
         };
-        let inverse = own_inverse.filter(is_other).or_else(|| matrix.inverse().ok())?;
+        let inverse = codec_inverse.filter(differs_from_exact).or_else(|| matrix.inverse().ok())?;
         let (right, right_inverse) = if transpose {
             (matrix.transpose(), inverse.transpose())
         } else {

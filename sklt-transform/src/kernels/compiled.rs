@@ -1,4 +1,5 @@
-//! The built-in flow graphs that the build script wrote out, and how a definition finds its own.
+//! The built-in flow graphs that the build script wrote out as Rust, and their look-up by
+//! definition.
 //!
 //! # Safety
 //! See the `vector` module.

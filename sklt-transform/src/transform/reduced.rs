@@ -44,7 +44,7 @@ impl Transform {
         }
     }
 
-    /// This must be a whole transform. A low-pass forward gets HEVC's inverse of its own size.
+    /// This must be a whole transform. A low-pass forward gets HEVC's inverse of twice this size.
     pub(crate) fn reduced(&self, reduction: Reduction) -> Result<Self, Error> {
         let forward = self.definition(Direction::Forward).ok_or_else(no_forward)?;
         let inverse = match reduction.is_low_pass {

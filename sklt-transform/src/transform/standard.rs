@@ -1,4 +1,4 @@
-//! A forward of our own before HEVC's inverse.
+//! Pairs an approximate forward with HEVC's inverse.
 
 use super::pair::{Transform, no_forward};
 use super::tables::forward_table;
@@ -7,11 +7,14 @@ use sklt_graph::{
     Definition, Direction, Directions, FlowGraph, Matrix, Scaling, WireFormat, Wired, frequency,
 };
 
-/// Returns for each row of `reference` the row of `own` that is most like it, and whether to negate it.
-/// Past its first `kept` rows, a pruned forward may hold copies of its first row, which stay so.
-fn order(own: &Matrix, reference: &Matrix, kept: usize) -> Vec<(usize, bool)> {
-    let given =
-        Matrix::from_fn(own.size(), |k, at| if k < kept { own } else { reference }[(k, at)]);
+/// Returns for each row of `reference` the row of `forward` that is most like it, and whether to
+/// negate it. Past its first `kept` rows, a pruned forward may hold copies of its first row, which
+/// stay so.
+fn order(forward: &Matrix, reference: &Matrix, kept: usize) -> Vec<(usize, bool)> {
+    let given = Matrix::from_fn(
+        forward.size(),
+        |k, at| if k < kept { forward } else { reference }[(k, at)],
+    );
     let place =
         |(row, likeness): (usize, f64)| if row < kept { (row, likeness < 0.0) } else { (0, false) };
     frequency::matches(&given, reference).into_iter().map(place).collect()
@@ -26,18 +29,20 @@ fn given_rows(matrix: &Matrix) -> usize {
 impl Transform {
     /// Whether the inverse gives the results of `other`'s.
     pub(crate) fn has_inverse_of(&self, other: &Self) -> bool {
-        let [own, other] =
-            [self, other].map(|own| own.inverse().definition.table().map(|table| &table.entries));
-        own.is_some() && own == other
+        let [entries, other_entries] = [self, other]
+            .map(|transform| transform.inverse().definition.table().map(|table| &table.entries));
+        entries.is_some() && entries == other_entries
     }
 
     /// Returns this graph before the inverse of `standard`, with its outputs in that order and with those signs.
     #[doc(hidden)]
     pub fn of_graph_before(wired: &Wired, standard: &Self) -> Result<Self, Error> {
-        let (own, reference) = (wired.program.matrix(), standard.matrix().ok_or_else(no_forward)?);
+        let (matrix, reference) =
+            (wired.program.matrix(), standard.matrix().ok_or_else(no_forward)?);
         let output =
             |(row, negative): (usize, bool)| wired.program.outputs[row].scaled(0, negative);
-        let outputs = order(&own, &reference.0, given_rows(&own)).into_iter().map(output).collect();
+        let outputs =
+            order(&matrix, &reference.0, given_rows(&matrix)).into_iter().map(output).collect();
         let program = FlowGraph { outputs, ..wired.program.clone() };
         let format = WireFormat { width: wired.width, nearest: wired.nearest, ..WireFormat::WIDE };
         let fit = |bits| {
@@ -60,11 +65,12 @@ impl Transform {
     }
 
     /// Returns this matrix before the inverse of `standard`, with its rows in that order and with those signs.
-    pub(crate) fn of_matrix_before(own: &Matrix, standard: &Self) -> Result<Self, Error> {
-        let (own, reference) = (own.with_unit_rows(), standard.matrix().ok_or_else(no_forward)?);
-        let rows = order(&own, &reference.0, given_rows(&own));
-        let aligned = Matrix::from_fn(own.size(), |k, at| {
-            own[(rows[k].0, at)] * if rows[k].1 { -1.0 } else { 1.0 }
+    pub(crate) fn of_matrix_before(forward: &Matrix, standard: &Self) -> Result<Self, Error> {
+        let (forward, reference) =
+            (forward.with_unit_rows(), standard.matrix().ok_or_else(no_forward)?);
+        let rows = order(&forward, &reference.0, given_rows(&forward));
+        let aligned = Matrix::from_fn(forward.size(), |k, at| {
+            forward[(rows[k].0, at)] * if rows[k].1 { -1.0 } else { 1.0 }
         });
         Self::new(Some(forward_table(&aligned)?), Definition::clone(&standard.inverse().definition))
     }
@@ -93,12 +99,14 @@ impl Transform {
         if self.reduction().is_some_and(|reduction| reduction.is_low_pass) {
             return self.whole().pruned(self.reduction()?.kept).ok()?.distance_from_hevc();
         }
-        let (own, reference) =
+        let (forward, reference) =
             (self.before_inverse_of(standard).ok()?.matrix()?, standard.matrix()?);
         let kept = self.reduction().map_or(self.size(), |reduction| reduction.kept);
-        let own =
-            Matrix::from_fn(self.size(), |k, at| if k < kept { &own } else { &reference }[(k, at)]);
-        Some(frequency::distance(&own, &reference.0))
+        let forward = Matrix::from_fn(
+            self.size(),
+            |k, at| if k < kept { &forward } else { &reference }[(k, at)],
+        );
+        Some(frequency::distance(&forward, &reference.0))
     }
 
     /// The error in dB that this forward leaves before the inverse of HEVC's DCT, or of its DST if it has that.

@@ -121,9 +121,9 @@ fn narrow_samples() -> Vec<Transform> {
             .map(|rounding| transform(size, &format!("{keys}width = 16\nrounding = '{rounding}'")))
     };
     let samples: Vec<Transform> = graphs.into_iter().flat_map(both).collect();
-    let wired = samples
-        .iter()
-        .flat_map(|own| Direction::BOTH.map(|side| own.definition(side).unwrap().graph().unwrap()));
+    let wired = samples.iter().flat_map(|sample| {
+        Direction::BOTH.map(|side| sample.definition(side).unwrap().graph().unwrap())
+    });
     assert!(
         wired.filter(|wired| wired.fits_16_bit_lanes()).count() >= 40,
         "too few reach the narrow interpreter"
@@ -139,7 +139,8 @@ fn a_matrix_with_a_width_is_the_same_matrix_on_wires() {
             ["", "width = 16"].map(|width| transform(size, &format!("matrix = '{name}'\n{width}")));
         assert_eq!(wired.definition(Direction::Forward).unwrap().graph().unwrap().width, 16);
         let block: Vec<i16> = (0..size * size).map(|_| random.i16(-255..=255)).collect();
-        let [exact, narrow] = [&table, &wired].map(|own| run(own, Direction::Forward, &block, 8));
+        let [exact, narrow] =
+            [&table, &wired].map(|variant| run(variant, Direction::Forward, &block, 8));
         assert!(exact.iter().zip(&narrow).all(|(a, b)| (a - b).abs() <= 24), "{name}");
         let restored = run(&wired, Direction::Inverse, &narrow, 8);
         assert!(block.iter().zip(restored).all(|(a, b)| (a - b).abs() <= 4), "{name}");
@@ -211,13 +212,14 @@ fn lean_written_out_gives_leans_results() {
         let [forward, inverse] = [builtin.forward_cost().unwrap(), builtin.inverse_cost()]
             .map(|cost| algorithm(&cost.program.unwrap().to_string()));
         for keys in [forward.replace('v', "wire_"), format!("{forward}inverse_{inverse}")] {
-            let own = transform(size, &keys);
+            let written_out = transform(size, &keys);
             for (direction, depth) in BIT_DEPTHS
                 .flat_map(|depth| [(Direction::Forward, depth), (Direction::Inverse, depth)])
             {
                 let block: Vec<i16> = (0..size * size).map(|_| random.i16(-255..=255)).collect();
                 assert!(
-                    run(&own, direction, &block, depth) == run(&builtin, direction, &block, depth)
+                    run(&written_out, direction, &block, depth)
+                        == run(&builtin, direction, &block, depth)
                 );
             }
         }

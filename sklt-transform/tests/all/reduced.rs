@@ -47,7 +47,7 @@ fn every_level_equals_the_datapath() {
                 {
                     let expected = path.run(block);
                     assert!(
-                        levels.iter().all(|own| forward(own, block, depth) == expected),
+                        levels.iter().all(|at_level| forward(at_level, block, depth) == expected),
                         "{}, {} points, {depth} bits",
                         set.name(),
                         transform.size()
@@ -87,7 +87,7 @@ fn a_low_pass_forward_is_the_smaller_one_on_sums_with_two_more_bits() {
         let set = Set::builtin(name).unwrap();
         let block = Vec::from_iter((0..1024).map(|_| random.i16(-255..=255)));
         let sums = Vec::from_iter((0..256).map(|at| {
-            [0, 1, 32, 33].map(|own| block[at / 16 * 64 + at % 16 * 2 + own]).iter().sum()
+            [0, 1, 32, 33].map(|offset| block[at / 16 * 64 + at % 16 * 2 + offset]).iter().sum()
         }));
         let lowest = forward(set.get(16, false).unwrap(), &sums, 10);
         let expected = (0..1024).map(|at| {

@@ -9,32 +9,34 @@ const IN_REGISTERS: &str = "multiply-add in registers";
 /// The routine's name, and the level whose instructions it uses.
 fn expected(set: &str, direction: Direction, size: usize, level: Level) -> (&'static str, Level) {
     let is_x86 = matches!(level, Level::Avx2 | Level::Avx512);
-    let own = if size == 4 && is_x86 { Level::Avx2 } else { level };
+    let used_level = if size == 4 && is_x86 { Level::Avx2 } else { level };
     // At 4 points, the rounded DCT of the literature's sets is the Walsh–Hadamard matrix.
     let has_signs = ["I", "II", "III", "IV", "sdct", "wht"].contains(&set)
         || size == 4 && !["hevc", "exact", "identity", "lite"].contains(&set);
     match (set, direction) {
-        ("lite", Direction::Forward) if size == 32 => ("low-pass compiled graph", own),
-        ("slim", _) | ("lite", Direction::Forward) => ("compiled graph", own),
+        ("lite", Direction::Forward) if size == 32 => ("low-pass compiled graph", used_level),
+        ("slim", _) | ("lite", Direction::Forward) => ("compiled graph", used_level),
         ("lean" | "fine", _) => ("32-bit interpreter", if is_x86 { Level::Avx2 } else { level }),
         ("swift" | "sharp", _) if is_x86 && size <= 8 => ("shuffling interpreter", Level::Avx2),
-        ("swift" | "sharp", _) => ("16-bit interpreter", own),
-        (_, Direction::Forward) if has_signs && is_x86 && size == 4 => ("signs in registers", own),
-        (_, Direction::Forward) if has_signs => ("compiled signs", own),
-        _ if !is_x86 => (GENERAL, own),
-        _ if size == 4 => (IN_REGISTERS, own),
+        ("swift" | "sharp", _) => ("16-bit interpreter", used_level),
+        (_, Direction::Forward) if has_signs && is_x86 && size == 4 => {
+            ("signs in registers", used_level)
+        }
+        (_, Direction::Forward) if has_signs => ("compiled signs", used_level),
+        _ if !is_x86 => (GENERAL, used_level),
+        _ if size == 4 => (IN_REGISTERS, used_level),
         // The rows of these matrices are not even and odd in turn.
-        ("identity", _) => (GENERAL, own),
-        ("bas2011", Direction::Inverse) if size == 8 => (GENERAL, own),
+        ("identity", _) => (GENERAL, used_level),
+        ("bas2011", Direction::Inverse) if size == 8 => (GENERAL, used_level),
         ("I" | "II" | "III" | "IV" | "sdct", Direction::Inverse)
             if size == 8 && level == Level::Avx2 =>
         {
-            ("sparse multiply-add in registers", own)
+            ("sparse multiply-add in registers", used_level)
         }
-        (_, Direction::Inverse) if size == 8 => (IN_REGISTERS, own),
-        _ if size == 8 || level == Level::Avx512 => (GENERAL, own),
-        (_, Direction::Forward) => ("folded multiply-add", own),
-        (_, Direction::Inverse) => ("rotated multiply-add", own),
+        (_, Direction::Inverse) if size == 8 => (IN_REGISTERS, used_level),
+        _ if size == 8 || level == Level::Avx512 => (GENERAL, used_level),
+        (_, Direction::Forward) => ("folded multiply-add", used_level),
+        (_, Direction::Inverse) => ("rotated multiply-add", used_level),
     }
 }
 
@@ -114,11 +116,11 @@ fn the_sparse_inverse_is_exact_on_both_sides_of_its_limit() {
 #[test]
 fn a_standard_set_keeps_its_compiled_forward() {
     for name in ["slim", "IV"] {
-        let [own, standard] =
+        let [plain, standard] =
             ["", "+std"].map(|suffix| Set::builtin(&format!("{name}{suffix}")).unwrap());
         for size in SIZES {
             let routine = |set: &Set| set.get(size, false).unwrap().forward().unwrap().routine();
-            assert_eq!(routine(&own), routine(&standard), "{name} at {size} points");
+            assert_eq!(routine(&plain), routine(&standard), "{name} at {size} points");
         }
     }
 }

@@ -63,10 +63,10 @@ fn direction_and_other_decide_the_decoders_matrix() {
         inverse(&format!("{slanted}{usage}")).iter().map(|row| row[1]).collect::<Vec<_>>()
     };
     // Row 1 at unit length, times 1024·√4.
-    let own = vec![1182, 1182, 0, -1182];
+    let scaled_row = vec![1182, 1182, 0, -1182];
     assert_eq!(
         [column("direction = 'inverse'"), column("other = 'transpose'")],
-        [own.clone(), own]
+        [scaled_row.clone(), scaled_row]
     );
     // The vector that is orthogonal to the other three rows, and whose product with row 1 is one.
     assert_eq!(column(""), [1182, 1182, -1182, -1182]);
@@ -79,8 +79,8 @@ fn intra_luma_keeps_the_dst_unless_it_is_given_a_matrix() {
     let names =
         |set: Set| [4, 8].map(|size| set.get(size, true).unwrap().name().unwrap().to_owned());
     assert_eq!(names(read("size4 = 't4.1'", "").unwrap()), ["hevc-dst4", "hevc8"]);
-    let own = read("size4 = 't4.1'\nintra4 = 't4.1'\nintra8 = 'lean8'", "").unwrap();
-    assert_eq!(names(Set::unpack(&own.pack(false)).unwrap()), ["t4.1", "lean8"]);
+    let with_intra = read("size4 = 't4.1'\nintra4 = 't4.1'\nintra8 = 'lean8'", "").unwrap();
+    assert_eq!(names(Set::unpack(&with_intra.pack(false)).unwrap()), ["t4.1", "lean8"]);
 }
 
 #[test]

@@ -15,33 +15,36 @@ pub struct Row {
     pub weights: Vec<i32>,
 }
 
-/// The program for `matrix`, none of whose rows is zero. Equal matrices give equal programs.
+/// Returns a multiplierless flow graph for `matrix`, which must have no zero row. The search is
+/// seeded, so the same matrix always gives the same graph.
 pub fn generate(matrix: &[Vec<i32>]) -> FlowGraph {
-    type Known = BTreeMap<Vec<Vec<i32>>, Arc<OnceLock<FlowGraph>>>;
-    // One report asks for the same graph many times, and a dense matrix takes a tenth of a second.
-    static KNOWN: Mutex<Known> = Mutex::new(BTreeMap::new());
-    const MOST_KEPT: usize = 256;
-    let place = {
-        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        if known.len() > MOST_KEPT {
-            known.clear();
+    type Cache = BTreeMap<Vec<Vec<i32>>, Arc<OnceLock<FlowGraph>>>;
+    // Graphs are cached, because one report asks for the same graph many times, and generating that
+    // of a dense matrix takes a tenth of a second.
+    static CACHE: Mutex<Cache> = Mutex::new(BTreeMap::new());
+    const CACHE_CAPACITY: usize = 256;
+    let cell = {
+        let mut cache = CACHE.lock().unwrap_or_else(PoisonError::into_inner);
+        if cache.len() > CACHE_CAPACITY {
+            cache.clear();
         }
-        known.entry(matrix.into()).or_default().clone()
+        cache.entry(matrix.into()).or_default().clone()
     };
-    let fresh = || {
+    let build = || {
         let mut program = FlowGraph::new(matrix.len());
         let inputs = program.outputs.clone();
         butterflies(&mut program, &inputs, rows_of(matrix));
         program
     };
-    place.get_or_init(fresh).clone()
+    cell.get_or_init(build).clone()
 }
 
 pub fn rows_of(matrix: &[Vec<i32>]) -> Vec<Row> {
     matrix.iter().cloned().enumerate().map(|(output, weights)| Row { output, weights }).collect()
 }
 
-/// The left halves of the even and of the odd rows, if every row is one or the other.
+/// Splits the rows into the symmetric (even) and the antisymmetric (odd) ones, and returns the left
+/// half of each row. Returns `None` unless every row is of one of these kinds and both kinds occur.
 pub fn split_by_symmetry(rows: &[Row]) -> Option<[Vec<Row>; 2]> {
     let mut halves = [Vec::new(), Vec::new()];
     for Row { output, weights } in rows {
@@ -55,6 +58,8 @@ pub fn split_by_symmetry(rows: &[Row]) -> Option<[Vec<Row>; 2]> {
     halves.iter().all(|half| !half.is_empty()).then_some(halves)
 }
 
+/// Applies the even–odd decomposition recursively: the symmetric rows read the sums of mirrored
+/// inputs, and the antisymmetric rows read their differences.
 fn butterflies(program: &mut FlowGraph, inputs: &[Term], rows: Vec<Row>) {
     let Some(halves) = split_by_symmetry(&rows) else {
         return best_sharing(program, inputs, &rows);
@@ -67,7 +72,9 @@ fn butterflies(program: &mut FlowGraph, inputs: &[Term], rows: Vec<Row>) {
     }
 }
 
-/// Greedy sharing depends on how ties fall, so this keeps the best of several seeded tries.
+/// Builds `rows` with common subexpression elimination. That greedy search depends on how ties are
+/// broken, so it runs with several seeds. The graph with the fewest additions is kept, and ties go
+/// to the lower depth and then to fewer shifts.
 fn best_sharing(program: &mut FlowGraph, inputs: &[Term], rows: &[Row]) {
     let sums: Vec<Vec<Term>> = rows
         .iter()
@@ -96,7 +103,8 @@ fn best_sharing(program: &mut FlowGraph, inputs: &[Term], rows: &[Row]) {
     }
 }
 
-/// `weight` times `input` as the fewest signed powers of two.
+/// Returns `weight` times `input` in canonical signed digit (CSD) form, which is the sum with the
+/// fewest signed powers of two.
 pub fn signed_digits(input: Term, mut weight: i32) -> Vec<Term> {
     let mut digits = Vec::new();
     for shift in 0.. {
@@ -112,17 +120,21 @@ pub fn signed_digits(input: Term, mut weight: i32) -> Vec<Term> {
     digits
 }
 
-/// How often each pattern of two terms stands in the sums.
-struct Census {
+/// Counts how often each two-term subexpression occurs in the sums. Pairs of terms that differ only
+/// by a common shift and sign count as the same pattern.
+struct PatternCounts {
     counts: HashMap<[Term; 2], i32>,
-    /// The patterns, ranked by count, then by least depth, then by lot. An entry may be out of date.
+    /// A priority queue of the patterns: the most frequent first, then the one with the lowest
+    /// adder depth, then at random. An entry is not removed when its count changes, so `commonest`
+    /// skips stale entries.
     ranking: BinaryHeap<(i32, Reverse<usize>, u32, [Term; 2])>,
     depths: Vec<usize>,
     random: fastrand::Rng,
 }
 
-impl Census {
-    /// Counts `term` beside each of `others`, once more or once less.
+impl PatternCounts {
+    /// Adds `change`, which is 1 or −1, to the count of each pair that `term` forms with one of
+    /// `others`.
     fn count(&mut self, term: Term, others: &[Term], change: i32) {
         for &other in others {
             let pair = pattern(term, other).0;
@@ -142,35 +154,38 @@ impl Census {
     }
 }
 
-/// Computes the commonest pair of terms once, again and again, and then adds up what is left.
+/// Eliminates common subexpressions greedily. While a pair of terms occurs more than once, the most
+/// frequent pair gets one adder, whose result replaces the pair in every sum. The remaining terms
+/// of each sum are then added up, and the totals are returned.
 fn share(program: &mut FlowGraph, mut sums: Vec<Vec<Term>>, random: fastrand::Rng) -> Vec<Term> {
-    let mut census = Census {
+    let mut patterns = PatternCounts {
         counts: HashMap::default(),
         ranking: BinaryHeap::new(),
         depths: program.depths(),
         random,
     };
     for sum in &sums {
-        (0..sum.len()).for_each(|at| census.count(sum[at], &sum[..at], 1));
+        (0..sum.len()).for_each(|at| patterns.count(sum[at], &sum[..at], 1));
     }
-    while let Some(pair) = census.commonest() {
-        let Some(shared) = program.total(pair.into(), &mut census.depths) else { break };
+    while let Some(pair) = patterns.commonest() {
+        let Some(shared) = program.total(pair.into(), &mut patterns.depths) else { break };
         for sum in &mut sums {
             while let Some(places) = find(sum, pair) {
                 let (_, shift, negative) = pattern(sum[places[0]], sum[places[1]]);
                 for at in places {
                     let term = sum.remove(at);
-                    census.count(term, sum, -1);
+                    patterns.count(term, sum, -1);
                 }
-                census.count(shared.scaled(shift, negative), sum, 1);
+                patterns.count(shared.scaled(shift, negative), sum, 1);
                 sum.push(shared.scaled(shift, negative));
             }
         }
     }
-    sums.into_iter().filter_map(|sum| program.total(sum, &mut census.depths)).collect()
+    sums.into_iter().filter_map(|sum| program.total(sum, &mut patterns.depths)).collect()
 }
 
-/// Where `pair` stands in a sum, the later place first.
+/// Returns the indices of two terms of `sum` that form the pattern `pair`. The higher index comes
+/// first, so that removing that term does not move the other.
 fn find(sum: &[Term], pair: [Term; 2]) -> Option<[usize; 2]> {
     let having = |value: usize| (0..sum.len()).filter(move |&at| sum[at].value == value);
     let mut places = having(pair[0].value)
@@ -178,7 +193,8 @@ fn find(sum: &[Term], pair: [Term; 2]) -> Option<[usize; 2]> {
     places.find(|&[i, j]| i != j && pattern(sum[i], sum[j]).0 == pair)
 }
 
-/// Two terms with their common shift and sign taken out, and that shift and sign.
+/// Normalises two terms by factoring out a common shift and sign. Returns the normalised pair, the
+/// shift, and whether the sign is negative.
 fn pattern(a: Term, b: Term) -> ([Term; 2], i32, bool) {
     let (a, b) = (a.min(b), a.max(b));
     let shift = a.shift.min(b.shift);

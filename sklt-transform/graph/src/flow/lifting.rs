@@ -1,17 +1,19 @@
-//! Transforms made of steps on pairs of wires, and their text form.
+//! Transforms made of lifting steps and shift-and-add rotations, and their text form.
 
 use super::program::{FlowGraph, Term};
 
 /// One step on two of the N wires.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Step {
-    /// `a, b = a + (b >> shift), (a >> shift) - b`. Done twice, it scales both by 1 + 4^-shift.
+    /// A rotation by shifts and additions: `a, b = a + (b >> shift), (a >> shift) - b`. It is its
+    /// own inverse, up to a gain of 1 + 4^-shift on both wires.
     Rotate { a: usize, b: usize, shift: i32 },
-    /// `a = a ± (b >> shift)`.
+    /// A lifting step: `a = a ± (b >> shift)`.
     Lift { a: usize, b: usize, shift: i32, negative: bool },
 }
 
-/// A forward transform: its steps, then the signed wire that holds each coefficient.
+/// A forward transform whose steps update N wires in place. For each coefficient, `outputs` gives
+/// the wire that holds it after the last step, and whether to negate that wire.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Lifting {
     pub steps: Vec<Step>,
@@ -30,7 +32,9 @@ impl Lifting {
         program
     }
 
-    /// Reads lines of `rotate`, `add` or `subtract` with two wires and a shift, and one of `outputs`.
+    /// Parses one step a line, as `rotate`, `add` or `subtract` followed by two wire numbers and a
+    /// shift. A line that starts with `outputs` lists each coefficient's wire, with a minus sign if
+    /// it is negated. Returns `None` for text in any other form.
     pub fn parse(text: &str) -> Option<Self> {
         let mut design = Self { steps: Vec::new(), outputs: Vec::new() };
         for line in text.lines().filter(|line| !line.starts_with('#')) {

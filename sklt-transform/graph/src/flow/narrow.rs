@@ -4,11 +4,12 @@ use super::generator::{Row, generate, rows_of, split_by_symmetry};
 use super::program::{FlowGraph, Step, Term};
 use crate::matrix::Matrix;
 
-/// HEVC's own matrix stays below this.
+/// A row must be proportional to integers of at most this magnitude. HEVC's entries reach 90.
 pub const LARGEST_ENTRY: i32 = 255;
 
-/// A graph whose outputs are positive multiples of the matrix's, if each row is a multiple of
-/// integers. The error is the first row that is not.
+/// Returns a flow graph that computes `matrix`, up to a positive scale factor for each row. Each
+/// row must be proportional to a row of integers, and the error is the index of the first that is
+/// not.
 pub fn graph_of(matrix: &Matrix) -> Result<FlowGraph, usize> {
     let rows = matrix.rows().enumerate().map(|(index, row)| integers(row).ok_or(index));
     Ok(with_right_shifts(&nested(&rows.collect::<Result<Vec<_>, _>>()?)))
@@ -24,7 +25,8 @@ fn integers(row: &[f64]) -> Option<Vec<i32>> {
     })
 }
 
-/// Each half gets the graph that it would get by itself, so a doubled matrix contains the smaller one.
+/// Splits the matrix into its even and odd parts, and generates each part's graph independently. So
+/// the graph of a 2N-point matrix that was built from an N-point one contains the N-point graph.
 fn nested(rows: &[Vec<i32>]) -> FlowGraph {
     let size = rows.len();
     let halves = split_by_symmetry(&rows_of(rows)).filter(|halves| halves[0].len() == size / 2);
@@ -41,19 +43,20 @@ fn nested(rows: &[Vec<i32>]) -> FlowGraph {
     graph
 }
 
-/// Turns `2a + b` into `a + (b >> 1)`, so that words grow no more than they must.
+/// Replaces left shifts by right shifts, as in `a + (b >> 1)` for `2a + b`, to limit the growth of
+/// the word width. Each output is thereby divided by some power of two.
 fn with_right_shifts(graph: &FlowGraph) -> FlowGraph {
-    let (mut narrow, mut dropped) = (graph.clone(), vec![0; graph.size]);
+    let (mut narrow, mut dropped_bits) = (graph.clone(), vec![0; graph.size]);
     for Step(first, second) in &mut narrow.steps {
-        let most = Step(*first, *second)
+        let largest_shift = Step(*first, *second)
             .terms()
-            .map(|term| dropped[term.value] + term.shift)
+            .map(|term| dropped_bits[term.value] + term.shift)
             .max()
             .unwrap_or(0);
         for term in [first].into_iter().chain(second) {
-            term.shift += dropped[term.value] - most;
+            term.shift += dropped_bits[term.value] - largest_shift;
         }
-        dropped.push(most);
+        dropped_bits.push(largest_shift);
     }
     narrow.outputs.iter_mut().for_each(|term| term.shift = 0);
     narrow

@@ -1,9 +1,11 @@
-//! Straight-line programs of additions and shifts: the one form of every fast algorithm.
+//! Flow graphs, stored as straight-line programs of additions and shifts. Every fast algorithm in
+//! sklt is represented in this way.
 
 use crate::matrix::Matrix;
 use std::fmt;
 
-/// An earlier value times ±2^`shift`. Values are numbered inputs first, then steps.
+/// An operand: an earlier value times ±2^`shift`. In a graph of N inputs, values 0 to N − 1 are the
+/// inputs, and value N + i is the result of step i.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Term {
     pub value: usize,
@@ -25,7 +27,9 @@ impl Term {
     }
 }
 
-/// A sum whose first term is positive; or one term, where a second shift must see it rounded.
+/// One node of a flow graph. With two terms, it is an adder or a subtractor, and the first term is
+/// never negated. With one term, it only shifts or negates, so that a later shift acts on the
+/// integer result of that operation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Step(pub Term, pub Option<Term>);
 
@@ -35,12 +39,12 @@ impl Step {
     }
 }
 
-/// How a program's wires behave.
+/// The integer arithmetic of a flow graph: its word width, and how its right shifts round.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Wires {
-    /// The bits at which values wrap; none if they are as wide as they need.
+    /// The word width in bits, beyond which values wrap around. With `None`, nothing overflows.
     pub width: Option<u32>,
-    /// Whether a right shift rounds to the nearest, with halves up, and not down.
+    /// Whether a right shift rounds to the nearest integer, with halves up. If not, it rounds down.
     pub nearest: bool,
 }
 
@@ -75,11 +79,13 @@ impl FlowGraph {
         self.push(step).scaled(0, negative)
     }
 
-    /// `term` shifted as written: what it has rounded or negated stays so.
+    /// Returns `term` shifted left by `shift` bits, or right if `shift` is negative. Merging this
+    /// shift with the shift or the sign that `term` already has can change the integer result: `(a
+    /// >> 1) << 1` is not `a`. In such a case, `term` is first computed in a separate step.
     pub fn shifted(&mut self, term: Term, shift: i32) -> Term {
-        let merges =
+        let can_merge =
             shift == 0 || term.shift >= 0 && (shift > 0 || term.shift == 0 && !term.negative);
-        if merges { term } else { self.push(Step(term, None)) }.scaled(shift, false)
+        if can_merge { term } else { self.push(Step(term, None)) }.scaled(shift, false)
     }
 
     pub fn terms(&self) -> impl Iterator<Item = Term> {
@@ -112,7 +118,8 @@ impl FlowGraph {
         self.depths().into_iter().max().unwrap_or(0)
     }
 
-    /// For each value, the last step that reads it; past the last step for an output.
+    /// Returns, for each value, the index of the last step that reads it. An output has the number
+    /// of steps instead, and an unused value has `None`.
     pub fn last_uses(&self) -> Vec<Option<usize>> {
         let mut uses = vec![None; self.size + self.steps.len()];
         for (index, step) in self.steps.iter().enumerate() {
@@ -122,7 +129,8 @@ impl FlowGraph {
         uses
     }
 
-    /// A place for each value, which is used again after its last reader; and the number of places.
+    /// Allocates storage as a register allocator does: a value's slot is reused after the last step
+    /// that reads the value. Returns each value's slot, and the number of slots.
     pub fn slots(&self) -> (Vec<usize>, usize) {
         let (uses, mut slots, mut count) =
             (self.last_uses(), Vec::from_iter(0..self.size), self.size);
@@ -139,7 +147,7 @@ impl FlowGraph {
         (slots, count)
     }
 
-    /// Each value's weight for each input, if shifts lose no bits.
+    /// Returns each value as a linear combination of the inputs, ignoring the rounding of shifts.
     pub fn weights(&self) -> Vec<Vec<f64>> {
         let unit = |input| (0..self.size).map(|column| f64::from(column == input)).collect();
         let mut values: Vec<Vec<f64>> = (0..self.size).map(unit).collect();
@@ -152,7 +160,8 @@ impl FlowGraph {
         values
     }
 
-    /// The matrix that the program multiplies by, if shifts lose no bits. A missing output is a row of zeros.
+    /// Returns the matrix that the graph computes, ignoring the rounding of shifts. The outputs
+    /// that a pruned graph lacks are rows of zeros.
     pub fn matrix(&self) -> Matrix {
         let values = self.weights();
         Matrix::from_fn(self.size, |row, column| {
@@ -175,13 +184,17 @@ impl FlowGraph {
     pub fn pruned(&self, kept: usize) -> Self {
         let outputs = &self.outputs[..kept];
         let (is_needed, mut pruned) = (self.feeding(outputs.iter().copied()), Self::new(self.size));
-        let mut places = Vec::from_iter(0..self.size);
-        let moved = |places: &[usize], term: Term| Term { value: places[term.value], ..term };
+        let mut new_numbers = Vec::from_iter(0..self.size);
+        let renumbered =
+            |new_numbers: &[usize], term: Term| Term { value: new_numbers[term.value], ..term };
         for (&Step(first, second), &is_needed) in self.steps.iter().zip(&is_needed[self.size..]) {
-            let step = Step(moved(&places, first), second.map(|term| moved(&places, term)));
-            places.push(if is_needed { pruned.push(step).value } else { 0 });
+            let step = Step(
+                renumbered(&new_numbers, first),
+                second.map(|term| renumbered(&new_numbers, term)),
+            );
+            new_numbers.push(if is_needed { pruned.push(step).value } else { 0 });
         }
-        pruned.outputs = outputs.iter().map(|&term| moved(&places, term)).collect();
+        pruned.outputs = outputs.iter().map(|&term| renumbered(&new_numbers, term)).collect();
         pruned
     }
 
@@ -197,7 +210,7 @@ impl FlowGraph {
         inner.outputs.iter().map(|&term| placed(&values, term)).collect()
     }
 
-    /// The definition of what the program computes in integers.
+    /// Evaluates the graph in integer arithmetic. This is the bit-exact reference for its results.
     pub fn run(&self, mut values: Vec<i64>, wires: Wires) -> Vec<i64> {
         let sum = |step: Step, values: &[i64]| {
             let term = |Term { value, shift, negative }| {
@@ -212,24 +225,27 @@ impl FlowGraph {
         self.outputs.iter().map(|&term| sum(Step(term, None), &values)).collect()
     }
 
-    /// Adds terms up, shallowest first, with the shift that a pair shares left outside its adder.
-    /// `depths` are those of the values so far, and grow with the program.
+    /// Appends an adder tree that sums `terms`, and returns the sum, or `None` if there are no
+    /// terms. The two terms of the lowest adder depth are added first, which keeps the tree
+    /// shallow. A left shift that both have in common is applied after their adder, which keeps the
+    /// adder narrow. `depths` holds the adder depth of every value so far, and is extended for the
+    /// new ones.
     pub fn total(&mut self, mut terms: Vec<Term>, depths: &mut Vec<usize>) -> Option<Term> {
         loop {
             terms.sort_by_key(|term| std::cmp::Reverse((depths[term.value], term.shift)));
             let first = terms.pop()?;
             let Some(second) = terms.pop() else { return Some(first) };
-            let shared = first.shift.min(second.shift).max(0);
+            let common_shift = first.shift.min(second.shift).max(0);
             terms.push(
-                self.add(first.scaled(-shared, false), second.scaled(-shared, false))
-                    .scaled(shared, false),
+                self.add(first.scaled(-common_shift, false), second.scaled(-common_shift, false))
+                    .scaled(common_shift, false),
             );
             depths.push(depths[first.value].max(depths[second.value]) + 1);
         }
     }
 
-    /// The program for the transposed matrix: every wire reversed, so sums and forks swap.
-    /// There is none if an input is unused.
+    /// Returns the graph of the transposed matrix. Every edge is reversed, so that adders become
+    /// fan-outs and fan-outs become adders. Returns `None` if an input is unused.
     pub fn transposed(&self) -> Option<Self> {
         let (mut reversed, mut depths) = (Self::new(self.size), vec![0; self.size]);
         let mut arriving: Vec<Vec<Term>> = vec![Vec::new(); self.size + self.steps.len()];

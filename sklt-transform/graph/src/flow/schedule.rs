@@ -9,14 +9,14 @@ use super::program::FlowGraph;
 
 /// One register stays free for a shifted operand or a constant.
 const REGISTERS: usize = 15;
-/// A transposing load gives this many inputs at once.
+/// The kernels transpose a block while they load it, which yields this many inputs at once.
 pub const GROUP: usize = 8;
 const TRIES: u64 = 120;
-/// The model's core starts this many vector instructions in a cycle.
-const PIPES: f64 = 3.0;
-/// At most this many instructions wait for their operands at once.
+/// The modelled CPU issues this many vector instructions per cycle.
+const ISSUE_WIDTH: f64 = 3.0;
+/// The size of the out-of-order window: at most this many instructions wait for their operands.
 const WINDOW: usize = 48;
-/// A right shift that rounds is a multiplication, which takes this many cycles.
+/// The kernels do a rounding right shift with a multiplication, whose latency is this many cycles.
 const SHIFT_LATENCY: f64 = 3.0;
 /// A load from the first-level cache takes this many cycles.
 const LOAD_LATENCY: f64 = 8.0;
@@ -57,7 +57,7 @@ fn writes(program: &FlowGraph, action: Action) -> std::ops::Range<usize> {
     }
 }
 
-/// Returns the number of an action's instructions, and the cycles until its result is there.
+/// Returns the number of instructions that an action takes, and its latency in cycles.
 fn work(program: &FlowGraph, action: Action) -> (usize, f64) {
     match action {
         Action::Load(_) => (4 * GROUP, LOAD_LATENCY),
@@ -73,86 +73,91 @@ fn work(program: &FlowGraph, action: Action) -> (usize, f64) {
     }
 }
 
-/// Takes the step that frees the most registers, and whose operands are recent but ready. It loads only
-/// when no step is ready, from the outside in, as butterflies pair their inputs.
+/// Builds one order by list scheduling. Among the steps whose operands have been computed, it
+/// prefers one that frees registers, reads recently used values and does not stall. `seed` sets the
+/// weights of these aims. Inputs are loaded only when no step can run, and alternately from both
+/// ends of the line, because the first butterflies pair input i with input N − 1 − i.
 fn greedy(program: &FlowGraph, seed: u64) -> Vec<Action> {
     let (mut random, values) = (fastrand::Rng::with_seed(seed), program.size + program.steps.len());
-    let (patience, noise) = (1.0 + 30.0 * random.f64(), 12.0 * random.f64());
-    let (caution, mut ready, mut now) = (8.0 * random.f64().powi(2), vec![0f64; values], 0.0);
+    let (freeing_weight, noise_weight) = (1.0 + 30.0 * random.f64(), 12.0 * random.f64());
+    let (stall_weight, mut ready_at, mut now) =
+        (8.0 * random.f64().powi(2), vec![0f64; values], 0.0);
     let mut readers = vec![0; values];
     program.terms().for_each(|term| readers[term.value] += 1);
     let groups = program.size.div_ceil(GROUP);
     let mut loads =
         (0..groups).map(|at| Action::Load(if at % 2 == 0 { at / 2 } else { groups - 1 - at / 2 }));
-    let (mut touched, mut actions): (Vec<Option<usize>>, Vec<Action>) =
+    let (mut last_access, mut actions): (Vec<Option<usize>>, Vec<Action>) =
         (vec![None; values], Vec::new());
     loop {
         let mut rank = |value: usize| {
             let step = program.steps[value - program.size];
             let ages = step
                 .terms()
-                .map(|term| Some((actions.len() - touched[term.value]?).min(40) as f64))
+                .map(|term| Some((actions.len() - last_access[term.value]?).min(40) as f64))
                 .sum::<Option<f64>>()?;
             let freed = step.terms().filter(|term| readers[term.value] == 1).count() as f64;
-            let wait = step.terms().map(|term| ready[term.value] - now).fold(0.0, f64::max);
-            let rank = patience * freed - ages - caution * wait + noise * random.f64();
+            let stall = step.terms().map(|term| ready_at[term.value] - now).fold(0.0, f64::max);
+            let rank =
+                freeing_weight * freed - ages - stall_weight * stall + noise_weight * random.f64();
             Some((rank, Action::Compute(value)))
         };
         let best = (program.size..values)
-            .filter(|&value| touched[value].is_none())
+            .filter(|&value| last_access[value].is_none())
             .filter_map(&mut rank)
             .max_by(|a, b| a.0.total_cmp(&b.0));
         let Some(action) = best.map(|best| best.1).or_else(|| loads.next()) else { return actions };
-        let made = writes(program, action);
+        let written = writes(program, action);
         let stores = (0..program.size)
-            .filter(|&output| made.contains(&program.outputs[output].value))
+            .filter(|&output| written.contains(&program.outputs[output].value))
             .map(Action::Store);
         for action in [action].into_iter().chain(stores) {
             reads(program, action).into_iter().for_each(|value| readers[value] -= 1);
             reads(program, action)
                 .into_iter()
                 .chain(writes(program, action))
-                .for_each(|value| touched[value] = Some(actions.len()));
+                .for_each(|value| last_access[value] = Some(actions.len()));
             let start =
-                reads(program, action).into_iter().map(|value| ready[value]).fold(now, f64::max);
+                reads(program, action).into_iter().map(|value| ready_at[value]).fold(now, f64::max);
             let (instructions, latency) = work(program, action);
-            ready[writes(program, action)].fill(start + latency);
-            now += instructions as f64 / PIPES;
+            ready_at[writes(program, action)].fill(start + latency);
+            now += instructions as f64 / ISSUE_WIDTH;
             actions.push(action);
         }
     }
 }
 
-/// Counts the cycles that the model takes. When it runs out of registers, it spills the value that
-/// is needed last.
+/// Returns the cycles that the modelled CPU takes for this order. When it runs out of registers, it
+/// spills the value whose next use is furthest away (Belady's rule).
 fn cycles(program: &FlowGraph, actions: &[Action]) -> f64 {
     let mut uses = vec![Vec::new(); program.size + program.steps.len()];
     for (time, &action) in actions.iter().enumerate().rev() {
         reads(program, action).into_iter().for_each(|value| uses[value].push(time));
     }
-    let (mut held, mut ready) = (Vec::new(), vec![0f64; uses.len()]);
+    let (mut in_registers, mut ready_at) = (Vec::new(), vec![0f64; uses.len()]);
     let (mut now, mut waiting) = (0f64, Vec::new());
     for &action in actions {
         let ((mut instructions, latency), mut start) = (work(program, action), now);
         for value in reads(program, action) {
             uses[value].pop();
-            if !held.contains(&value) {
-                held.push(value);
+            if !in_registers.contains(&value) {
+                in_registers.push(value);
                 instructions += 1;
-                ready[value] = now.max(ready[value]) + LOAD_LATENCY;
+                ready_at[value] = now.max(ready_at[value]) + LOAD_LATENCY;
             }
-            start = start.max(ready[value]);
+            start = start.max(ready_at[value]);
         }
-        ready[writes(program, action)].fill(start + latency);
-        held.extend(writes(program, action));
-        held.retain(|&value| !uses[value].is_empty());
-        held.sort_by_key(|&value| uses[value].last().copied());
-        instructions += held.len().saturating_sub(REGISTERS);
-        held.truncate(REGISTERS);
-        // A full window holds up the next instruction until one that waits has started.
+        ready_at[writes(program, action)].fill(start + latency);
+        in_registers.extend(writes(program, action));
+        in_registers.retain(|&value| !uses[value].is_empty());
+        in_registers.sort_by_key(|&value| uses[value].last().copied());
+        instructions += in_registers.len().saturating_sub(REGISTERS);
+        in_registers.truncate(REGISTERS);
+        // When the window is full, issue stalls until one of the waiting instructions has started.
         waiting.extend(std::iter::repeat_n(start, instructions));
         waiting.sort_by(|a, b| b.total_cmp(a));
-        now = (now + instructions as f64 / PIPES).max(waiting.get(WINDOW).copied().unwrap_or(0.0));
+        now = (now + instructions as f64 / ISSUE_WIDTH)
+            .max(waiting.get(WINDOW).copied().unwrap_or(0.0));
         waiting.truncate(WINDOW);
     }
     now

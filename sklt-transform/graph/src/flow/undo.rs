@@ -1,13 +1,16 @@
-//! The inverse of a flow graph, from its own steps.
+//! Derives the inverse of a flow graph by undoing its lifting steps and butterflies in reverse
+//! order.
 
 use super::program::{FlowGraph, Step, Term};
 use crate::matrix::norm;
 
-/// Steps that use up as many values as they make, so that they can be solved for those.
-enum Solvable {
-    /// `result = own + other`, where nothing reads `own` afterwards.
-    Lift { result: usize, own: Term, other: Term },
-    /// Two sums of the same two values: `rows[result][operand]`.
+/// One or two steps that replace as many values as they produce, so that the replaced values can be
+/// recovered from the results.
+enum InvertibleBlock {
+    /// A lifting step `result = target + addend`, where no later step reads `target`.
+    Lift { result: usize, target: Term, addend: Term },
+    /// A butterfly or a rotation: two sums of the same two values. `rows` is its 2×2 matrix,
+    /// indexed by result and then by operand.
     Pair { results: [usize; 2], rows: [[Term; 2]; 2] },
 }
 
@@ -15,7 +18,8 @@ fn determinant([[p, q], [r, s]]: [[Term; 2]; 2]) -> f64 {
     p.factor() * s.factor() - q.factor() * r.factor()
 }
 
-/// For each value, the one that it is a multiple of: itself, unless it is such as `(a >> 1) - (a >> 3)`.
+/// Returns each value's root, which is the value of which it is a constant multiple. For example,
+/// the root of `(a >> 1) - (a >> 3)` is `a`. A value that is no such multiple is its own root.
 fn roots(program: &FlowGraph) -> Vec<usize> {
     let mut roots = Vec::from_iter(0..program.size);
     for step in &program.steps {
@@ -29,69 +33,78 @@ fn roots(program: &FlowGraph) -> Vec<usize> {
     roots
 }
 
-/// The inverse's copy of a value. A multiple is computed again, as the forward does it.
-fn hold(
+/// Returns the term of `inverse` that holds the forward's `value`. If that value is a constant
+/// multiple of its root, the forward's steps for the multiplication are repeated in `inverse`, so
+/// that both directions round alike.
+fn recover(
     value: usize,
     program: &FlowGraph,
     roots: &[usize],
     inverse: &mut FlowGraph,
-    held: &mut [Option<Term>],
+    recovered: &mut [Option<Term>],
 ) -> Option<Term> {
     let is_needed = |step: &(usize, &Step)| {
         roots[step.0] == roots[value] && step.0 != roots[value] && step.0 <= value
     };
     for (multiple, step) in (program.size..).zip(&program.steps).filter(is_needed) {
-        let term = |term: Term| Some(held[term.value]?.scaled(term.shift, term.negative));
-        held[multiple] = Some(match (held[multiple], step.1) {
+        let term = |term: Term| Some(recovered[term.value]?.scaled(term.shift, term.negative));
+        recovered[multiple] = Some(match (recovered[multiple], step.1) {
             (Some(known), _) => known,
             (None, Some(second)) => inverse.add(term(step.0)?, term(second)?),
             (None, None) => inverse.push(Step(term(step.0)?, None)),
         });
     }
-    held[value]
+    recovered[value]
 }
 
-/// Orders the steps into blocks. Each waits until all other readers of what it uses up have run.
-fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Solvable>> {
+/// Groups the steps into invertible blocks, in an order in which the forward can run them. A block
+/// replaces its operands, so it comes after all other steps that read them. Returns `None` if some
+/// step fits no block.
+fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<InvertibleBlock>> {
     let size = program.size;
     let mut readers = vec![0; size + program.steps.len()];
-    let mut is_made: Vec<bool> = (0..readers.len()).map(|value| value < size).collect();
-    let mut open: Vec<(usize, Step)> = (size..).zip(program.steps.iter().copied()).collect();
-    open.retain(|&(result, _)| roots[result] == result);
+    let mut is_computed: Vec<bool> = (0..readers.len()).map(|value| value < size).collect();
+    let mut pending: Vec<(usize, Step)> = (size..).zip(program.steps.iter().copied()).collect();
+    pending.retain(|&(result, _)| roots[result] == result);
     let terms =
-        open.iter().flat_map(|(_, step)| step.terms()).chain(program.outputs.iter().copied());
+        pending.iter().flat_map(|(_, step)| step.terms()).chain(program.outputs.iter().copied());
     terms.for_each(|term| readers[roots[term.value]] += 1);
     let mut blocks = Vec::new();
-    while !open.is_empty() {
+    while !pending.is_empty() {
         let block_at = |&(result, Step(first, second)): &(usize, Step)| {
-            let lift = |own: Term, other| {
-                (readers[own.value] == 1).then_some(Solvable::Lift { result, own, other })
+            let lift = |target: Term, addend| {
+                (readers[target.value] == 1).then_some(InvertibleBlock::Lift {
+                    result,
+                    target,
+                    addend,
+                })
             };
             let second = second?;
             let pair = || {
-                let twin = |&(other, Step(a, b)): &(usize, Step)| {
+                let twin = |&(twin_result, Step(a, b)): &(usize, Step)| {
                     let row = [[a, b?], [b?, a]]
                         .into_iter()
                         .find(|row| [row[0].value, row[1].value] == [first.value, second.value])?;
-                    (other != result).then_some(Solvable::Pair {
-                        results: [result, other],
+                    (twin_result != result).then_some(InvertibleBlock::Pair {
+                        results: [result, twin_result],
                         rows: [[first, second], row],
                     })
                 };
-                open.iter().find_map(twin)
+                pending.iter().find_map(twin)
             };
             let is_pair = [first, second].iter().all(|term| readers[term.value] == 2);
             lift(first, second).or_else(|| lift(second, first)).or_else(|| is_pair.then(pair)?)
         };
-        let mut ready =
-            open.iter().filter(|(_, step)| step.terms().all(|term| is_made[roots[term.value]]));
+        let mut ready = pending
+            .iter()
+            .filter(|(_, step)| step.terms().all(|term| is_computed[roots[term.value]]));
         let block = ready.find_map(block_at)?;
-        let made = match &block {
-            Solvable::Lift { result, .. } => std::slice::from_ref(result),
-            Solvable::Pair { results, .. } => results,
+        let produced = match &block {
+            InvertibleBlock::Lift { result, .. } => std::slice::from_ref(result),
+            InvertibleBlock::Pair { results, .. } => results,
         };
-        for (result, step) in open.extract_if(.., |(result, _)| made.contains(result)) {
-            is_made[result] = true;
+        for (result, step) in pending.extract_if(.., |(result, _)| produced.contains(result)) {
+            is_computed[result] = true;
             step.terms().for_each(|term| readers[roots[term.value]] -= 1);
         }
         blocks.push(block);
@@ -99,24 +112,27 @@ fn blocks(program: &FlowGraph, roots: &[usize]) -> Option<Vec<Solvable>> {
     Some(blocks)
 }
 
-/// The shift that turns a value held `from` times too small into one held `to` times too small.
+/// Returns the left shift that turns x / `from` into x / `to`, if their ratio is a power of two.
 fn shift_between(from: f64, to: f64) -> Option<i32> {
     let shift = (from / to).log2();
     ((shift - shift.round()).abs() < 1e-9).then_some(shift.round() as i32)
 }
 
-/// The steps backwards, if additions and shifts undo them up to one scale for each coefficient.
+/// Returns the inverse that undoes the steps in reverse order, up to one scale factor for each
+/// coefficient. Returns `None` if additions and shifts alone cannot do that.
 pub fn backwards(program: &FlowGraph) -> Option<FlowGraph> {
     let roots = roots(program);
     let blocks = blocks(program, &roots)?;
-    // No step divides, so the inverse holds each value divided by the determinants before it.
+    // Inverting a block exactly would need a division by its determinant, which a flow graph cannot
+    // do. So the inverse works on each value divided by the determinants of the blocks that lead to
+    // it, and the scale factors of the coefficients do all of that division in advance.
     let mut divisors = vec![1.0; program.size + program.steps.len()];
     for block in &blocks {
         match *block {
-            Solvable::Lift { result, own, .. } => {
-                divisors[result] = divisors[own.value] * own.factor().abs()
+            InvertibleBlock::Lift { result, target, .. } => {
+                divisors[result] = divisors[target.value] * target.factor().abs()
             }
-            Solvable::Pair { results, rows } => {
+            InvertibleBlock::Pair { results, rows } => {
                 let divisor = divisors[rows[0][0].value].max(divisors[rows[0][1].value])
                     * determinant(rows).abs();
                 results.iter().for_each(|&result| divisors[result] = divisor);
@@ -124,22 +140,24 @@ pub fn backwards(program: &FlowGraph) -> Option<FlowGraph> {
         }
     }
     let mut inverse = FlowGraph::new(program.size);
-    let mut held: Vec<Option<Term>> = vec![None; divisors.len()];
+    let mut recovered: Vec<Option<Term>> = vec![None; divisors.len()];
     for (coefficient, output) in program.outputs.iter().enumerate() {
-        held[output.value] = Some(Term::of(coefficient).scaled(0, output.negative));
+        recovered[output.value] = Some(Term::of(coefficient).scaled(0, output.negative));
     }
     for block in blocks.iter().rev() {
         match *block {
-            Solvable::Lift { result, own, other } => {
+            InvertibleBlock::Lift { result, target, addend } => {
                 let shift =
-                    other.shift + shift_between(divisors[roots[other.value]], divisors[result])?;
-                let taken = hold(other.value, program, &roots, &mut inverse, &mut held)?;
-                let value = inverse.add(held[result]?, taken.scaled(shift, !other.negative));
-                held[own.value] = Some(value.scaled(0, own.negative));
+                    addend.shift + shift_between(divisors[roots[addend.value]], divisors[result])?;
+                let recovered_addend =
+                    recover(addend.value, program, &roots, &mut inverse, &mut recovered)?;
+                let value = inverse
+                    .add(recovered[result]?, recovered_addend.scaled(shift, !addend.negative));
+                recovered[target.value] = Some(value.scaled(0, target.negative));
             }
-            Solvable::Pair { results, rows: rows @ [[p, q], [r, s]] } => {
+            InvertibleBlock::Pair { results, rows: rows @ [[p, q], [r, s]] } => {
                 let (determinant, first, second) =
-                    (determinant(rows), held[results[0]]?, held[results[1]]?);
+                    (determinant(rows), recovered[results[0]]?, recovered[results[1]]?);
                 for (operand, by_first, by_second) in
                     [(p, s, q.scaled(0, true)), (q, r.scaled(0, true), p)]
                 {
@@ -150,25 +168,28 @@ pub fn backwards(program: &FlowGraph) -> Option<FlowGraph> {
                     let term = |value: Term, by: Term| {
                         value.scaled(by.shift + shift, by.negative != (determinant < 0.0))
                     };
-                    held[operand.value] =
+                    recovered[operand.value] =
                         Some(inverse.add(term(first, by_first), term(second, by_second)));
                 }
             }
         }
     }
-    inverse.outputs = held[..program.size].iter().copied().collect::<Option<_>>()?;
+    inverse.outputs = recovered[..program.size].iter().copied().collect::<Option<_>>()?;
     Some(inverse)
 }
 
-/// The steps backwards, or else the transposed graph of an orthogonal matrix.
+/// Returns the inverse from `backwards`. Failing that, it returns the transposed graph if the
+/// matrix has orthogonal rows.
 pub fn inverse(program: &FlowGraph) -> Option<FlowGraph> {
     let is_orthogonal =
         || program.matrix().times(&program.matrix().transpose()).off_diagonal() < 1e-9;
     backwards(program).or_else(|| is_orthogonal().then(|| program.transposed())?)
 }
 
-/// Shifts the forward's outputs to about the length √N, and the inverse's inputs so that it undoes
-/// the forward with a gain of N. Then neither needs a scale but the shift that HEVC has too.
+/// Normalises both directions by shifts alone, for a transform without scale factors. The forward's
+/// rows get a length of about √N, and the inverse's inputs are shifted so that the round trip has a
+/// gain of exactly N. What remains is a power of two, which HEVC's transform also removes by a
+/// shift.
 pub fn balance(forward: &mut FlowGraph, inverse: &mut FlowGraph) -> Result<(), String> {
     level(forward);
     let size = forward.size as f64;
@@ -192,7 +213,8 @@ pub fn balance(forward: &mut FlowGraph, inverse: &mut FlowGraph) -> Result<(), S
 pub fn level(forward: &mut FlowGraph) {
     let (size, analysis) = (forward.size as f64, forward.matrix());
     for (output, row) in forward.outputs.iter_mut().zip(analysis.rows()) {
-        // A length of √(N/2) is a tie, which must not fall by the last bit.
+        // A length of √(N/2) lies exactly between two shifts. The small bias always picks the
+        // smaller shift, so that floating-point error does not decide.
         output.shift += ((size.sqrt() / norm(row)).log2() - 1e-6).round() as i32;
     }
 }

@@ -1,9 +1,10 @@
-//! One direction of a transform at one bit depth, stage by stage. This defines every result.
+//! The 2-D datapath of a forward or an inverse at one bit depth, as a list of integer stages. It is
+//! the bit-exact reference for the kernels and the Verilog.
 
 use super::direction::Direction;
 use crate::flow::program::{FlowGraph, Wires, wrap};
 
-/// The sum of 2×2 samples is video with this many more bits.
+/// A low-pass forward transforms sums of 2×2 samples, which are this many bits wider than a sample.
 pub const LOW_PASS_BITS: u32 = 2;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,11 +17,12 @@ pub enum Axis {
 pub enum Stage {
     /// Runs a graph on each row, or on each column.
     Pass(Axis, FlowGraph, Wires),
-    /// Multiplies by one number for each place, in row order.
+    /// Multiplies the block element by element by these factors, which are in row-major order.
     Scale(Vec<i32>),
     Add(i64),
     /// Shifts to the left. A negative shift goes right and rounds down.
     Shift(i32),
+    /// Wraps around to this many bits, in two's complement.
     Wrap(u32),
     /// Saturates to 16 bits.
     Clip,
@@ -28,13 +30,14 @@ pub enum Stage {
 
 #[derive(Clone, Debug, PartialEq)]
 pub struct Datapath {
-    /// The points of each pass.
+    /// The length N of the 1-D transform in each pass.
     pub size: usize,
-    /// Only the lowest so many frequencies of each pass are kept, and the others are zero.
+    /// Only the lowest `kept` × `kept` coefficients are output, and the others are zero.
     pub kept: usize,
-    /// Whether the block has twice the points, and the stages get the sums of its 2×2 groups.
+    /// Whether the input block is 2N×2N, and is reduced to N×N by summing each 2×2 group of samples
+    /// before the first stage.
     pub is_low_pass: bool,
-    /// The bits of a valid input of the first stage, with its sign.
+    /// The word width at the input of the first stage, including the sign bit.
     pub input_bits: u32,
     pub stages: Vec<Stage>,
 }
@@ -54,7 +57,7 @@ impl Datapath {
         self.size << u32::from(self.is_low_pass)
     }
 
-    /// Returns the bits of a valid value of the block, with its sign.
+    /// Returns the word width of the input block before any 2×2 sums, including the sign bit.
     pub fn sample_bits(&self) -> u32 {
         self.input_bits - if self.is_low_pass { LOW_PASS_BITS } else { 0 }
     }
@@ -69,7 +72,8 @@ impl Datapath {
         self.then(Stage::Add(half(bits))).then(Stage::Shift(-bits))
     }
 
-    /// Appends the rounding as a 32-bit register does it, which wraps.
+    /// Like `round`, but in 32-bit arithmetic: adding the rounding offset, or shifting left, may
+    /// wrap around.
     pub fn round_in_32(self, bits: i32) -> Self {
         match bits {
             ..=0 => self.round(bits).then(Stage::Wrap(32)),
@@ -77,7 +81,7 @@ impl Datapath {
         }
     }
 
-    /// Transforms a block in row order.
+    /// Transforms one block. The input and the result are in row-major order.
     pub fn run(&self, block: &[i16]) -> Vec<i16> {
         let (size, side) = (self.size, self.block_size());
         let (mut values, group) = (vec![0i64; size * size], side / size);
@@ -113,7 +117,8 @@ pub fn half(bits: i32) -> i64 {
 }
 
 impl Stage {
-    /// What any stage but a pass makes of the value at this place.
+    /// Applies an element-wise stage to `value`, whose row-major index in the block is `place`. A
+    /// pass is not element-wise, and returns the value unchanged.
     pub(crate) fn of_one(&self, value: i64, place: usize) -> i64 {
         match *self {
             Self::Pass(..) => value,

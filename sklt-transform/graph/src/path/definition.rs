@@ -1,4 +1,6 @@
-//! What one direction of a transform is. Kernels, costs, Verilog and the stream are all made from it.
+//! The definition of a forward or an inverse transform, as an integer matrix or a flow graph. The
+//! kernels, the costs, the Verilog and the transform's description in the bitstream all derive from
+//! it.
 
 use super::table::{TableGraph, UNIT};
 use super::wired::Wired;
@@ -12,25 +14,29 @@ use crate::flow::generator::{self, Row};
 pub enum Definition {
     Table(Table),
     Graph(Wired),
-    /// A forward that does only a part of the work of another.
+    /// A pruned or low-pass forward, which computes only the low frequencies with the inner
+    /// definition.
     Reduced(Box<Definition>, Reduction),
 }
 
-/// What a forward leaves out. Its block's coefficients are zero but for the lowest `kept` × `kept`.
+/// How a forward is reduced. All coefficients except the lowest `kept` × `kept` are zero.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Reduction {
     pub kept: usize,
-    /// Whether it transforms the sums of the 2×2 groups of a block of twice the size.
+    /// Whether the block is 2N×2N, and the N-point inner forward transforms its sums of 2×2
+    /// samples.
     pub is_low_pass: bool,
 }
 
 impl Reduction {
-    /// Returns the bit depth at which the whole forward runs, for video of this depth.
+    /// Returns the bit depth at which the inner forward runs for video of `bit_depth` bits. A
+    /// low-pass forward needs more bits, because its inputs are sums of samples.
     pub fn inner_depth(self, bit_depth: u32) -> u32 {
         bit_depth + if self.is_low_pass { LOW_PASS_BITS } else { 0 }
     }
 
-    /// Reduces a datapath that was made for `inner_depth`.
+    /// Applies this reduction to the inner forward's datapath, which must be built for
+    /// `inner_depth`.
     pub fn apply(self, whole: Datapath) -> Datapath {
         Datapath { kept: self.kept, is_low_pass: self.is_low_pass, ..whole }
     }
@@ -42,7 +48,8 @@ pub struct Table {
     pub direction: Direction,
     /// Each entry stands at `[output * N + input]`.
     pub entries: Vec<i16>,
-    /// Whether a circuit may take a factor out of each basis function.
+    /// Whether a circuit may divide each basis function by its common factor, and apply that factor
+    /// in a separate scaling stage.
     pub may_scale: bool,
 }
 
@@ -63,7 +70,8 @@ impl Definition {
         }
     }
 
-    /// Returns the table or graph that does the work, and what is left out of it, which may be nothing.
+    /// Returns the underlying table or graph, and its reduction. For a definition that is not
+    /// reduced, the reduction keeps every coefficient.
     pub fn parts(&self) -> (&Self, Reduction) {
         match self {
             Self::Reduced(whole, reduction) => (whole, *reduction),
@@ -79,7 +87,7 @@ impl Definition {
         if let Self::Graph(wired) = self { Some(wired) } else { None }
     }
 
-    /// The circuit that gives its results to the bit. A table with a zero row or column has none.
+    /// Returns the bit-exact datapath, or `None` for a table with a zero row or column.
     pub fn datapath(&self, bit_depth: u32) -> Option<Datapath> {
         Some(match self {
             Self::Table(table) => table.graph()?.datapath(bit_depth),
@@ -118,7 +126,7 @@ impl Table {
         }
     }
 
-    /// Whether each basis function is even or odd, in turn.
+    /// Whether the basis functions are alternately symmetric and antisymmetric, as the DCT's are.
     pub fn is_symmetric(&self) -> bool {
         let mirrors = |(basis, sign): (&Vec<i32>, i32)| {
             basis.iter().zip(basis.iter().rev()).all(|(a, b)| *a == sign * b)
@@ -134,8 +142,10 @@ impl Table {
         TableGraph::exact(&self.bases(), self.direction, self.may_scale)
     }
 
-    /// Counts the additions, shifts and products of a circuit with multipliers: butterflies as far as the symmetry goes,
-    /// then one product for each entry that is left.
+    /// Counts the additions, shifts and multiplications of a partial-butterfly implementation. It
+    /// applies the even–odd decomposition as far as the matrix's symmetry allows. Each remaining
+    /// entry then costs a multiplication, or a shift if it is a power of two, or neither if it is 0
+    /// or ±1.
     pub fn with_multipliers(&self) -> [usize; 3] {
         fn count(counts: &mut [usize; 3], rows: &[Row]) {
             if let Some(halves) = generator::split_by_symmetry(rows) {
@@ -156,7 +166,9 @@ impl Table {
         counts
     }
 
-    /// Whether its entries are other than small integers, with or without scales.
+    /// Whether the matrix needs general multiplications. It does not if all entries are multiples
+    /// of 1/4, or if scaling is allowed and each basis function is a scale factor times small
+    /// integers.
     pub fn is_dense(&self) -> bool {
         self.entries.iter().any(|&entry| i32::from(entry) % (UNIT / 4) != 0)
             && !(self.may_scale && TableGraph::has_scales_to_fold(&self.bases()))

@@ -1,4 +1,4 @@
-//! The two directions of a transform, and a pair of anything that each of them has.
+//! The two directions of a transform, and a container with one value for each direction.
 
 use std::ops::Index;
 

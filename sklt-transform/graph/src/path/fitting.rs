@@ -1,12 +1,16 @@
 //! Fits a flow graph to wires of a given width, by choosing its fraction bits, shifts and scales.
 //!
 //! Samples enter a forward with as many fraction bits as the first pass can take without overflow.
-//! The shift between the passes is the least that lets the second pass fit. One scale for each
-//! coefficient then undoes both shifts and the lengths of the graph's rows, which puts the result on
-//! HM's scale. An inverse applies its scales first. It must also hold what a quantiser adds to the
-//! residual, so it is fitted to a bound on that error, and wraps in a defined way beyond it.
+//! The right shift between the passes is the smallest with which the second pass does not overflow.
+//! Each coefficient is then multiplied by a scale factor that compensates for both shifts and for
+//! the lengths of the graph's rows, so that it has the magnitude that HM's quantiser expects.
 //!
-//! Streams name built-in graphs, and users' files hold no scales, so no result here may change.
+//! An inverse applies its scale factors first. Its wires must hold the residual plus the
+//! quantisation error, so they are sized for a bound on that error. Beyond the bound, values wrap
+//! around in a defined way.
+//!
+//! No result of this module may change between releases. Bitstreams refer to built-in graphs by
+//! name, and users' files hold no scale factors, so both rely on the same fit being computed again.
 
 use super::datapath::{Stage, half};
 use super::direction::{Direction, Directions};
@@ -18,30 +22,38 @@ use crate::matrix::{Matrix, norm};
 
 /// A residual of 8-bit video has this many bits, with its sign.
 const RESIDUAL_BITS: i32 = 9;
-/// On HM's scale, the first coefficient of 8-bit video is the block's mean with this many fraction bits.
+/// In HM, the DC coefficient of 8-bit video is the block's mean with this many fraction bits.
 const COEFFICIENT_BITS: i32 = 7;
 /// No shift in a 32-bit register is longer than this.
 const LONGEST_REGISTER_SHIFT: i32 = 30;
-/// `lean` and `fine` scale by weights of this many fraction bits, whose products need no shift.
+/// An inverse's scale factor is the product of two weights, one for the row and one for the column.
+/// In the sets `lean` and `fine`, the weights have this many fraction bits, and a scaled
+/// coefficient needs no shift afterwards.
 const WIDE_WEIGHT_BITS: i32 = 12;
-/// In any other inverse, the largest weight has this many bits, so its error is 2^−20.
+/// In any other inverse, the largest weight has this many bits, for a relative error of 2^−20.
 const WEIGHT_BITS: i32 = 20;
-/// A scale stays just under 15 bits, so that its product with a coefficient fits 32 after rounding.
+/// A scale factor stays just under 15 bits, so that its product with a 16-bit coefficient fits in
+/// 32 bits even with the rounding offset added.
 const LARGEST_SCALE_BITS: f64 = 14.99;
-/// Rounding a smaller scale could change it by more than 0.5 / 16, which is 3%.
+/// The smallest integer scale factor that an inverse may have. Rounding a smaller one to an integer
+/// could change it by more than 0.5 / 16, which is 3%.
 const LEAST_SCALE: i32 = 16;
-/// On wide wires, a forward's scales have this many fraction bits, plus log2 of the block's area.
+/// On wires of more than 16 bits, a forward's scale factors have this many fraction bits by
+/// default, plus log2 of the block's area.
 const WIDE_SCALE_BITS: i32 = 17;
-/// The scales keep their usual fraction bits if the least of them then has this many bits. It is
-/// then precise enough, and the larger ones still fit.
+/// A forward's scale factors keep their default fraction bits if log2 of the smallest factor, as an
+/// integer, is then in this range. That factor is then precise enough, and the larger ones still
+/// fit.
 const SOUND_SCALE_BITS: std::ops::Range<f64> = 12.0..20.0;
-/// A sample of 8-bit video gets no more fraction bits than these, even if wide wires have the room.
+/// By default, a sample of 8-bit video gets at most this many fraction bits, even if more would
+/// fit.
 const USUAL_FRACTION_BITS: Directions<i32> = Directions { forward: 10, inverse: 19 };
 /// The magnitude of a residual of 8-bit video is at most 2^8.
 const LARGEST_RESIDUAL: f64 = 256.0;
-/// An inverse has room for this error in a sample of 8-bit video. It is two steps of the quantiser
-/// at QP 51, whose step is 2^((51 − 4) / 6) = 228. That is five standard deviations of an error
-/// whose deviation is 0.4 steps, as a dead zone makes it.
+/// An inverse has headroom for a quantisation error of this size in a sample of 8-bit video. It is
+/// two quantiser steps at QP 51, where the step is 2^((51 − 4) / 6) = 228. With a dead-zone
+/// quantiser, the error has a standard deviation of 0.4 steps, so the bound is five standard
+/// deviations.
 const QUANTISATION_ERROR: f64 = 456.0;
 
 /// What a designer may choose about a graph's wires.
@@ -51,7 +63,9 @@ pub struct WireFormat {
     pub nearest: bool,
     /// The fraction bits of a sample of 8-bit video. By default, they are as many as fit.
     pub fraction_bits: Directions<Option<i32>>,
-    /// Without scales, each basis function keeps its length, up to a power of two.
+    /// Whether each coefficient is multiplied by a scale factor that normalises its basis function.
+    /// If not, only shifts are applied, and each basis function keeps its length up to a power of
+    /// two.
     pub scaled: bool,
 }
 
@@ -65,11 +79,12 @@ impl WireFormat {
     pub const NARROW: Self = Self { width: 16, nearest: true, ..Self::WIDE };
 }
 
-fn magnitude(row: &[f64]) -> f64 {
+fn l1_norm(row: &[f64]) -> f64 {
     row.iter().map(|entry| entry.abs()).sum()
 }
 
-/// The fraction bits to use, given the most that fit.
+/// Returns the fraction bits that `format` asks for, or else the default. `most` is the largest
+/// number with which no wire overflows, and is negative if the graph overflows even with none.
 fn fraction_bits(format: WireFormat, direction: Direction, most: i32) -> Result<i32, String> {
     let side = direction.name();
     match format.fraction_bits[direction] {
@@ -86,8 +101,9 @@ fn fraction_bits(format: WireFormat, direction: Direction, most: i32) -> Result<
 }
 
 impl Wired {
-    /// Scales an inverse so that its basis functions have unit length, as the quantiser assumes. The
-    /// wires leave room for the largest residual, and for the quantiser's error on top of it.
+    /// Fits an inverse graph. The scale factors give its basis functions unit length, as the
+    /// quantiser assumes. The fraction bits leave headroom for the largest residual plus the
+    /// quantisation error.
     pub fn inverse(program: FlowGraph, format: WireFormat) -> Result<Self, String> {
         let size = program.size;
         let synthesis = program.matrix();
@@ -105,17 +121,22 @@ impl Wired {
             .map(of_samples)
             .chain([(0..size).map(|at| f64::from(at == 0)).collect()])
             .collect();
-        let room = |line: &[f64]| {
+        // This gives the most fraction bits with which no wire of a pass overflows. A wire's value
+        // is a separable function of the residual block. `wires` holds its weights along the pass,
+        // and `line` holds those across it: a basis function in the first pass, and a single 1 in
+        // the second.
+        let headroom = |line: &[f64]| {
             let peak = |wire: &Vec<f64>| {
-                LARGEST_RESIDUAL * magnitude(line) * magnitude(wire)
+                LARGEST_RESIDUAL * l1_norm(line) * l1_norm(wire)
                     + QUANTISATION_ERROR * norm(line) * norm(wire)
             };
             (f64::from(format.width - 1) - wires.iter().map(peak).fold(1e-9, f64::max).log2())
                 .floor()
                 .min(LONGEST_REGISTER_SHIFT.into()) as i32
         };
-        let first_room = analysis.rows().map(room).min().unwrap_or(0);
-        let last = fraction_bits(format, Direction::Inverse, room(&[1.0]).min(first_room))?;
+        let first_pass_headroom = analysis.rows().map(headroom).min().unwrap_or(0);
+        let second_pass_bits =
+            fraction_bits(format, Direction::Inverse, headroom(&[1.0]).min(first_pass_headroom))?;
         let gain =
             |basis: &[f64]| if format.scaled { (size as f64).sqrt() / norm(basis) } else { 1.0 };
         let gains: Vec<f64> = synthesis.transpose().rows().map(gain).collect();
@@ -123,19 +144,21 @@ impl Wired {
             gains.iter().fold((f64::INFINITY, 0f64), |(least, largest), &gain| {
                 (least.min(gain), largest.max(gain))
             });
-        // The first pass takes what room it has, unless the wires are wide and its gain is small.
-        let first = if format.width < 32 {
-            first_room
+        // On wires of under 32 bits, the first pass uses all the fraction bits that fit. On 32-bit
+        // wires, it exceeds the second pass's fraction bits only by enough to make up for gains
+        // below 1.
+        let first_pass_bits = if format.width < 32 {
+            first_pass_headroom
         } else {
-            first_room.min(last + (-largest.log2()).round().max(0.0) as i32)
+            first_pass_headroom.min(second_pass_bits + (-largest.log2()).round().max(0.0) as i32)
         };
-        let entry = first - COEFFICIENT_BITS;
+        let input_shift = first_pass_bits - COEFFICIENT_BITS;
         let (weight_bits, scale_shift) =
-            if format.width == 32 && entry == WIDE_WEIGHT_BITS && least >= 0.5 {
+            if format.width == 32 && input_shift == WIDE_WEIGHT_BITS && least >= 0.5 {
                 (WIDE_WEIGHT_BITS, 0)
             } else {
                 let fitting_16_bits =
-                    (LARGEST_SCALE_BITS - (largest * largest).log2()).floor() as i32 - entry;
+                    (LARGEST_SCALE_BITS - (largest * largest).log2()).floor() as i32 - input_shift;
                 let scale_shift = if format.width as i32 + NARROW_SCALE_BITS <= 32 {
                     NARROW_SCALE_BITS
                 } else {
@@ -145,7 +168,7 @@ impl Wired {
             };
         let weights =
             gains.iter().map(|gain| (gain * 2f64.powi(weight_bits)).round() as i32).collect();
-        let scales = Scales::Products(weights, 2 * weight_bits - entry - scale_shift);
+        let scales = Scales::Products(weights, 2 * weight_bits - input_shift - scale_shift);
         let wired = Self {
             direction: Direction::Inverse,
             program,
@@ -153,16 +176,16 @@ impl Wired {
             nearest: format.nearest,
             scales,
             scale_shift,
-            middle_shift: first - last,
-            fraction_bits: last,
+            middle_shift: first_pass_bits - second_pass_bits,
+            fraction_bits: second_pass_bits,
         };
         wired.check()?;
         let is_precise = wired.scale_table().iter().all(|&scale| scale >= LEAST_SCALE);
         is_precise.then_some(wired).ok_or("the inverse's scales are too coarse; give it more fraction bits, or make its gains more alike".into())
     }
 
-    /// The forward whose scales complete the round trip through `inverse`. Without one, they give
-    /// the forward's own rows unit length.
+    /// Fits a forward graph. Its scale factors make the round trip through `inverse` have unit
+    /// gain. If no inverse is given, they give the forward's rows unit length.
     pub fn forward(
         program: FlowGraph,
         format: WireFormat,
@@ -172,7 +195,7 @@ impl Wired {
         if let Some(row) = analysis.rows().position(|row| norm(row) == 0.0) {
             return Err(format!("y{row} of the graph is always zero; check its names and signs"));
         }
-        // This gives the outputs' range, if no wire overflows.
+        // This gives the range of one pass's outputs, or `None` if any wire can overflow.
         let pass = |input: Range| {
             let ranges = program.ranges(input, Wires { width: None, nearest: format.nearest });
             ranges
@@ -197,7 +220,7 @@ impl Wired {
         let middle_shift = middle_shift(fraction_bits)
             .ok_or("the forward does not fit its wires; widen them, or give fewer fraction bits")?;
 
-        let exact = match inverse {
+        let exact_scales = match inverse {
             None => {
                 let length =
                     |row: &[f64]| if format.scaled { norm(row) } else { (size as f64).sqrt() };
@@ -218,26 +241,26 @@ impl Wired {
                 })
             }
         };
-        let exact: Vec<f64> = exact
+        let exact_scales: Vec<f64> = exact_scales
             .rows()
             .flatten()
             .map(|scale| scale * 2f64.powi(middle_shift - fraction_bits))
             .collect();
-        let least = exact.iter().copied().fold(f64::INFINITY, f64::min);
-        let usual = if format.width <= 16 {
+        let least = exact_scales.iter().copied().fold(f64::INFINITY, f64::min);
+        let default_shift = if format.width <= 16 {
             NARROW_SCALE_BITS
         } else {
             WIDE_SCALE_BITS + 2 * size.ilog2() as i32
         };
-        let scale_shift = if SOUND_SCALE_BITS.contains(&(least.log2() + f64::from(usual))) {
-            usual
+        let scale_shift = if SOUND_SCALE_BITS.contains(&(least.log2() + f64::from(default_shift))) {
+            default_shift
         } else {
-            // A shift past the limit stays so, for the check to refuse.
+            // An oversized shift is not clamped here, so that `check` can report it.
             (f64::from(NARROW_SCALE_BITS) - least.log2()).max(1.0) as i32
         };
-        // A scale that does not fit becomes 0, which the check refuses.
+        // A scale factor that overflows 32 bits becomes 0, which `check` reports as out of range.
         let scales = Scales::Each(
-            exact
+            exact_scales
                 .iter()
                 .map(|scale| {
                     i32::try_from((scale * 2f64.powi(scale_shift)).round() as i64).unwrap_or(0)
@@ -257,7 +280,7 @@ impl Wired {
         wired.check().map(|()| wired)
     }
 
-    /// Fits a forward that has no inverse of its own, and so need not be invertible.
+    /// Fits a forward that is not paired with an inverse graph, and so need not be invertible.
     pub fn alone(mut program: FlowGraph, format: WireFormat) -> Result<Self, String> {
         if !format.scaled && program.matrix().rows().all(|row| norm(row) > 0.0) {
             undo::level(&mut program);
@@ -265,7 +288,8 @@ impl Wired {
         Self::forward(program, format, None)
     }
 
-    /// The matrix of a forward that was fitted without an inverse, with about unit rows.
+    /// Returns the matrix of a forward that was fitted without an inverse, including its scaling.
+    /// The rows have unit length, or only about that if the scaling is a mere shift.
     pub fn matrix(&self) -> Matrix {
         let Scaling::Shift(shift) = self.scaling() else {
             return self.program.matrix().with_unit_rows();
@@ -275,7 +299,8 @@ impl Wired {
         self.program.matrix().map(|entry| entry * gain)
     }
 
-    /// Fits both directions of a graph whose steps can be undone.
+    /// Derives the inverse by undoing the forward's steps in reverse order, and fits both
+    /// directions.
     pub fn pair(forward: FlowGraph, format: WireFormat) -> Result<Directions<Self>, String> {
         let inverse = undo::backwards(&forward).ok_or("its steps cannot be undone")?;
         Self::both(forward, inverse, format)

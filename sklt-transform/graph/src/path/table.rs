@@ -1,4 +1,5 @@
-//! A direction that is defined by a table of integers, as a multiplierless datapath.
+//! Builds the multiplierless datapath of a forward or an inverse that is defined by an integer
+//! matrix.
 
 use super::datapath::{Axis, Datapath, Stage};
 use super::direction::Direction;
@@ -6,9 +7,10 @@ use super::widths::Range;
 use crate::flow::generator::generate;
 use crate::flow::program::{FlowGraph, Wires};
 
-/// A table's entry for 1 in a ±1 matrix: tables have 10 fraction bits.
+/// The value 1 in a table, whose entries have 10 fraction bits. A ±1 matrix has the entries
+/// ±`UNIT`.
 pub const UNIT: i32 = 1024;
-/// Rows of larger integers are not told from rounded real numbers.
+/// Above this bound, a row of integers cannot be distinguished from rounded real numbers.
 const LARGEST_SMALL_INTEGER: i32 = 16;
 
 /// The right shifts after the forward's pass over rows and after its pass over columns.
@@ -23,7 +25,8 @@ pub const fn inverse_shifts(bit_depth: u32) -> [u32; 2] {
     [11, 24 - bit_depth]
 }
 
-/// A table as a graph, one scale for each basis function, and a left shift that all share.
+/// A table factored into a flow graph, an optional scale factor for each basis function, and a left
+/// shift that is common to all entries.
 #[derive(Clone, Debug)]
 pub struct TableGraph {
     pub direction: Direction,
@@ -46,7 +49,8 @@ fn divided(basis: &[i32], unit: f64) -> Vec<i32> {
     basis.iter().map(|&entry| (f64::from(entry) / unit).round() as i32).collect()
 }
 
-/// The small integers of which a basis function is a rounded multiple.
+/// Returns a vector of small integers that equals `basis` when it is scaled and rounded, if there
+/// is one.
 fn small_integers(basis: &[i32]) -> Option<Vec<i32>> {
     let largest = f64::from(basis.iter().map(|entry| entry.abs()).max()?);
     (1..=LARGEST_SMALL_INTEGER).find_map(|steps| {
@@ -66,8 +70,9 @@ fn graph(bases: &[Vec<i32>], direction: Direction) -> Option<FlowGraph> {
 }
 
 impl TableGraph {
-    /// The graph that gives the table's results to the bit. `bases` are the rows of a forward's
-    /// table, or the columns of an inverse's. There is none if a row or a column is zero.
+    /// Returns the graph whose results are bit-exact with the table's. `bases` are the rows of a
+    /// forward's table, or the columns of an inverse's. Returns `None` if a row or a column is
+    /// zero.
     pub fn exact(bases: &[Vec<i32>], direction: Direction, may_scale: bool) -> Option<Self> {
         let is_small = |basis: &Vec<i32>| {
             basis.iter().all(|entry| entry.abs() <= LARGEST_SMALL_INTEGER * common_factor(basis))
@@ -84,13 +89,16 @@ impl TableGraph {
         Some(Self { direction, program: graph(&integers, direction)?, scales, shift })
     }
 
+    /// Whether each basis function is small integers times a scale factor, which a codec could fold
+    /// into its quantiser. A table whose entries are all multiples of 1/4 needs no such factors.
     pub fn has_scales_to_fold(bases: &[Vec<i32>]) -> bool {
         bases.iter().flatten().any(|entry| entry % (UNIT / 4) != 0)
             && bases.iter().all(|basis| small_integers(basis).is_some())
     }
 
-    /// The graph of a table of small integers times scales, and a datapath that counts its adder
-    /// bits, both without those scales. There is none if the table needs no scales.
+    /// Returns the graph of the small integers alone, as if the scale factors were folded into the
+    /// quantiser. The datapath beside it serves only to count adder bits. Returns `None` unless
+    /// `has_scales_to_fold` holds.
     pub fn folded(
         bases: &[Vec<i32>],
         direction: Direction,
@@ -129,12 +137,15 @@ impl TableGraph {
             Direction::Forward => ([Axis::Rows, Axis::Columns], forward_shifts(size, bit_depth)),
             Direction::Inverse => ([Axis::Columns, Axis::Rows], inverse_shifts(bit_depth)),
         };
-        let [mut first, mut second] = shifts.map(|bits| bits as i32 - self.shift);
+        let [mut middle_shift, mut final_shift] = shifts.map(|bits| bits as i32 - self.shift);
         let path = pass(Datapath::new(size, self.direction, bit_depth), axes[0]);
-        // A left shift that clips nothing may as well wait, which keeps the second pass narrow.
-        if first < 0 && Range::hull(path.ranges().pop()).bits() as i32 - first <= 16 {
-            (first, second) = (0, first + second);
+        // If the shift between the passes goes left and cannot cause clipping, it is moved after
+        // the second pass. The result is the same, and the second pass's adders are narrower.
+        if middle_shift < 0 && Range::hull(path.ranges().pop()).bits() as i32 - middle_shift <= 16 {
+            (middle_shift, final_shift) = (0, middle_shift + final_shift);
         }
-        pass(path.round(first).then(Stage::Clip), axes[1]).round(second).then(Stage::Clip)
+        pass(path.round(middle_shift).then(Stage::Clip), axes[1])
+            .round(final_shift)
+            .then(Stage::Clip)
     }
 }

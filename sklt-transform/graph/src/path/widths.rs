@@ -1,4 +1,5 @@
-//! The values that each wire can take, and so its width and the cost in adder bits.
+//! Range analysis: bounds the value on each wire, which gives the wire's width and the cost in
+//! adder bits.
 
 use super::datapath::{Datapath, Stage};
 use crate::flow::program::{FlowGraph, Step, Wires};
@@ -33,14 +34,16 @@ impl FlowGraph {
         self.ranges_of(vec![input; self.size], wires)
     }
 
-    /// Each value is a weighted sum of unknowns: the inputs, what each right shift drops, and each
-    /// value that has wrapped. Without those last two kinds, the ranges are reached.
+    /// Bounds every value by affine arithmetic, given a range for each input. A value is tracked as
+    /// a weighted sum of independent unknowns: the inputs, the rounding error of each right shift,
+    /// and each value that may have wrapped around. In a graph without right shifts or wrapping,
+    /// the bounds are tight: some input reaches each of them.
     pub fn ranges_of(&self, inputs: Vec<Range>, wires: Wires) -> PassRanges {
         let mut unknowns: Vec<_> =
             inputs.iter().map(|input| (input.0 as f64, input.1 as f64)).collect();
-        let alone =
+        let unit_vector =
             |index: usize| -> Vec<f64> { (0..=index).map(|at| f64::from(at == index)).collect() };
-        let mut sums: Vec<Vec<f64>> = (0..self.size).map(alone).collect();
+        let mut sums: Vec<Vec<f64>> = (0..self.size).map(unit_vector).collect();
         let mut values = inputs;
         for step in
             self.steps.iter().copied().chain(self.outputs.iter().map(|&term| Step(term, None)))
@@ -63,7 +66,7 @@ impl FlowGraph {
             let mut range = Range((low - 1e-6).ceil() as i64, (high + 1e-6).floor() as i64);
             if let Some(width) = wires.width.filter(|&width| range.bits() > width) {
                 range = Range::of_bits(width);
-                sum = alone(unknowns.len());
+                sum = unit_vector(unknowns.len());
                 unknowns.push((range.0 as f64, range.1 as f64));
             }
             sums.push(sum);
@@ -112,7 +115,8 @@ impl Datapath {
             }
             _ => 0,
         };
-        // Each sum of 2×2 samples takes one adder along the row, and a wider one down the column.
+        // A low-pass forward first adds neighbouring samples. That takes N adders of `input_bits` −
+        // 1 bits for a row, and N adders of `input_bits` bits for a column.
         let sums =
             if self.is_low_pass { self.size * (2 * self.input_bits as usize - 1) } else { 0 };
         sums + self.stages.iter().zip(self.ranges()).map(bits).sum::<usize>()

@@ -1,4 +1,4 @@
-//! A direction that is defined by a flow graph on wires of a fixed width.
+//! A forward or an inverse that is defined by a flow graph in fixed-width integer arithmetic.
 
 use super::datapath::{Axis, Datapath, Stage, half};
 use super::direction::Direction;
@@ -7,25 +7,27 @@ use crate::flow::program::{FlowGraph, Wires};
 use crate::flow::text::{LONGEST_SHIFT, MOST_STEPS};
 
 pub const WIDTHS: std::ops::RangeInclusive<u32> = 12..=32;
-/// A graph may hold this many values at once for each point.
+/// An N-point graph must have fewer than N times this many values live at once.
 pub const LIVE_VALUES_A_POINT: usize = 16;
-/// On 16-bit wires, scales have the fraction bits that vector multiplications give.
+/// On 16-bit wires, scale factors are in Q15, the format of SIMD rounding multiplications such as
+/// `pmulhrsw`.
 pub const NARROW_SCALE_BITS: i32 = 15;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Scales {
-    /// One for each coefficient, in row order.
+    /// One scale factor for each coefficient, in row-major order.
     Each(Vec<i32>),
-    /// One for each frequency. A coefficient's is the product of two, with a rounded right shift.
+    /// Separable scale factors, as one weight for each 1-D frequency and a shift. The factor of
+    /// coefficient (v, u) is the product of weights v and u, shifted right with rounding.
     Products(Vec<i32>, i32),
 }
 
-/// What the scales amount to.
+/// The kind of operation that applying the scale factors takes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Scaling {
-    /// All are this power of two, so they need no multiplier.
+    /// All factors are 2 to this power, so they need no multiplier.
     Shift(i32),
-    /// All are below 1.
+    /// All factors are below 1, so scaling never widens a value.
     Fractions,
     Any,
 }
@@ -41,7 +43,8 @@ pub struct Wired {
     pub scale_shift: i32,
     /// The right shift between the passes.
     pub middle_shift: i32,
-    /// The fraction bits of a sample of 8-bit video, where it enters or leaves.
+    /// The fraction bits of a sample of 8-bit video, at the input of a forward or the output of an
+    /// inverse. Each further bit of depth takes one of them away.
     pub fraction_bits: i32,
 }
 
@@ -77,7 +80,7 @@ impl Wired {
         }
     }
 
-    /// Makes all of a forward's scales this power of two.
+    /// Sets every scale factor of a forward to 2^`shift`.
     pub fn scale_by_shift(&mut self, shift: i32) {
         self.scale_shift = NARROW_SCALE_BITS.max(-shift);
         self.scales =
@@ -116,7 +119,8 @@ impl Wired {
         .then(Stage::Clip)
     }
 
-    /// Checks numbers that may come from anywhere against the limits that the kernels rely on.
+    /// Validates the graph, the scale factors and the shifts against the limits that the kernels
+    /// rely on. They may have been read from a user's file or a bitstream.
     pub fn check(&self) -> Result<(), String> {
         let (program, size) = (&self.program, self.size());
         let is_ordered = (size..).zip(&program.steps).all(|(value, step)| {
@@ -126,19 +130,20 @@ impl Wired {
             Scales::Each(scales) => (scales, 0),
             Scales::Products(weights, shift) => (weights, *shift),
         };
-        // A product with a forward's scale has 64 bits, and all else 32.
-        const LONG: i32 = 60;
-        const SHORT: i32 = 30;
+        // A forward's scaling and the product of two weights are computed in 64 bits, and
+        // everything else in 32 bits. That bounds the shift that can follow each.
+        const LONGEST_IN_64_BITS: i32 = 60;
+        const LONGEST_IN_32_BITS: i32 = 30;
         let scale_shift = if self.direction == Direction::Forward {
-            (self.scale_shift - 1, LONG - 1)
+            (self.scale_shift - 1, LONGEST_IN_64_BITS - 1)
         } else {
-            (self.scale_shift, SHORT)
+            (self.scale_shift, LONGEST_IN_32_BITS)
         };
         let shifts = [
             scale_shift,
-            (self.middle_shift, SHORT),
-            (self.fraction_bits, SHORT),
-            (product_shift, LONG),
+            (self.middle_shift, LONGEST_IN_32_BITS),
+            (self.fraction_bits, LONGEST_IN_32_BITS),
+            (product_shift, LONGEST_IN_64_BITS),
         ];
         let faults = [
             (program.steps.len() > MOST_STEPS, format!("it has more than {MOST_STEPS} steps")),
@@ -166,7 +171,8 @@ impl Wired {
 }
 
 impl Wired {
-    /// Whether 16-bit lanes give its results to the bit, for any valid input.
+    /// Whether a SIMD kernel with 16-bit lanes is bit-exact with the datapath for every valid
+    /// input.
     pub fn fits_16_bit_lanes(&self) -> bool {
         let has_short_shifts = self.program.terms().all(|term| term.shift.abs() <= 15)
             && self.middle_shift.max(self.fraction_bits) <= 14;
@@ -181,17 +187,18 @@ impl Wired {
     fn forward_stays_in_16_bits(&self) -> bool {
         let pass = |input| self.program.ranges(input, self.wires()).outputs;
         let (input, scales) = (Range::of_bits(9 + self.fraction_bits as u32), self.scale_table());
-        let fits = |(column, first): (usize, Range)| {
-            let added = Stage::Add(self.middle_offset()).range(first);
-            let wholes = || {
+        let fits = |(column, first_pass): (usize, Range)| {
+            let with_offset = Stage::Add(self.middle_offset()).range(first_pass);
+            let integer_parts = || {
                 scales[column..].iter().step_by(self.size()).map(|scale| scale >> NARROW_SCALE_BITS)
             };
-            let stays = |(range, whole)| Stage::Scale(vec![whole]).range(range).bits() <= 16;
-            added.bits() <= 16
-                && (wholes().all(|whole| whole <= 1)
-                    || pass(Stage::Shift(-self.middle_shift).range(added))
+            let stays =
+                |(range, integer_part)| Stage::Scale(vec![integer_part]).range(range).bits() <= 16;
+            with_offset.bits() <= 16
+                && (integer_parts().all(|integer_part| integer_part <= 1)
+                    || pass(Stage::Shift(-self.middle_shift).range(with_offset))
                         .into_iter()
-                        .zip(wholes())
+                        .zip(integer_parts())
                         .all(stays))
         };
         input.bits() <= 16 && pass(input).into_iter().enumerate().all(fits)

@@ -1,4 +1,4 @@
-//! The comments of C, Python, MATLAB and Verilog in the lines of a graph.
+//! Strips comments in the styles of C, Python, MATLAB and Verilog from the text of a graph.
 
 use super::formula::{Names, is_word, tokens};
 use super::limits::{Fault, excerpt};
@@ -46,7 +46,9 @@ pub fn without_block_comments(text: &str) -> String {
     code + rest
 }
 
-/// A line without its comment. `//` and `%` start one, but in other languages they divide.
+/// Returns a line without its comment, which starts at `#`, `//` or `%`. But `//` is also Python's
+/// integer division, and `%` is C's remainder. So if the text after either reads as an operand, as
+/// in `a // 2`, the line is refused as ambiguous.
 pub fn without_line_comment<'a>(line: &'a str, names: &Names) -> Result<&'a str, String> {
     let Some((at, mark)) =
         ["#", "//", "%"].into_iter().filter_map(|mark| Some((line.find(mark)?, mark))).min()

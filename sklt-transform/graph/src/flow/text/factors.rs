@@ -4,19 +4,22 @@ use super::limits::MOST_STEPS;
 use crate::flow::generator::signed_digits;
 use crate::flow::program::{FlowGraph, Term};
 
-/// `entry` times `input` as signed shifts, if `entry` is a whole number of 65,536ths.
+/// Returns `entry` times `input` as a sum of signed powers of two, if `entry` is a multiple of
+/// 2^−16 and its magnitude is below 4096.
 fn digits(input: Term, entry: f64) -> Option<Vec<Term>> {
-    let steps = entry * 65_536.0;
-    (steps == steps.round() && entry.abs() < 4096.0)
-        .then(|| signed_digits(input.scaled(-16, false), steps as i32))
+    let fixed_point = entry * 65_536.0;
+    (fixed_point == fixed_point.round() && entry.abs() < 4096.0)
+        .then(|| signed_digits(input.scaled(-16, false), fixed_point as i32))
 }
 
-/// The graph of a product, whose last factor acts first. Nothing is shared between rows.
+/// Returns the graph of a matrix product, whose last factor is applied to the inputs first. Each
+/// row of a factor gets a separate adder tree, with no common subexpressions.
 pub fn of_factors(factors: &[Vec<Vec<f64>>], size: usize) -> Result<FlowGraph, String> {
     let mut program = FlowGraph::new(size);
     for (index, factor) in factors.iter().enumerate().rev() {
         let inputs = std::mem::take(&mut program.outputs);
-        // A leading diagonal matrix only scales the rows, and the graph's own scales take its place.
+        // If the leftmost factor is diagonal, it only scales the outputs. Only its signs are kept,
+        // because the scale factors are derived later, when the graph is fitted to its wires.
         let is_scale = index == 0
             && (0..).zip(factor).all(|(row, entries)| {
                 (0..)

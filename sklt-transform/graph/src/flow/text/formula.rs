@@ -47,7 +47,8 @@ pub fn tokens(mut text: &str) -> Vec<&str> {
 }
 
 impl Formula<'_> {
-    /// A sum of operands, or one shifted operand. Languages disagree on `a + b >> 1`.
+    /// Parses a sum of operands, or one shifted operand. A mix such as `a + b >> 1` needs
+    /// parentheses, because languages disagree on the precedence of a shift.
     fn expression(&mut self, nesting: usize) -> Result<Term, String> {
         let mut total = self.operand(nesting)?;
         if let Some(direction) =

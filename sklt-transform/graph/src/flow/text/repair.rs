@@ -7,8 +7,9 @@ use crate::flow::program::Term;
 /// A longer formula would not fit a message.
 const MOST_TOKENS: usize = 60;
 
-/// Returns the formula with each product by a positive multiple of 1/256 as the fewest signed shifts, and each quotient by
-/// a power of two as a shift. There is none if it has other products or quotients, or none at all.
+/// Returns the formula with each multiplication by a constant written as a sum of shifts, and each
+/// division by a power of two as a shift. Returns `None` if the formula has no multiplication or
+/// division, or has one that cannot be rewritten.
 pub fn with_shifts(formula: &[&str]) -> Option<String> {
     if formula.len() > MOST_TOKENS || !formula.iter().any(|token| ["*", "/"].contains(token)) {
         return None;

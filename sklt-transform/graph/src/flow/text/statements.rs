@@ -18,9 +18,10 @@ const DECLARATIONS: [&str; 15] = [
 struct Reader {
     program: FlowGraph,
     names: Names,
-    /// The line that made each value.
+    /// For each value of the graph, the number of the line that defines it.
     lines: Vec<usize>,
-    /// The faults with a known repair. Reading goes on as if they were repaired, so that one message names them all.
+    /// The faults for which a repair can be suggested. Parsing continues as if the repair had been
+    /// made, so that one message can list them all.
     faults: Vec<Fault>,
 }
 
@@ -89,10 +90,10 @@ impl Reader {
         let is_type = |pair: &&[&str]| pair.iter().all(|token| token.starts_with(is_word));
         let (types, declared) =
             statement.split_at(statement.windows(2).take_while(is_type).count());
-        if let Some(narrow) = types.iter().find(|word| !DECLARATIONS.contains(word)) {
+        if let Some(unknown_type) = types.iter().find(|word| !DECLARATIONS.contains(word)) {
             repairs.push(format!(
                 "the type {} may wrap or round in its own way; write int, and give the wires' bits as width",
-                excerpt(narrow)
+                excerpt(unknown_type)
             ));
         }
         for part in declared.split(|token| *token == ",") {
@@ -127,7 +128,7 @@ impl Reader {
         let repaired = with_shifts(&formula);
         let formula = repaired.as_deref().map_or(formula, tokens);
         let value = evaluate(formula, &mut self.program, &self.names)?;
-        // The repair is suggested only now that it was read.
+        // The rewritten formula is suggested only here, after it has parsed without an error.
         repairs.extend(
             repaired.map(|formula| {
                 format!("a graph has only sums and shifts; write {name} = {formula}")
@@ -152,7 +153,8 @@ impl Reader {
                 || at_end(format!("y{at} has no value; the outputs are y0 to y{}", size - 1));
             self.names.get(&format!("y{at}")).copied().ok_or_else(missing)
         };
-        // A pruned graph ends after its lowest frequencies, but it may not skip one.
+        // A pruned graph may omit its highest frequencies, but its outputs must run from y0 without
+        // a gap.
         let kept = 1 + (0..size).rfind(|&at| output(at).is_ok()).unwrap_or(0);
         self.program.outputs = (0..kept).map(output).collect::<Result<_, _>>()?;
         match self.program.last_uses().iter().rposition(Option::is_none) {
@@ -161,7 +163,8 @@ impl Reader {
             Some(input) if input < size => {
                 Err(at_end(format!("x{input} was never used; check the names")))
             }
-            // An unused value may be an output under a wrong name.
+            // The unused value may be the next output under a wrong name, so report that output as
+            // missing.
             Some(_) if kept < size => output(kept).map(drop),
             Some(value) => Err(Fault {
                 line: self.lines[value],
