@@ -36,20 +36,27 @@ def synthesised(sklt: Path, *arguments: object) -> list[Result]:
     return results
 
 
-def block_rams(sklt: Path, folder: Path) -> None:
+def fpga_rams(sklt: Path, folder: Path) -> None:
     run(sklt, "transforms", "verilog", "lite", "--unified", "--ram=sync", "--out", folder)
-    for family, cell in [("synth_xilinx", "RAMB"), ("synth_ecp5", "P(?:DPW)?16KD")]:
-        script = f"read_verilog lite_forward_bank.v; {family} -top lite_forward_bank"
+    bank = (folder / "lite_forward_bank.v").read_text()
+    (folder / "block.v").write_text(bank.replace("(* ", '(* ram_style = "block", '))
+    for file, family, cell in [
+        ("lite_forward_bank.v", "synth_xilinx", r"RAM\d+M"),
+        ("lite_forward_bank.v", "synth_ecp5", "TRELLIS_DPR"),
+        ("block.v", "synth_xilinx", "RAMB"),
+        ("block.v", "synth_ecp5", "P(?:DPW)?16KD"),
+    ]:
+        script = f"read_verilog {file}; {family} -top lite_forward_bank"
         log = subprocess.run(["yosys", "-p", script], cwd=folder, capture_output=True, text=True).stdout
-        require(re.search(cell, log.rpartition("Printing statistics")[2]) is not None, f"{family} finds no block RAM in a synchronous bank")
-    print("A synchronous bank becomes a block RAM on the xc7 and on the ECP5.")
+        require(re.search(cell, log.rpartition("Printing statistics")[2]) is not None, f"{family} maps {file} to no cell like {cell}")
+    print("On the xc7 and on the ECP5, a synchronous bank becomes a distributed RAM, or a block RAM on request.")
 
 
 def main(is_thorough: bool) -> None:
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
         sklt = build(folder, "--release").sklt
-        block_rams(sklt, folder / "rtl")
+        fpga_rams(sklt, folder / "rtl")
         library = shutil.copy(CELLS, folder / "it's a; $library.lib")
         (folder / "mine.tex").write_text(tutorial_matrix())
         sets = [*SETS, *(["rdct", "swift", "sharp", folder / "mine.tex"] if is_thorough else [])]

@@ -1,7 +1,7 @@
 //! The logic of a set's unified cores, without synthesis.
 
 use crate::circuit::{
-    Core, Half, Modes, Operation, Options, Part, Pipeline, Structure, anchors_stage,
+    Core, Half, Modes, Operation, Options, Part, Pipeline, Structure, anchor_stage_delay,
 };
 use sklt_graph::{Directions, Step, Term};
 use sklt_transform::{Error, Set};
@@ -157,7 +157,7 @@ impl Shares {
 
 fn gates(set: &Set) -> Result<Directions<f64>, Error> {
     let structure = Structure::default();
-    Ok(Core::both(set, Options::new(8, structure, anchors_stage(structure)?))?.map(|core| {
+    Ok(Core::both(set, Options::new(8, structure, anchor_stage_delay(structure)?))?.map(|core| {
         let halves = core.halves.iter().zip(&core.pipelines);
         let exchanges = (core.output_lanes() + core.banks()) * core.output_lanes().ilog2() as usize;
         let transposer = EXCHANGE_BIT * exchanges as f64 + LINE_BIT * core.banks() as f64;

@@ -4,7 +4,9 @@ use crate::{WrongCall, output};
 use anyhow::{Context, Result, ensure};
 use sklt_graph::FlowGraph;
 use sklt_hardware::SetCost;
-use sklt_hardware::design::{Designed, ForwardRequest, Forwards, NestedRequest, Request, shares};
+use sklt_hardware::design::{
+    DesignedGraph, ForwardRequest, ForwardSet, NestedRequest, ScaledRequest, shares,
+};
 use sklt_pages::Table;
 use sklt_transform::{SIZES, Set};
 
@@ -87,7 +89,7 @@ impl SetSearch<'_> {
         let bar = output::progress_bar(request.work());
         let found = request.search(&|work| bar.inc(work));
         bar.finish_and_clear();
-        let Forwards { mut sizes, dst, share } = found.map_err(|least| {
+        let ForwardSet { mut sizes, dst, share } = found.map_err(|least| {
             let low_pass = if is_low_pass { "" } else { ", or add --low32" };
             WrongCall(match least.is_finite() {
                 true => format!(
@@ -97,7 +99,7 @@ impl SetSearch<'_> {
                 false => "no forward is that shallow; raise --depth".into(),
             })
         })?;
-        let text = self.file(&sizes) + &section("intra", &dst.program, UNSCALED);
+        let text = self.file(&sizes) + &section("intra", &dst.graph, UNSCALED);
         sizes.push(dst);
         let title = format!(
             "Designed with an estimated {:.1}% of the anchor's forward logic",
@@ -118,7 +120,7 @@ impl SetSearch<'_> {
         self.depths.get(index).or(self.depths.first()).copied()
     }
 
-    fn within_logic(&self, share: f64, is_standard: bool) -> Result<(Vec<Designed>, String)> {
+    fn within_logic(&self, share: f64, is_standard: bool) -> Result<(Vec<DesignedGraph>, String)> {
         let request = NestedRequest {
             share,
             depths: self.depths(),
@@ -148,14 +150,14 @@ impl SetSearch<'_> {
         ))
     }
 
-    fn within_adder_bits(&self, share: f64) -> Result<(Vec<Designed>, String)> {
+    fn within_adder_bits(&self, share: f64) -> Result<(Vec<DesignedGraph>, String)> {
         let anchor = SetCost::of(&Set::builtin("hevc")?).context("the anchor has no cost")?;
         let (mut sizes, mut anchor_bits) = (Vec::new(), 0);
         for (index, size) in self.sizes() {
             sizes.push((size, self.depth(index).unwrap_or(usize::MAX)));
             anchor_bits += anchor.0[index].forward.adder_bits + anchor.0[index].inverse.adder_bits;
         }
-        let request = Request {
+        let request = ScaledRequest {
             sizes: &sizes,
             adder_bits: (share * anchor_bits as f64) as usize,
             correlations: self.correlations,
@@ -178,7 +180,7 @@ impl SetSearch<'_> {
         Ok((designs, format!("Designed with {:.1}% of the anchor's adder bits", 100.0 * share)))
     }
 
-    fn file(&self, designs: &[Designed]) -> String {
+    fn file(&self, designs: &[DesignedGraph]) -> String {
         let size = self.size.map_or(String::new(), |size| format!(" --size {size}"));
         let depth = if self.depths.is_empty() {
             String::new()
@@ -213,23 +215,23 @@ impl SetSearch<'_> {
             text += "inverse = \"hevc\"\n";
             text += if is_low_pass { "size32 = \"lowpass\"\n" } else { "" };
         }
-        text.extend(designs.iter().map(|design| section("size", &design.program, scales)));
+        text.extend(designs.iter().map(|design| section("size", &design.graph, scales)));
         text
     }
 }
 
 const UNSCALED: &str = "scaled = false\n";
 
-fn section(kind: &str, program: &FlowGraph, scales: &str) -> String {
+fn section(kind: &str, graph: &FlowGraph, scales: &str) -> String {
     format!(
-        "\n[{kind}{}]\nwidth = 16\nrounding = \"nearest\"\n{scales}algorithm = '''\n{program}'''\n",
-        program.size
+        "\n[{kind}{}]\nwidth = 16\nrounding = \"nearest\"\n{scales}algorithm = '''\n{graph}'''\n",
+        graph.size
     )
 }
 
-fn table(title: String, score: &str, designs: &[Designed]) -> Table {
-    let row = |Designed { program, adder_bits, loss }: &Designed| {
-        [program.size, program.additions(), program.shifts(), program.depth(), *adder_bits]
+fn table(title: String, score: &str, designs: &[DesignedGraph]) -> Table {
+    let row = |DesignedGraph { graph, adder_bits, loss }: &DesignedGraph| {
+        [graph.size, graph.additions(), graph.shifts(), graph.depth(), *adder_bits]
             .map(|count| count.to_string())
             .into_iter()
             .chain([format!("{loss:.4}")])

@@ -5,7 +5,9 @@ use super::provenance::with_header;
 use super::subject::{Subject, members, subjects};
 use crate::output;
 use anyhow::{Context, Result, ensure};
-use sklt_hardware::circuit::{ADDER, Core, Operation, Options, Part, Structure, anchors_stage};
+use sklt_hardware::circuit::{
+    ADDER, Core, Operation, Options, Part, Structure, anchor_stage_delay,
+};
 use sklt_hardware::verilog::{self, one_size, unified::StreamBlock};
 use sklt_pages::Table;
 use sklt_transform::Transform;
@@ -121,7 +123,7 @@ impl VerilogOrder<'_> {
         let set = crate::open_set(self.name.as_ref())?;
         let given =
             self.pipeline.map(|adders| ADDER.saturating_mul(adders.try_into().unwrap_or(u32::MAX)));
-        let budget = given.map_or_else(|| anchors_stage(structure), Ok)?;
+        let budget = given.map_or_else(|| anchor_stage_delay(structure), Ok)?;
         let cores = Core::both(&set, Options::new(self.bit_depth, structure, budget))?;
         let write = |blocks: Option<&[StreamBlock]>| {
             verilog::unified::write(set.name(), &cores, self.bit_depth, blocks)

@@ -1,20 +1,24 @@
-//! Which steps of a shared graph work in which modes, and so where its inputs should be gated.
+//! Operand isolation: finds the values of a shared graph that should be forced to zero in some
+//! modes, to save switching energy.
 //!
-//! A small block runs on a large graph with zeros on the spare inputs. Its samples then also pass
-//! into the odd parts of the larger sizes, whose results nobody reads. Those adders would switch for
-//! nothing, so the first value on each such path is forced to zero in the modes that do not need it.
+//! A small block runs on the graph of a large one, with zeros on the unused inputs. Its samples
+//! then also flow into the odd parts of the larger sizes, whose results are not used. Those adders
+//! would switch for nothing, so an AND gate zeroes the first value on each such path in the modes
+//! that do not need it.
 
 use super::nesting::Strides;
 use super::netlist::Modes;
 use sklt_graph::{Direction, FlowGraph};
 
-/// A gate takes about the energy of a third of an adder, so it pays only before several.
+/// Gating a value takes about a third of the energy of an adder, so it pays only if at least this
+/// many adders depend on the value.
 const FEWEST_GATED_STEPS: usize = 4;
 
 pub struct Activity {
     /// For each value that is to be gated, the modes that need it.
     pub gates: Vec<Option<Modes>>,
-    /// For each value, the smallest size at which its step has work to do.
+    /// For each value, the smallest block size that needs its step and can make all of its operands
+    /// nonzero.
     pub sizes: Vec<usize>,
 }
 
@@ -35,12 +39,14 @@ impl Activity {
                 .take(size)
                 .for_each(|active| *active |= modes);
         }
-        // A step that a value reaches by two paths counts twice, which is near enough here.
-        let mut reach = vec![0; count];
+        // This counts the steps that depend on each value, up to the threshold. A step that is
+        // reached by two paths counts twice, which is accurate enough here.
+        let mut downstream_steps = vec![0; count];
         for (index, step) in graph.steps.iter().enumerate().rev() {
-            let own = 1 + reach[graph.size + index];
+            let steps_fed = 1 + downstream_steps[graph.size + index];
             step.terms().for_each(|term| {
-                reach[term.value] = FEWEST_GATED_STEPS.min(reach[term.value] + own)
+                downstream_steps[term.value] =
+                    FEWEST_GATED_STEPS.min(downstream_steps[term.value] + steps_fed)
             });
         }
         let (mut gates, mut sizes) = (vec![None; count], vec![graph.size; count]);
@@ -50,7 +56,8 @@ impl Activity {
             let working = users.iter().filter(|user| user.0 & working != 0);
             sizes[value] = working.map(|user| user.1).min().unwrap_or(graph.size);
             active[value] = step.terms().fold(0, |modes, term| modes | active[term.value]);
-            if active[value] & !needed[value] != 0 && reach[value] >= FEWEST_GATED_STEPS {
+            if active[value] & !needed[value] != 0 && downstream_steps[value] >= FEWEST_GATED_STEPS
+            {
                 gates[value] = Some(needed[value]);
                 active[value] &= needed[value];
             }

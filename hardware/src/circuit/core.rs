@@ -1,6 +1,6 @@
-//! One direction of a whole set.
+//! The circuit that computes all transforms of a set in one direction.
 
-use super::half::{Half, Way};
+use super::half::{Half, HalfPath};
 use super::netlist::{Modes, SECOND_PASS};
 use super::pipeline::{Pipeline, product_delay};
 use rayon::prelude::*;
@@ -8,13 +8,13 @@ use sklt_graph::{Axis, Datapath, Direction, Directions, Range, Stage};
 use sklt_transform::{Error, SIZES, Set, Slot, Transform};
 use std::sync::OnceLock;
 
-/// When a bank of the transposition memory gives a word that is asked for.
+/// The read timing of a bank of the transposition memory.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Ram {
-    /// The word comes within the clock.
+    /// The data is valid in the same clock as the address.
     #[default]
     Asynchronous,
-    /// The word comes after the next clock edge, as from an SRAM.
+    /// The data is valid in the clock after the address, as in an SRAM.
     Synchronous,
 }
 
@@ -30,9 +30,11 @@ pub struct Structure {
 pub struct Options {
     pub bit_depth: u32,
     pub structure: Structure,
-    /// The most delay between two registers, in the first half and in the second.
+    /// The limit on the delay of a pipeline stage in the first half and in the second, in tenths of
+    /// an adder's delay.
     pub budgets: [u32; 2],
-    /// Whether each half's stages are made even. If not, its registers come as late as they can.
+    /// Whether the delays of each half's stages are balanced. If not, its registers are placed as
+    /// late as possible.
     pub are_even: [bool; 2],
     /// Without its scales, a core gives wrong results and a lower bound on the logic.
     pub with_scales: bool,
@@ -44,18 +46,19 @@ impl Options {
     }
 }
 
-/// The modes that have one transform.
-pub struct Route {
+/// One of the distinct transforms that a core computes, with the modes that select it.
+pub struct CoreTransform {
     pub modes: Modes,
-    pub transform: Transform,
+    /// The software transform, which gives the test bench its expected results.
+    pub reference: Transform,
     pub path: Datapath,
 }
 
 pub struct Core {
     pub direction: Direction,
     pub structure: Structure,
-    /// The routes, with the largest size first.
-    pub routes: Vec<Route>,
+    /// The distinct transforms, with the largest size first.
+    pub transforms: Vec<CoreTransform>,
     /// The half of the first pass and that of the second, or the one half of a folded core.
     pub halves: Vec<Half>,
     pub pipelines: Vec<Pipeline>,
@@ -63,30 +66,36 @@ pub struct Core {
     pub word_bits: u32,
 }
 
-/// Returns the delay of HEVC's slowest half without registers, to which other sets are pipelined by default.
-pub fn anchors_stage(structure: Structure) -> Result<u32, Error> {
+/// Returns the delay of the slowest half of HEVC's cores when they are not pipelined. By default,
+/// no pipeline stage of another set may take longer.
+pub fn anchor_stage_delay(structure: Structure) -> Result<u32, Error> {
     static STAGES: [OnceLock<u32>; 2] = [const { OnceLock::new() }; 2];
     let stage = &STAGES[usize::from(structure.is_folded)];
     if let Some(&known) = stage.get() {
         return Ok(known);
     }
     let cores = Core::both(&Set::builtin("hevc")?, Options::new(8, structure, u32::MAX))?;
-    let slowest = cores.iter().flat_map(|core| &core.pipelines).map(|own| own.slowest).max();
+    let slowest =
+        cores.iter().flat_map(|core| &core.pipelines).map(|pipeline| pipeline.slowest).max();
     Ok(*stage.get_or_init(|| slowest.unwrap_or(0)))
 }
 
-impl Route {
-    /// Returns what its lines are on the way in, and on the way out.
+impl CoreTransform {
+    /// Returns the axis of each pass, which says whether rows or columns enter the core, and which
+    /// of them leave it.
     pub fn axes(&self) -> Vec<Axis> {
         let axis =
             |stage: &Stage| if let Stage::Pass(axis, ..) = stage { Some(*axis) } else { None };
         self.path.stages.iter().filter_map(axis).collect()
     }
 
-    fn way(&self, is_second: bool, input: Range) -> Option<Way<'_>> {
+    /// Returns the part of the datapath before the transposition memory, or with `is_second` the
+    /// part after it. `input` is the range of the values that enter that part.
+    fn half_path(&self, is_second: bool, input: Range) -> Option<HalfPath<'_>> {
         let (all, is_pass) = (&self.path.stages, |stage: &Stage| matches!(stage, Stage::Pass(..)));
         let second = all.iter().rposition(is_pass)?;
-        // Scales widen the words, so they stay on their pass's side of the memory.
+        // Scaling widens the values. So a scaling just before the second pass is done after the
+        // memory, which keeps the memory's words narrow.
         let (front, back) =
             all.split_at(second - usize::from(matches!(all[second - 1], Stage::Scale(_))));
         let stages = if is_second { back } else { front };
@@ -96,7 +105,7 @@ impl Route {
         };
         let Datapath { size, kept, is_low_pass, .. } = self.path;
         let (sums_groups, lines) = if is_second { (false, kept) } else { (is_low_pass, size) };
-        Some(Way {
+        Some(HalfPath {
             modes: self.modes,
             input,
             sums_groups,
@@ -111,53 +120,62 @@ impl Route {
     }
 }
 
-fn routes(set: &Set, direction: Direction, options: Options) -> Option<Vec<Route>> {
+/// Returns the distinct transforms of a set, with the largest size first, or `None` if one of them
+/// has no datapath.
+fn core_transforms(
+    set: &Set,
+    direction: Direction,
+    options: Options,
+) -> Option<Vec<CoreTransform>> {
     let mut distinct: Vec<(Modes, &Transform)> = Vec::new();
     for size in SIZES.into_iter().rev() {
         for slot in Slot::ALL.into_iter().filter(|slot| slot.size() == size) {
-            let Some(own) = set.at(slot) else { continue };
+            let Some(reference) = set.at(slot) else { continue };
             match distinct
                 .iter_mut()
-                .find(|known| known.1.definition(direction) == own.definition(direction))
+                .find(|known| known.1.definition(direction) == reference.definition(direction))
             {
                 Some(known) => known.0 |= 1 << slot.index(),
-                None => distinct.push((1 << slot.index(), own)),
+                None => distinct.push((1 << slot.index(), reference)),
             }
         }
     }
-    let route = |(modes, transform): (Modes, &Transform)| {
-        let mut path = transform.definition(direction)?.datapath(options.bit_depth)?;
+    let transform = |(modes, reference): (Modes, &Transform)| {
+        let mut path = reference.definition(direction)?.datapath(options.bit_depth)?;
         for stage in path.stages.iter_mut().filter(|_| !options.with_scales) {
             if let Stage::Scale(scales) = stage {
                 let least = scales.iter().copied().min()?;
                 scales.fill(1 << least.ilog2());
             }
         }
-        Some(Route { modes, transform: transform.clone(), path })
+        Some(CoreTransform { modes, reference: reference.clone(), path })
     };
-    distinct.into_par_iter().map(route).collect()
+    distinct.into_par_iter().map(transform).collect()
 }
 
 impl Core {
     pub fn new(set: &Set, direction: Direction, options: Options) -> Result<Self, Error> {
         let missing =
             || Error::Invalid(format!("the {} of {} has no circuit", direction.name(), set.name()));
-        let routes = routes(set, direction, options).ok_or_else(missing)?;
-        let half = |index: usize, ways: &[Way]| {
+        let transforms = core_transforms(set, direction, options).ok_or_else(missing)?;
+        let half = |index: usize, paths: &[HalfPath]| {
             let fits = |bits: &u32| product_delay(*bits) <= options.budgets[index];
-            Half::new(ways, direction, [32, 16, 8, 4].into_iter().find(fits).unwrap_or(2))
+            Half::new(paths, direction, [32, 16, 8, 4].into_iter().find(fits).unwrap_or(2))
         };
-        let rows =
-            routes.iter().map(|route| route.way(false, Range::of_bits(route.path.input_bits)));
+        let rows = transforms
+            .iter()
+            .map(|transform| transform.half_path(false, Range::of_bits(transform.path.input_bits)));
         let rows = rows.collect::<Option<Vec<_>>>().ok_or_else(missing)?;
         let first = half(0, &rows);
-        let columns =
-            routes.iter().zip(&first.ranges).map(|(route, &input)| route.way(true, input));
+        let columns = transforms
+            .iter()
+            .zip(&first.ranges)
+            .map(|(transform, &input)| transform.half_path(true, input));
         let columns = columns.collect::<Option<Vec<_>>>().ok_or_else(missing)?;
         let word_bits = Range::hull(first.ranges.iter().copied()).bits();
         let halves = if options.structure.is_folded {
             let both = rows.iter().zip(&columns).flat_map(|(&row, &column)| {
-                [row, Way { modes: column.modes << SECOND_PASS, ..column }]
+                [row, HalfPath { modes: column.modes << SECOND_PASS, ..column }]
             });
             vec![half(0, &Vec::from_iter(both))]
         } else {
@@ -168,7 +186,14 @@ impl Core {
             false => Pipeline::earliest(half, options.budgets[at]),
         };
         let pipelines = halves.iter().enumerate().map(pipeline).collect();
-        Ok(Self { direction, structure: options.structure, routes, halves, pipelines, word_bits })
+        Ok(Self {
+            direction,
+            structure: options.structure,
+            transforms,
+            halves,
+            pipelines,
+            word_bits,
+        })
     }
 
     pub fn both(set: &Set, options: Options) -> Result<Directions<Self>, Error> {
@@ -193,55 +218,60 @@ impl Core {
         }
     }
 
-    /// Returns the lanes of the core's input, which are as many as the largest block has points.
+    /// Returns the number of values in an input line, which is the largest block size.
     pub fn input_lanes(&self) -> usize {
-        self.routes[0].path.block_size()
+        self.transforms[0].path.block_size()
     }
 
     pub fn sample_bits(&self) -> u32 {
-        self.routes[0].path.sample_bits()
+        self.transforms[0].path.sample_bits()
     }
 
-    /// Returns the values in a line that leaves either pass. A bank has as many words.
+    /// Returns the number of values in a line that leaves either pass. It is also the number of
+    /// words in a bank.
     pub fn output_lanes(&self) -> usize {
         self.halves[0].outputs.len()
     }
 
-    /// Returns the banks of the transposition memory, which are as many as the largest pass has points.
+    /// Returns the number of banks in the transposition memory, which is the size of the largest
+    /// 1-D transform.
     pub fn banks(&self) -> usize {
-        self.routes[0].path.size
+        self.transforms[0].path.size
     }
 
     pub fn memory_bits(&self) -> usize {
         self.word_bits as usize * self.banks() * self.output_lanes()
     }
 
-    fn is_synchronous(&self) -> usize {
+    fn read_latency(&self) -> usize {
         usize::from(self.structure.ram == Ram::Synchronous)
     }
 
     /// Returns the clocks from a block's last line going in to its first line coming out.
     pub fn latency(&self) -> usize {
         let passes: usize = self.pipelines.iter().map(|pipeline| pipeline.latency).sum();
-        passes * (2 / self.pipelines.len()) + 2 + self.is_synchronous()
+        passes * (2 / self.pipelines.len()) + 2 + self.read_latency()
     }
 
-    /// Returns the clocks that each block takes, while blocks of this route follow each other.
-    pub fn clocks_a_block(&self, route: &Route) -> usize {
-        let (rows, pause) = (route.path.block_size(), self.is_synchronous());
+    /// Returns the clocks per block in an unbroken run of blocks that all use `transform`.
+    pub fn clocks_per_block(&self, transform: &CoreTransform) -> usize {
+        let (rows, pause) = (transform.path.block_size(), self.read_latency());
         match self.structure.is_folded {
-            // The next block's rows fill the wait for the columns, but its last row has to follow them.
-            true => route.path.kept + pause + rows.max(self.pipelines[0].latency + 2),
-            // A line may be written only a clock after the word in its place was read.
-            false => rows.max(route.path.size + pause),
+            // The next block's rows enter while this block's rows are still on their way to the
+            // memory. Only its last row must wait until this block's columns have entered.
+            true => transform.path.kept + pause + rows.max(self.pipelines[0].latency + 2),
+            // With a synchronous RAM, a line can be written only in the clock after the line that
+            // it replaces was read.
+            false => rows.max(transform.path.size + pause),
         }
     }
 
     /// Returns the samples per clock at 4 to 32 points, for the sizes that the core has.
     pub fn samples_per_clock(&self) -> [Option<f64>; 4] {
         std::array::from_fn(|mode| {
-            let route = self.routes.iter().find(|route| route.modes >> mode & 1 == 1)?;
-            Some(SIZES[mode].pow(2) as f64 / self.clocks_a_block(route) as f64)
+            let transform =
+                self.transforms.iter().find(|transform| transform.modes >> mode & 1 == 1)?;
+            Some(SIZES[mode].pow(2) as f64 / self.clocks_per_block(transform) as f64)
         })
     }
 }

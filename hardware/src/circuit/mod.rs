@@ -1,7 +1,13 @@
-//! A core as a netlist of operations on whole values. Its Verilog and its estimate both read this.
+//! A transform core as a word-level netlist, from which both its Verilog and the estimate of its
+//! area are made.
 //!
-//! A core is a half, a transposer and another half. A half is one pass with its scales and rounding.
-//! A folded core has only one half, through which each block goes twice.
+//! A 2-D transform is two 1-D passes with a transposition between them. A *half* is the circuit of
+//! one pass, with its scaling and rounding. So a core is a half, a transposer and another half. A
+//! folded core has only one half, through which each block goes twice.
+//!
+//! A *line* is a row or a column of a block, and one line enters a half in each clock. A *lane*
+//! carries one value of the line. A *mode* selects the transform, by the block's size and by
+//! whether it is intra luma.
 
 mod activity;
 mod core;
@@ -11,7 +17,7 @@ mod netlist;
 mod pipeline;
 mod pointwise;
 
-pub use self::core::{Core, Options, Ram, Route, Structure, anchors_stage};
-pub use half::{Half, Way};
+pub use self::core::{Core, CoreTransform, Options, Ram, Structure, anchor_stage_delay};
+pub use half::{Half, HalfPath};
 pub use netlist::{Modes, Node, Operation, Part, SECOND_PASS, Section};
 pub use pipeline::{ADDER, Pipeline};

@@ -1,13 +1,17 @@
-//! Whether a large graph, with zeros on its spare inputs, gives a small one's results to the bit.
+//! Decides whether a large flow graph, with zeros on its unused inputs, computes a smaller one
+//! bit-exactly, so that both can share their adders. Both graphs are evaluated symbolically, and
+//! their outputs are compared.
 
 use sklt_graph::{Direction, FlowGraph, Step, Term};
 use std::collections::{BTreeMap, HashMap};
 
-/// A weighted sum of unknowns: the inputs, and the results of right shifts.
-type Form = BTreeMap<usize, i64>;
+/// A weighted sum of symbols, as a map from each symbol's number to its weight. The symbols are the
+/// inputs and the results of right shifts, which round and so are not linear.
+type LinearForm = BTreeMap<usize, i64>;
 
-/// The distances between the small graph's inputs, and between its outputs, among the large one's.
-/// Its samples are the first ones, and its frequencies are spread evenly.
+/// The spacing of the small graph's inputs and outputs among those of the large graph. Samples
+/// occupy the first positions, with a stride of 1. Coefficient k of the small transform is
+/// coefficient k · large / small of the large one.
 pub struct Strides {
     pub inputs: usize,
     pub outputs: usize,
@@ -22,36 +26,39 @@ impl Strides {
     }
 }
 
-/// Whether `large` can do the work of `small`, if both run on the same kind of wires.
+/// Says whether `large` computes `small` bit-exactly, provided that both use the same word width
+/// and rounding.
 pub fn contains(large: &FlowGraph, small: &FlowGraph, direction: Direction) -> bool {
     let Strides { inputs, outputs } = Strides::of(large.size, small.size, direction);
     let mut shifts = HashMap::new();
-    let own = forms(small, small.size, 1, &mut shifts);
-    let hosted = forms(large, small.size, inputs, &mut shifts);
-    own.iter().zip(hosted.iter().step_by(outputs)).all(|(a, b)| a == b)
+    let small_outputs = forms(small, small.size, 1, &mut shifts);
+    let large_outputs = forms(large, small.size, inputs, &mut shifts);
+    small_outputs.iter().zip(large_outputs.iter().step_by(outputs)).all(|(a, b)| a == b)
 }
 
-/// Returns the forms of the outputs, with `count` inputs that are not zero. `shifts` numbers each right shift of a form.
+/// Evaluates a graph symbolically, and returns its outputs. It has `count` symbolic inputs,
+/// `stride` apart, and its other inputs are zero. `shifts` assigns a symbol to each distinct right
+/// shift of a form. Graphs that are to be compared must share it.
 fn forms(
     graph: &FlowGraph,
     count: usize,
     stride: usize,
-    shifts: &mut HashMap<(Form, i32), usize>,
-) -> Vec<Form> {
+    shifts: &mut HashMap<(LinearForm, i32), usize>,
+) -> Vec<LinearForm> {
     let input = |at: usize| {
-        Form::from_iter(
+        LinearForm::from_iter(
             (at.is_multiple_of(stride) && at / stride < count).then_some((at / stride, 1)),
         )
     };
-    let mut values: Vec<Form> = (0..graph.size).map(input).collect();
+    let mut values: Vec<LinearForm> = (0..graph.size).map(input).collect();
     let outputs = graph.outputs.iter().map(|&term| Step(term, None));
     for step in graph.steps.iter().copied().chain(outputs) {
-        let mut sum = Form::new();
+        let mut sum = LinearForm::new();
         for Term { value, shift, negative } in step.terms() {
             let mut form = values[value].clone();
             if shift < 0 && !form.is_empty() {
                 let next = count + shifts.len();
-                form = Form::from([(*shifts.entry((form, shift)).or_insert(next), 1)]);
+                form = LinearForm::from([(*shifts.entry((form, shift)).or_insert(next), 1)]);
             }
             let factor = if negative { -1i64 } else { 1 } << shift.max(0);
             for (unknown, weight) in form {

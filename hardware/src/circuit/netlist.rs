@@ -1,18 +1,20 @@
-//! Operations on whole values, each as wide as it needs to be in any mode.
+//! A word-level netlist. Each node has the width that its values need in the most demanding mode.
 
 use sklt_graph::{Range, Stage, Step, Term};
 
-/// A bit for each mode. A mode is log2(size / 4), plus 4 for intra luma, plus `SECOND_PASS` in a
-/// half that does both passes.
+/// A set of modes, with one bit for each. The number of a mode is log2(size / 4), plus 4 for intra
+/// luma. In a half that does both passes, `SECOND_PASS` is added for the second one.
 pub type Modes = u16;
 pub const SECOND_PASS: u32 = 8;
 
-/// Where a reader of the Verilog looks for a node.
+/// The section of the Verilog module in which a node is written: before the 1-D transform, inside
+/// it, or after it.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Section {
     #[default]
     Before,
-    /// The steps that the graph of this group has for `size` points and for no smaller size.
+    /// The steps of the shared graph number `group` that blocks of `size` points need, and smaller
+    /// blocks do not.
     Pass {
         group: usize,
         size: usize,
@@ -20,7 +22,7 @@ pub enum Section {
     After,
 }
 
-/// The share of a core's area that a node is counted in.
+/// The category under which the area of a node is reported.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Part {
     Passes,
@@ -29,7 +31,9 @@ pub enum Part {
     Multiplexers,
 }
 
-/// A term names a node. Only a sum's may be negative, or round to the nearest.
+/// What a node computes. Each operand is a `Term`, which is the index of an earlier node with a
+/// shift and a sign. Only the operands of `Sum` may be negated, or have a right shift that rounds
+/// to the nearest integer.
 #[derive(Clone, Debug)]
 pub enum Operation {
     Input(usize),
@@ -40,11 +44,14 @@ pub enum Operation {
     Offset(Term, i64),
     /// Saturates to 16 bits.
     Clip(Term),
-    /// Passes the term in these modes, and zero in the others, so that unused adders rest.
+    /// Passes the term in these modes, and gives zero in the others, so that unused adders do not
+    /// switch.
     Gate(Term, Modes),
-    /// Gives what the term was in the last line that entered in one of these modes.
+    /// A register, which gives the value that the term had in the previous line of one of these
+    /// modes.
     Previous(Term, Modes),
-    /// A term, or zero, for each group of modes. In other modes the result is not used.
+    /// A multiplexer, which gives a term or zero for each set of modes. In any other mode, the
+    /// result is not used.
     Select(Vec<(Modes, Option<Term>)>),
     /// Multiplies by a factor that depends on the mode, and on the line of a block.
     Product(Term, Vec<(Modes, Vec<i32>)>),
@@ -53,7 +60,7 @@ pub enum Operation {
 #[derive(Clone, Debug)]
 pub struct Node {
     pub operation: Operation,
-    /// The result is taken modulo this power of two.
+    /// The width of the result, which wraps around if it does not fit.
     pub bits: u32,
     pub part: Part,
     pub section: Section,
@@ -92,7 +99,7 @@ impl Operation {
     }
 }
 
-/// A wire as one mode sees it.
+/// A wire, with the range of the values that it carries in one mode.
 #[derive(Clone, Copy, Debug)]
 pub struct Value {
     pub term: Term,
@@ -112,8 +119,9 @@ impl Netlist {
         Term::of(self.nodes.len() - 1)
     }
 
-    /// Returns the nodes that these outputs need, with all inputs, and renumbers the outputs to match.
-    pub fn swept(self, outputs: &mut [(Term, u32)]) -> Vec<Node> {
+    /// Removes the nodes on which no output depends, but keeps all inputs. It renumbers the
+    /// remaining nodes, and updates `outputs` to match.
+    pub fn without_dead_nodes(self, outputs: &mut [(Term, u32)]) -> Vec<Node> {
         let mut is_needed = Vec::from_iter(
             self.nodes.iter().map(|node| matches!(node.operation, Operation::Input(_))),
         );
@@ -132,22 +140,26 @@ impl Netlist {
         kept
     }
 
-    /// The low `bits` of a term, which takes no gate.
-    pub fn cut(&mut self, term: Term, bits: u32) -> Term {
+    /// Returns a new node with the low `bits` of a term. It is only wiring, and takes no logic.
+    pub fn truncate(&mut self, term: Term, bits: u32) -> Term {
         self.push(Operation::Sum { step: Step(term, None), nearest: false }, bits, Part::Rounding)
     }
 
     pub fn shifted(&mut self, value: Value, shift: i32) -> Value {
-        // Bits that a right shift has dropped must not come back.
+        // A term's shifts add up, so a left shift would cancel an earlier right shift and restore
+        // the dropped bits. A node in between prevents that.
         let has_dropped = value.term.shift < 0 && shift > 0;
-        let term = if has_dropped { self.cut(value.term, value.range.bits()) } else { value.term };
+        let term =
+            if has_dropped { self.truncate(value.term, value.range.bits()) } else { value.term };
         Value { term: term.scaled(shift, false), range: Stage::Shift(shift).range(value.range) }
     }
 
-    /// One wire that carries each mode's value. It is a multiplexer only if they differ.
+    /// Returns one wire that carries the given value in each mode, where `None` stands for zero. No
+    /// multiplexer is added if all modes already use the same wire.
     pub fn select(&mut self, values: &[(Modes, Option<Value>)]) -> Value {
-        let range =
-            Range::hull(values.iter().map(|(_, own)| own.map_or(Range(0, 0), |own| own.range)));
+        let range = Range::hull(
+            values.iter().map(|(_, value)| value.map_or(Range(0, 0), |value| value.range)),
+        );
         let mut choices: Vec<(Modes, Option<Term>)> = Vec::new();
         for &(modes, value) in values {
             let term = value.map(|value| value.term);

@@ -1,4 +1,4 @@
-//! Where the registers of a half go. Delays are in tenths of an adder's.
+//! Divides a half into pipeline stages. All delays are in tenths of the delay of one adder.
 
 use super::half::Half;
 use super::netlist::Operation;
@@ -6,14 +6,15 @@ use sklt_graph::Step;
 
 pub const ADDER: u32 = 10;
 
-/// Returns the delay of a multiplier, with the table that its factor comes from.
+/// Returns the delay of a multiplier, including the lookup of its factor in a table.
 pub fn product_delay(factor_bits: u32) -> u32 {
     ADDER + 7 * factor_bits.next_power_of_two().ilog2()
 }
 
 fn delay(operation: &Operation) -> u32 {
     match *operation {
-        // A gate merges into the adder before it, and the register of a previous line is no stage.
+        // An AND gate merges into the adder before it. The register of `Previous` stores an earlier
+        // line, and so adds no delay to the current one.
         Operation::Input(_) | Operation::Gate(..) | Operation::Previous(..) => 0,
         Operation::Sum { step: Step(term, None), nearest } => {
             if term.negative || nearest && term.shift < 0 { ADDER / 2 } else { 0 }
@@ -28,14 +29,16 @@ fn delay(operation: &Operation) -> u32 {
 pub struct Pipeline {
     /// The stage of each node.
     pub stages: Vec<usize>,
-    /// The clocks that a line takes. A register follows the last stage too.
+    /// The clocks from input to output. It equals the number of stages, because the last stage ends
+    /// in a register too.
     pub latency: usize,
     /// The delay of the slowest stage.
     pub slowest: u32,
 }
 
 impl Pipeline {
-    /// The fewest stages within `budget`, made as even as they can be.
+    /// Returns the pipeline with the fewest stages whose delays are within `budget`, balanced so
+    /// that its slowest stage is as fast as possible.
     pub fn new(half: &Half, budget: u32) -> Self {
         let mut best = Self::earliest(half, budget);
         while best.latency > 1 && best.slowest > ADDER {
@@ -48,12 +51,14 @@ impl Pipeline {
         best
     }
 
-    /// Fills each stage before the next begins.
+    /// Schedules each node as soon as possible, so that a stage is filled up to `budget` before the
+    /// next one begins.
     pub fn earliest(half: &Half, budget: u32) -> Self {
         Self::filled(half, budget, delay)
     }
 
-    /// Puts a register after every so many adders, and takes all else to have no delay.
+    /// Puts a register after every `adders` adders of a path, and treats all other operations as
+    /// having no delay.
     pub fn by_adders(half: &Half, adders: usize) -> Self {
         Self::filled(half, adders.try_into().unwrap_or(u32::MAX), |operation| {
             matches!(operation, Operation::Sum { step: Step(_, Some(_)), .. }).into()

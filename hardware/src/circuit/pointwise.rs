@@ -1,10 +1,13 @@
-//! The scales, rounding and clipping of one lane. Modes share them where they can.
+//! Builds the scaling, rounding and clipping of one lane. Modes that need the same operation share
+//! one circuit for it.
 
 use super::netlist::{Modes, Netlist, Operation, Part, Value};
 use sklt_graph::generator::signed_digits;
 use sklt_graph::{Range, Stage, Step, Term, half};
 use std::collections::VecDeque;
 
+/// One operation on a single value. If modes need different actions next, the variant that is
+/// listed first is built first.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Action {
     /// Multiplies by one factor for each line of a block, or by the same one for all.
@@ -15,13 +18,14 @@ pub enum Action {
     Shift(i32),
 }
 
-/// The shift that follows the stage at `at`, which adds its rounding offset.
+/// Returns the number of bits that the first shift from `stages[at]` on drops. An `Add` at `at` is
+/// the rounding offset of that shift.
 fn rounded_bits(stages: &[Stage], at: usize) -> i32 {
     let shift = |stage: &Stage| if let Stage::Shift(bits) = *stage { Some(-bits) } else { None };
     stages[at..].iter().find_map(shift).unwrap_or(0)
 }
 
-/// The longest shift that rounds halves down.
+/// Returns the longest right shift that rounds ties down instead of up, or 0 if there is none.
 pub fn longest_half_down(stages: &[Stage]) -> i32 {
     let bits = |(at, stage): (usize, &Stage)| match *stage {
         Stage::Add(offset) if offset != half(rounded_bits(stages, at)) => rounded_bits(stages, at),
@@ -30,8 +34,12 @@ pub fn longest_half_down(stages: &[Stage]) -> i32 {
     stages.iter().enumerate().map(bits).max().unwrap_or(0)
 }
 
-/// Stages as actions. Each rounding is first aligned by a shift, so that all modes add the same
-/// offset. `factors` picks this lane's scales from a block's.
+/// Converts a datapath's stages into the actions on one lane. `factors` picks this lane's scales
+/// from those of a whole block.
+///
+/// Modes round by different shifts, and so would add different offsets. To let them share one
+/// adder, the value is first shifted to a common number of fraction bits. That is one bit if ties
+/// round up, and `half_down` bits if they round down.
 pub fn actions(
     stages: &[Stage],
     half_down: i32,
@@ -78,8 +86,9 @@ pub struct Pending {
 }
 
 impl Pending {
-    /// Does those of the next actions that take no gate.
-    fn settle(&mut self, netlist: &mut Netlist) {
+    /// Applies the leading actions that need no logic. These are shifts, and any wrap, clip or
+    /// offset that cannot affect the result.
+    fn apply_free_actions(&mut self, netlist: &mut Netlist) {
         while let Some(action) = self.actions.front() {
             let bits = self.value.range.bits();
             match *action {
@@ -97,7 +106,7 @@ impl Pending {
 impl Action {
     fn shares_with(&self, other: &Self) -> bool {
         match (self, other) {
-            (Self::Scale(own), Self::Scale(other)) if own.len() > 1 => other.len() > 1,
+            (Self::Scale(factors), Self::Scale(other)) if factors.len() > 1 => other.len() > 1,
             _ => self == other,
         }
     }
@@ -114,36 +123,41 @@ impl Action {
     }
 }
 
-/// Does all that is pending in a lane. No multiplier gets more than `factor_bits` of a factor.
+/// Builds the circuits for the pending actions of all modes in a lane. A factor that is wider than
+/// `factor_bits` is split among several multipliers.
 pub fn finish(netlist: &mut Netlist, lane: &mut [Pending], factor_bits: u32) {
     loop {
-        lane.iter_mut().for_each(|pending| pending.settle(netlist));
-        let Some(next) = lane.iter().filter_map(|own| own.actions.front()).min().cloned() else {
+        lane.iter_mut().for_each(|pending| pending.apply_free_actions(netlist));
+        let Some(next) = lane.iter().filter_map(|pending| pending.actions.front()).min().cloned()
+        else {
             return;
         };
         let mut sharing: Vec<(Action, &mut Pending)> = lane
             .iter_mut()
-            .filter(|own| own.actions.front().is_some_and(|action| next.shares_with(action)))
-            .filter_map(|own| Some((own.actions.pop_front()?, own)))
+            .filter(|pending| {
+                pending.actions.front().is_some_and(|action| next.shares_with(action))
+            })
+            .filter_map(|pending| Some((pending.actions.pop_front()?, pending)))
             .collect();
-        let values: Vec<_> = sharing.iter().map(|(_, own)| (own.modes, Some(own.value))).collect();
+        let values: Vec<_> =
+            sharing.iter().map(|(_, pending)| (pending.modes, Some(pending.value))).collect();
         let input = netlist.select(&values);
         sharing
             .iter_mut()
-            .for_each(|(action, own)| own.value.range = action.range(own.value.range));
-        let bits = Range::hull(sharing.iter().map(|(_, own)| own.value.range)).bits();
+            .for_each(|(action, pending)| pending.value.range = action.range(pending.value.range));
+        let bits = Range::hull(sharing.iter().map(|(_, pending)| pending.value.range)).bits();
         let result = match next {
             Action::Scale(factors) if factors.len() == 1 => {
                 let digits = signed_digits(Term::of(0), factors[0]);
-                let whole = netlist.cut(input.term, input.range.bits());
+                let whole = netlist.truncate(input.term, input.range.bits());
                 let term = |digit: &Term| {
                     (whole.scaled(digit.shift, digit.negative), digit.factor().abs() as i64)
                 };
-                total(netlist, digits.iter().map(term).collect(), input.range)
+                adder_tree(netlist, digits.iter().map(term).collect(), input.range)
             }
             Action::Scale(_) => {
-                let table = |(action, own): &(Action, &mut Pending)| match action {
-                    Action::Scale(factors) => Some((own.modes, factors.clone())),
+                let table = |(action, pending): &(Action, &mut Pending)| match action {
+                    Action::Scale(factors) => Some((pending.modes, factors.clone())),
                     _ => None,
                 };
                 product(
@@ -157,12 +171,13 @@ pub fn finish(netlist: &mut Netlist, lane: &mut [Pending], factor_bits: u32) {
                 netlist.push(Operation::Offset(input.term, offset), bits, Part::Rounding)
             }
             Action::Clip => netlist.push(Operation::Clip(input.term), 16, Part::Rounding),
-            Action::Wrap(_) | Action::Shift(_) => netlist.cut(input.term, bits),
+            Action::Wrap(_) | Action::Shift(_) => netlist.truncate(input.term, bits),
         };
-        sharing.into_iter().for_each(|(_, own)| own.value.term = result);
+        sharing.into_iter().for_each(|(_, pending)| pending.value.term = result);
     }
 }
 
+/// Returns the range of the input times any number from `-factor` to `factor`.
 fn multiple(input: Range, factor: i64) -> Range {
     Range::hull([
         Range(input.0 * factor, input.1 * factor),
@@ -188,11 +203,13 @@ fn product(
         (term.scaled(low as i32, false), most << low)
     };
     let slices = (0..=largest.ilog2()).step_by(factor_bits as usize).map(slice).collect();
-    total(netlist, slices, input.range)
+    adder_tree(netlist, slices, input.range)
 }
 
-/// A tree of adders over terms that are each at most some multiple of the input. The last is positive.
-fn total(netlist: &mut Netlist, mut terms: Vec<(Term, i64)>, input: Range) -> Term {
+/// Sums terms in a balanced tree of adders. Each term is a multiple of the input, and comes with a
+/// bound on that multiple, from which the adders' widths follow. The last term must be positive, so
+/// that the sum needs no negation.
+fn adder_tree(netlist: &mut Netlist, mut terms: Vec<(Term, i64)>, input: Range) -> Term {
     while terms.len() > 1 {
         let add = |pair: &[(Term, i64)]| {
             let &[(low, low_factor), (high, high_factor)] = pair else { return pair[0] };

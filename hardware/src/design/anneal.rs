@@ -1,17 +1,20 @@
-//! Simulated annealing of one part: first among the template's options, then on single steps.
+//! Simulated annealing of one odd part. A first phase chooses among the template's approximations
+//! of each rotation, and a second phase edits single steps.
 
-use super::score::{Score, Scorer, drop_unsound};
+use super::score::{Score, Scorer, drop_irreversible};
 use super::template::Template;
 use fastrand::Rng;
 use sklt_graph::lifting::Step;
 use std::collections::BTreeMap;
 
 const LONGEST_SHIFT: i32 = 5;
-const COOLING: f64 = 0.02;
+/// The temperature falls linearly to this fraction of its start.
+const FINAL_TEMPERATURE_RATIO: f64 = 0.02;
 
 /// For each number of adders, the least loss that was seen and its design.
 pub type Archive<Design = Vec<Step>> = BTreeMap<usize, (f64, Design)>;
 
+/// Stores a design if the archive has none as good with the same number of adders.
 pub fn keep_better<Design: ToOwned + ?Sized>(
     archive: &mut Archive<Design::Owned>,
     adders: usize,
@@ -23,14 +26,14 @@ pub fn keep_better<Design: ToOwned + ?Sized>(
     }
 }
 
-/// One seeded try at one part.
+/// One seeded run of the annealing on one odd part.
 pub struct Attempt<'a> {
     pub size: usize,
-    /// The part's number of differences.
+    /// The number of the part's inputs, which are differences of mirrored samples.
     pub points: usize,
     pub correlations: &'a [f64],
-    pub deepest: usize,
-    /// The loss in dB that an adder has to save.
+    pub max_depth: usize,
+    /// The Lagrange multiplier of the adders: one more adder must lower the loss by this many dB.
     pub price: f64,
     pub moves: usize,
     /// The steps that the search starts from. The template supplies them if this is `None`.
@@ -50,20 +53,21 @@ impl Attempt<'_> {
 
     fn run_on<const M: usize>(&self) -> Archive {
         let scorer = Scorer::<M>::new(self.size, self.correlations);
-        self.run_with::<M>(|| Template::new(M), drop_unsound::<M>, |steps| scorer.score(steps))
+        self.run_with::<M>(|| Template::new(M), drop_irreversible::<M>, |steps| scorer.score(steps))
     }
 
-    /// `mend` drops the steps that this kind of design cannot have.
+    /// Runs the annealing with any score. After each edit, `drop_invalid` removes the steps that
+    /// this kind of design cannot have.
     pub fn run_with<const M: usize>(
         &self,
         template: impl FnOnce() -> Template,
-        mend: impl Fn(&mut Vec<Step>),
+        drop_invalid: impl Fn(&mut Vec<Step>),
         score: impl Fn(&[Step]) -> Score,
     ) -> Archive {
         let (mut random, mut archive) = (Rng::with_seed(self.seed), Archive::new());
         let mut cost = |steps: &[Step]| {
             let score = score(steps);
-            let too_deep = score.depth.saturating_sub(self.deepest);
+            let too_deep = score.depth.saturating_sub(self.max_depth);
             if too_deep == 0 && score.penalty == 0.0 {
                 keep_better(&mut archive, score.adders, score.loss, steps);
             }
@@ -75,7 +79,7 @@ impl Attempt<'_> {
                 let template = template();
                 let steps = |choices: &Vec<usize>| {
                     let mut steps = template.steps(choices);
-                    mend(&mut steps);
+                    drop_invalid(&mut steps);
                     steps
                 };
                 let choose = |choices: &mut Vec<usize>, random: &mut Rng| {
@@ -96,19 +100,19 @@ impl Attempt<'_> {
             },
             <[Step]>::to_vec,
         );
-        let heat = self.price * (0.15 + 0.45 * random.f64());
+        let start_temperature = self.price * (0.15 + 0.45 * random.f64());
         let change = |steps: &mut Vec<Step>, random: &mut Rng| {
             edit::<M>(steps, random);
-            mend(steps)
+            drop_invalid(steps)
         };
-        anneal(start, heat, self.moves, &mut random, change, |steps| cost(steps));
+        anneal(start, start_temperature, self.moves, &mut random, change, |steps| cost(steps));
         archive
     }
 }
 
 fn anneal<State: Clone>(
     mut state: State,
-    heat: f64,
+    start_temperature: f64,
     moves: usize,
     random: &mut Rng,
     change: impl Fn(&mut State, &mut Rng),
@@ -116,7 +120,8 @@ fn anneal<State: Clone>(
 ) -> State {
     let (mut current, mut next) = (cost(&state), state.clone());
     for step in 0..moves {
-        let temperature = heat * (1.0 - (1.0 - COOLING) * step as f64 / moves as f64);
+        let temperature = start_temperature
+            * (1.0 - (1.0 - FINAL_TEMPERATURE_RATIO) * step as f64 / moves as f64);
         next.clone_from(&state);
         change(&mut next, random);
         let next_cost = cost(&next);

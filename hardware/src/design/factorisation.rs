@@ -4,8 +4,9 @@ use sklt_graph::Term;
 use std::f64::consts::PI;
 
 pub trait Factorisation {
-    /// Whether all outputs must come out at one length, since no scale will follow.
-    fn is_level(&self) -> bool;
+    /// Whether all rows of the matrix must have the same norm, because no scaling follows that
+    /// could equalise them.
+    fn needs_equal_norms(&self) -> bool;
 
     /// Returns `x + y` and `x - y`.
     fn butterfly(&mut self, x: Term, y: Term) -> (Term, Term);
@@ -39,8 +40,9 @@ pub trait Factorisation {
             })
             .unzip();
         let (mut cosines, mut sines) = (self.dct2(&cosines), self.dct2(&sines));
-        // The first and the last output miss the last butterflies, and their gain.
-        if self.is_level() && size > 2 {
+        // The first and the last output bypass the final butterflies, so they lack their gain of
+        // √2. A rotation by zero supplies that gain.
+        if self.needs_equal_norms() && size > 2 {
             (cosines[0], sines[0]) = self.rotation(cosines[0], sines[0], 0.0, true);
         }
         let mut outputs = vec![cosines[0]];

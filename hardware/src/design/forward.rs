@@ -1,12 +1,13 @@
-//! The search for a forward alone, which runs before HEVC's inverse.
+//! The search for a forward transform whose coefficients are decoded by HEVC's inverse.
 //!
-//! With that inverse, whatever a row lacks of the DCT's becomes distortion. So the score is the error
-//! that the forward leaves on models of the residual. Beside the Markov models, one stands for smooth
-//! pictures of high contrast, in which a single low frequency is far larger than the quantiser's step.
+//! With that inverse, any difference between a row and the DCT's row becomes distortion. So the
+//! score is the reconstruction error on models of the residual. Beside the Markov models, one model
+//! stands for smooth pictures of high contrast, in which a single low frequency is far larger than
+//! the quantiser's step.
 
 use super::anneal::{Archive, keep_better};
-use super::parts::{Designed, OddPart, allot};
-use super::pursuit::Aim;
+use super::parts::{DesignedGraph, OddPart, allocate_adders};
+use super::pursuit::Target;
 use super::textbook;
 use crate::Shares;
 use rayon::prelude::*;
@@ -18,21 +19,24 @@ use std::f64::consts::PI;
 
 /// The smooth model is a wave of any frequency up to about this one, in radians for each sample.
 const WAVE_FREQUENCY: f64 = 0.8;
-/// Its variance, in units of the Markov models'.
+/// The variance of the smooth model, as a multiple of that of the Markov models.
 const WAVE_VARIANCE: f64 = 4.0;
-/// The DST's blocks are the weakest residuals, but intra pictures have many of them.
+/// The weight of the DST's error. Its blocks have the residuals with the least energy, but intra
+/// pictures have many of them.
 const DST_WEIGHT: f64 = 0.01;
-/// The search starts from constants with each of these numbers of fraction bits, several times.
+/// The search for each part runs once for each entry. It starts from the textbook factorisation,
+/// with constants rounded to this many fraction bits.
 const START_BITS: [i32; 4] = [5, 6, 6, 7];
-/// The most adders in a chain from 4 to 32 points, unless the user says otherwise.
+/// The default limits on the adder depth, for 4 to 32 points.
 const USUAL_DEPTHS: [usize; 4] = [5, 8, 10, 13];
-/// The moves for each number of adders, times the points of the odd part.
+/// A part of M points gets `MOVES / M` random edits at each number of adders.
 const MOVES: f64 = 24_000.0;
 
 pub struct ForwardRequest<'a> {
-    /// The forward may have at most this share of the logic of the anchor's.
+    /// The limit on the forward's logic, as a share of the logic of the anchor's forward.
     pub share: f64,
-    /// Whether 32×32 blocks go through the 16-point graph.
+    /// Whether a 32×32 block is reduced to the sums of its 2×2 groups, which then go through the
+    /// 16-point graph.
     pub is_low_pass: bool,
     pub depths: Option<[usize; 4]>,
     pub correlations: &'a [f64],
@@ -41,9 +45,11 @@ pub struct ForwardRequest<'a> {
     pub effort: f64,
 }
 
-pub struct Forwards {
-    pub sizes: Vec<Designed>,
-    pub dst: Designed,
+/// The forward of each size and of the DST, with their estimated share of the anchor's forward
+/// logic.
+pub struct ForwardSet {
+    pub sizes: Vec<DesignedGraph>,
+    pub dst: DesignedGraph,
     pub share: f64,
 }
 
@@ -87,56 +93,58 @@ impl ForwardRequest<'_> {
         let (deviation, root) = (|k: usize| variances[row(k)].sqrt(), (part.size as f64).sqrt());
         // A difference of mirrored samples has twice the weight of one sample.
         let gain = (part.size / M) as f64 / root;
-        let aim = Aim::<M> {
+        let target = Target::<M> {
             inputs: from_fn(|at| from_fn(|k| (gain * basis[(row(k), at)] * deviation(k)) as f32)),
-            outputs: from_fn(|own| from_fn(|k| if k == own { deviation(k) as f32 } else { 0.0 })),
-            deepest: part.deepest,
+            outputs: from_fn(|output| {
+                from_fn(|k| if k == output { deviation(k) as f32 } else { 0.0 })
+            }),
+            max_depth: part.max_depth,
         };
         let start =
             if is_dst { textbook::dst(start_bits) } else { textbook::odd_part(M, start_bits) };
         let moves = (self.effort * MOVES / M as f64).ceil() as usize;
-        aim.search(&start, M * M.ilog2() as usize, moves, &mut fastrand::Rng::with_seed(seed))
+        target.search(&start, M * M.ilog2() as usize, moves, &mut fastrand::Rng::with_seed(seed))
     }
 
-    /// Returns the odd part of each size, and then the DST, all without graphs so far.
+    /// Returns the odd part of each size, and then the DST, all with empty archives.
     fn parts(&self) -> Vec<OddPart<FlowGraph>> {
         let depths = SIZES.into_iter().zip(self.depths.unwrap_or(USUAL_DEPTHS));
         let odd = self
             .sizes()
             .iter()
             .map(|&size| OddPart::nested(size, depths.clone().take(self.sizes().len())));
-        let deepest = self.depths.unwrap_or(USUAL_DEPTHS)[0] + 1;
+        let max_depth = self.depths.unwrap_or(USUAL_DEPTHS)[0] + 1;
         odd.chain([OddPart {
             size: 4,
             points: 4,
-            deepest,
+            max_depth,
             weight: DST_WEIGHT,
             archive: Archive::new(),
         }])
         .collect()
     }
 
-    /// Returns how much `search` reports to its `progress`, in all.
+    /// Returns the sum of the amounts that `search` will report to its `progress`.
     pub fn work(&self) -> u64 {
         self.parts().iter().map(|part| (START_BITS.len() * part.points.pow(3)) as u64).sum()
     }
 
-    fn build(&self, parts: &[OddPart<FlowGraph>], budget: usize) -> Result<Forwards, Error> {
+    fn build(&self, parts: &[OddPart<FlowGraph>], budget: usize) -> Result<ForwardSet, Error> {
         let chosen = parts
             .iter()
-            .zip(allot(parts, budget).1)
+            .zip(allocate_adders(parts, budget).1)
             .map(|(part, adders)| part.archive.get(&adders));
         let too_few = || Error::Invalid("no design has so few adders".into());
         let mut chosen = chosen.collect::<Option<Vec<_>>>().ok_or_else(too_few)?;
         let (dst_error, dst) = chosen.pop().ok_or_else(too_few)?;
         let odd_parts = Vec::from_iter(chosen.iter().map(|entry| &entry.1));
-        let designed = |program: FlowGraph, error: f64, standard: &str| {
+        let designed = |graph: FlowGraph, error: f64, standard: &str| {
             let format = WireFormat { scaled: false, ..WireFormat::NARROW };
-            let wired = Wired::alone(program.clone(), format).map_err(Error::Invalid)?;
+            let wired = Wired::alone(graph.clone(), format).map_err(Error::Invalid)?;
             let transform = Transform::of_graph_before(&wired, &Transform::builtin(standard)?)?;
-            let loss = 10.0 * (error / program.size as f64).log10();
+            let loss = 10.0 * (error / graph.size as f64).log10();
             Ok::<_, Error>((
-                Designed { adder_bits: wired.datapath(8).adder_bits(), program, loss },
+                DesignedGraph { adder_bits: wired.datapath(8).adder_bits(), graph, loss },
                 transform,
             ))
         };
@@ -155,11 +163,12 @@ impl ForwardRequest<'_> {
         let share =
             Shares::estimate(&Set::new("designed", general, [Some(intra), None, None, None])?)?
                 .forward;
-        Ok(Forwards { sizes, dst, share })
+        Ok(ForwardSet { sizes, dst, share })
     }
 
-    /// Returns the most exact design within the share, or else the least share that any design has.
-    pub fn search(&self, progress: &(dyn Fn(u64) + Sync)) -> Result<Forwards, f64> {
+    /// Returns the design with the least error that keeps within the requested share of the logic.
+    /// If there is none, the error holds the smallest share that any design reached.
+    pub fn search(&self, progress: &(dyn Fn(u64) + Sync)) -> Result<ForwardSet, f64> {
         let (mut parts, mut random) = (self.parts(), fastrand::Rng::with_seed(self.seed));
         let tries = Vec::from_iter(
             (0..parts.len())
@@ -183,8 +192,9 @@ impl ForwardRequest<'_> {
             });
         }
         let most = parts.iter().filter_map(|part| part.archive.keys().last()).sum();
-        let mut budgets =
-            Vec::from_iter((0..=most).rev().map(|budget| (budget, allot(&parts, budget).1)));
+        let mut budgets = Vec::from_iter(
+            (0..=most).rev().map(|budget| (budget, allocate_adders(&parts, budget).1)),
+        );
         budgets.dedup_by(|a, b| a.1 == b.1);
         let designs = budgets.par_iter().filter_map(|(budget, _)| self.build(&parts, *budget).ok());
         let within = designs.clone().find_first(|design| design.share <= self.share);

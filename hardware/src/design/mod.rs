@@ -1,5 +1,6 @@
-//! The searches for sets on 16-bit wires. They see models of signals only, and do a fixed amount of
-//! seeded work, so the same request gives the same set.
+//! The searches that design transform sets for 16-bit arithmetic. They score designs on statistical
+//! models of signals, never on video. Each does a fixed amount of seeded work, so the same request
+//! gives the same set.
 
 mod anneal;
 mod factorisation;
@@ -14,8 +15,8 @@ mod score;
 mod template;
 mod textbook;
 
-pub use forward::{ForwardRequest, Forwards};
+pub use forward::{ForwardRequest, ForwardSet};
 
 pub use nested::{NestedRequest, shares};
-pub use parts::Designed;
-pub use scaled::Request;
+pub use parts::DesignedGraph;
+pub use scaled::ScaledRequest;

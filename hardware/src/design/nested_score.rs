@@ -1,49 +1,59 @@
-//! How far one part of a design without scales falls behind the DCT.
+//! Scores one odd part of a transform without scales, by its loss against the DCT.
 //!
-//! A part of M points should be the odd half of a DCT, with rows of length √M. The models'
-//! coefficients are taken as uncorrelated in the DCT, so that the DCT itself is the aim.
+//! A part of M points should equal the odd rows of the DCT of 2M points, scaled to a norm of √M.
+//! The signal models are taken to have uncorrelated DCT coefficients, which makes the DCT itself
+//! the optimum.
 
 use super::score::{Score, dot, mix};
 use sklt_graph::lifting::Step;
 use sklt_graph::{Matrix, families};
 use std::array::from_fn;
 
-/// The noise of quantisation, as a fraction of a sample's variance. A coefficient far below this is not coded, whatever its shape.
+/// The variance of the quantisation noise, as a fraction of a sample's variance. A coefficient far
+/// below it is quantised to zero, so the shape of its basis function does not matter.
 const NOISE_FLOOR: f32 = 0.03;
-/// Smooth pictures: a Markov signal that went through its own filter twice, and is coded finely.
-/// It shows what the low frequencies leak into the high ones.
+/// The model of smooth pictures is white noise that passes twice through a first-order Markov
+/// filter with this correlation. It is quantised finely, with the noise floor `SMOOTH_FLOOR`, so it
+/// exposes leakage from low frequencies into high ones.
 const SMOOTH_CORRELATION: f64 = 0.9;
 const SMOOTH_FLOOR: f32 = 0.001;
 /// The weight of the penalty for rows that are not orthogonal.
-const SLANT_WEIGHT: f64 = 2.0;
-/// A row of another length is quantised with another step, which costs less than theory says.
-const LENGTH_WEIGHT: f64 = 0.7;
-/// The weight of the error that HEVC's inverse leaves. It is low because residuals are weaker than the models, and the encoder avoids bad blocks.
+const ORTHOGONALITY_WEIGHT: f64 = 2.0;
+/// The weight of the penalty for rows with a wrong norm. Such a row is in effect quantised with a
+/// wrong step size, which costs less than theory predicts.
+const NORM_WEIGHT: f64 = 0.7;
+/// The weight of the reconstruction error when HEVC's inverse follows the designed forward. It is
+/// low because real residuals have less energy than the models, and because the encoder avoids
+/// blocks with a large error.
 const MISMATCH_WEIGHT: f64 = 0.15;
 /// The loss in dB for the noise of one rounding.
-const ROUNDING: f64 = 2e-5;
-/// On a CPU, a 4×4 or 8×8 block takes as long as its longest chain. These are the most cycles for parts of
-/// 2 and of 4 points, where a rounding shift takes `SHIFT_CYCLES`.
+const ROUNDING_LOSS: f64 = 2e-5;
+/// On a CPU, the time of a 4×4 or 8×8 block is set by its critical path. These are the limits on
+/// that path in cycles, for parts of 2 and of 4 points. An addition takes one cycle, and a rounding
+/// shift takes `SHIFT_CYCLES`.
 const MOST_CYCLES: [(usize, usize); 2] = [(2, 14), (4, 27)];
 const SHIFT_CYCLES: usize = 3;
 /// The penalty in dB for each cycle past `MOST_CYCLES`.
-const LATE_CYCLE: f64 = 0.03;
+const EXCESS_CYCLE_PENALTY: f64 = 0.03;
 
 pub struct NestedScorer<const M: usize> {
-    /// The DCT's odd rows over M, by sample.
+    /// The DCT's odd rows, scaled to a norm of 1/√M, and indexed by sample and then by frequency.
     basis: [[f32; M]; M],
-    /// Each model's variance in those rows, over its noise floor.
+    /// For each signal model, the variance of each odd DCT coefficient, divided by the noise floor.
     models: Vec<[f32; M]>,
+    /// Whether the forward must also work with HEVC's inverse.
     is_standard: bool,
-    /// How many adders deeper than the limit the inverse may be.
+    /// The number of adders by which the inverse may exceed the limit on the depth.
     inverse_slack: usize,
 }
 
-/// What the steps make of each wire.
+/// For each wire, its row of the forward matrix (analysis) and its column of the exact inverse
+/// (synthesis).
 struct Bases<const M: usize> {
     analysis: [[f32; M]; M],
     synthesis: [[f32; M]; M],
-    /// How far wires pass the range that 16 bits hold.
+    /// By how much the worst-case values exceed the range of 16 bits, as a fraction of that range,
+    /// summed over all steps.
     excess: f32,
 }
 
@@ -81,13 +91,14 @@ impl<const M: usize> Bases<M> {
     }
 }
 
-/// The longest chain of the forward and of the inverse, if an adder takes 1 and a right shift takes `shifting`.
-fn longest_chains<const M: usize>(steps: &[Step], shifting: usize) -> [usize; 2] {
+/// Returns the critical paths of the forward and of the inverse, where an addition takes one unit
+/// of time and a right shift takes `shift_delay`.
+fn longest_chains<const M: usize>(steps: &[Step], shift_delay: usize) -> [usize; 2] {
     let advance = |mut ends: [usize; M], step: &Step| {
         match *step {
             Step::Lift { a, b, .. } if a == b => {}
             Step::Lift { a, b, shift, .. } => {
-                ends[a] = ends[a].max(ends[b] + if shift > 0 { shifting } else { 0 }) + 1
+                ends[a] = ends[a].max(ends[b] + if shift > 0 { shift_delay } else { 0 }) + 1
             }
             Step::Rotate { a, b, .. } => {
                 ends[a] = ends[a].max(ends[b]) + 1;
@@ -131,7 +142,7 @@ impl<const M: usize> NestedScorer<M> {
         }
     }
 
-    /// A row in terms of the DCT's.
+    /// Expresses a row as a weighted sum of the odd rows of the DCT, and returns the weights.
     fn spectrum(&self, row: &[f32; M]) -> [f32; M] {
         self.basis
             .iter()
@@ -139,10 +150,11 @@ impl<const M: usize> NestedScorer<M> {
             .fold([0.0; M], |sum, (line, &weight)| mix(1.0, &sum, weight, line))
     }
 
-    /// The loss is summed over the rows, in dB.
+    /// Scores the part that consists of `steps`. The loss is in dB, and is the sum over the rows,
+    /// not their mean.
     pub fn score(&self, steps: &[Step]) -> Score {
         let Bases { analysis, synthesis, excess } = Bases::<M>::of(steps);
-        let (mut rate, mut mismatch, mut slant, mut gains, mut gain_sum) =
+        let (mut rate, mut mismatch, mut orthogonality_defect, mut gains, mut gain_sum) =
             (1f64, 1f64, 1f64, 1f64, 0f64);
         let mut taken = [false; M];
         for (row, column) in analysis.iter().zip(&synthesis) {
@@ -151,32 +163,35 @@ impl<const M: usize> NestedScorer<M> {
             let free = (0..M).filter(|&k| !taken[k]);
             let k = free.max_by(|&a, &b| energies[a].total_cmp(&energies[b])).unwrap_or(0);
             taken[k] = true;
-            let (mut own_rate, mut own_mismatch) = (1f64, 1f64);
+            let (mut row_rate, mut row_mismatch) = (1f64, 1f64);
             for model in &self.models {
                 let variance = dot(&energies, model);
                 let error = (variance + (1.0 - 2.0 * spectrum[k].abs()) * model[k]).max(0.0);
-                own_rate *= f64::from((variance * gain + 1.0) / (model[k] + 1.0));
-                own_mismatch *= f64::from(1.0 + error * variance / (variance + 1.0));
+                row_rate *= f64::from((variance * gain + 1.0) / (model[k] + 1.0));
+                row_mismatch *= f64::from(1.0 + error * variance / (variance + 1.0));
             }
-            (rate, mismatch) = (rate * own_rate, (mismatch * own_mismatch).min(1e200));
-            slant *= f64::from(gain * dot(row, row) / M as f32);
+            (rate, mismatch) = (rate * row_rate, (mismatch * row_mismatch).min(1e200));
+            orthogonality_defect *= f64::from(gain * dot(row, row) / M as f32);
             (gains, gain_sum) = (gains * f64::from(gain), gain_sum + f64::from(gain));
         }
-        let lengths = (gain_sum - M as f64 - gains.ln()) / 10f64.ln();
+        let norm_error = (gain_sum - M as f64 - gains.ln()) / 10f64.ln();
         let mismatch = if self.is_standard { MISMATCH_WEIGHT * mismatch.log10() } else { 0.0 };
-        let of_models = (rate.log10() + mismatch) / self.models.len() as f64;
+        let model_loss = (rate.log10() + mismatch) / self.models.len() as f64;
         let adders: usize = steps.iter().map(adders).sum();
-        let late = MOST_CYCLES.iter().find(|limit| limit.0 == M).map_or(0, |limit| {
+        let excess_cycles = MOST_CYCLES.iter().find(|limit| limit.0 == M).map_or(0, |limit| {
             let [forward, inverse] = longest_chains::<M>(steps, SHIFT_CYCLES);
             forward.max(inverse).saturating_sub(limit.1)
         });
         let [forward, inverse] = longest_chains::<M>(steps, 0);
         Score {
-            loss: 10.0 * (of_models + SLANT_WEIGHT * slant.log10() + LENGTH_WEIGHT * lengths)
-                + ROUNDING * adders as f64,
+            loss: 10.0
+                * (model_loss
+                    + ORTHOGONALITY_WEIGHT * orthogonality_defect.log10()
+                    + NORM_WEIGHT * norm_error)
+                + ROUNDING_LOSS * adders as f64,
             adders,
             depth: forward.max(inverse.saturating_sub(self.inverse_slack)),
-            penalty: f64::from(10.0 * excess) + LATE_CYCLE * late as f64,
+            penalty: f64::from(10.0 * excess) + EXCESS_CYCLE_PENALTY * excess_cycles as f64,
         }
     }
 }

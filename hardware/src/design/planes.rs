@@ -1,9 +1,10 @@
-//! The sequences of steps on two wires that come closest to a rotation, by trying them all.
+//! An exhaustive search for the sequences of lifting steps on two wires that best approximate a
+//! plane rotation.
 
 use sklt_graph::lifting::Step;
 use std::f64::consts::SQRT_2;
 
-/// How many are kept for each number of steps.
+/// The number of sequences that are kept for each number of lifting steps.
 const KEPT: usize = 10;
 const SHIFTS: std::ops::RangeInclusive<i32> = 0..=4;
 
@@ -53,23 +54,24 @@ impl Search {
         if lifts + 1 == self.best.len() {
             return;
         }
-        for own in 0..2 {
+        for row_index in 0..2 {
             for (index, (shift, negative)) in
                 SHIFTS.flat_map(|shift| [(shift, false), (shift, true)]).enumerate()
             {
                 // Steps onto one wire commute, so one order of them is enough.
-                let is_repeated = matches!(self.steps.last(), Some(&Step::Lift { a, b, .. }) if a == self.wires[own] && a != b);
+                let is_repeated = matches!(self.steps.last(), Some(&Step::Lift { a, b, .. }) if a == self.wires[row_index] && a != b);
                 let (mut next, weight) =
                     (rows, if negative { -1.0 } else { 1.0 } / f64::from(1 << shift));
-                next[own] = [0, 1].map(|at| rows[own][at] + weight * rows[1 - own][at]);
+                next[row_index] =
+                    [0, 1].map(|at| rows[row_index][at] + weight * rows[1 - row_index][at]);
                 if is_repeated && index < first_move
-                    || next[own][0].abs() + next[own][1].abs() > 2.5
+                    || next[row_index][0].abs() + next[row_index][1].abs() > 2.5
                 {
                     continue;
                 }
                 self.steps.push(Step::Lift {
-                    a: self.wires[own],
-                    b: self.wires[1 - own],
+                    a: self.wires[row_index],
+                    b: self.wires[1 - row_index],
                     shift,
                     negative,
                 });
@@ -80,8 +82,9 @@ impl Search {
     }
 }
 
-/// Options for `a·cos + b·sin` and `b·cos - a·sin`, with a gain of √2 if it `grows`. The first is the closest, since
-/// annealing finds better designs from an accurate start than from a cheap one.
+/// Returns sequences of steps that approximate `a·cos + b·sin` and `b·cos - a·sin`, with a gain of
+/// √2 if `grows` is set. The best of the longest sequences comes first, since annealing finds
+/// better designs from an accurate start than from a cheap one.
 pub fn closest(a: usize, b: usize, angle: f64, grows: bool) -> Vec<Vec<Step>> {
     let (sine, cosine) = angle.sin_cos();
     let gain = if grows { SQRT_2 } else { 1.0 };

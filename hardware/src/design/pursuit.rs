@@ -13,42 +13,50 @@ use std::array::from_fn;
 
 /// A term that is shifted further adds little but the noise of its rounding.
 const LONGEST_SHIFT: i32 = 7;
-/// The search accepts an error that is about this much larger, as a fraction.
+/// The temperature of Metropolis's rule. The search readily accepts a move that raises the error by
+/// this fraction.
 const TEMPERATURE: f32 = 0.04;
-/// No graph that is searched has more values than this many times 64.
-const WORDS: usize = 6;
+/// A set of a graph's values is a bit set of this many 64-bit words, which limits the size of the
+/// graphs that are searched.
+const BITSET_WORDS: usize = 6;
 
 /// What a graph of M inputs should compute.
-pub struct Aim<const M: usize> {
-    /// Each input's share of every component of the model's signal, times that component's deviation.
+pub struct Target<const M: usize> {
+    /// Each input as a weighted sum of the signal model's uncorrelated components, which have unit
+    /// variance.
     pub inputs: [[f32; M]; M],
-    /// The same for each output, as it should be.
+    /// Each ideal output as a weighted sum of the same components.
     pub outputs: [[f32; M]; M],
-    /// The most adders in a chain.
-    pub deepest: usize,
+    /// The most adders on any path through the graph.
+    pub max_depth: usize,
 }
 
-/// A graph with all that prices its changes.
-struct Priced<const M: usize> {
+/// A flow graph, with the cached state that is needed to score an edit to it.
+struct ScoredGraph<const M: usize> {
     graph: FlowGraph,
+    /// Each value as a weighted sum of the signal model's components.
     signals: Vec<[f32; M]>,
-    /// Each value's weight in each output.
+    /// For each value, the gain from that value to each output.
     effects: Vec<[f32; M]>,
+    /// Each output's difference from the ideal one, by component.
     errors: [[f32; M]; M],
+    /// The sum of the squares of `errors`.
     error: f32,
     depths: Vec<usize>,
     /// For each value, the longest chain of adders that follows it.
     remaining: Vec<usize>,
-    /// How far the graph passes its limits of depth and of range.
+    /// By how much the graph exceeds its limits on the adder depth and on the range of values. It
+    /// is zero for a valid graph.
     excess: f32,
 }
 
+/// Returns ±2^shift, by writing the sign and the exponent of the float directly.
 fn factor(term: Term) -> f32 {
     f32::from_bits(((127 + term.shift) as u32) << 23 | u32::from(term.negative) << 31)
 }
 
-impl<const M: usize> Aim<M> {
-    fn price(&self, graph: FlowGraph) -> Priced<M> {
+impl<const M: usize> Target<M> {
+    fn score(&self, graph: FlowGraph) -> ScoredGraph<M> {
         let (mut signals, mut weights) = (
             self.inputs.to_vec(),
             Vec::from_iter((0..M).map(|input| from_fn(|at| f32::from(at == input)))),
@@ -62,7 +70,8 @@ impl<const M: usize> Aim<M> {
                     }),
                 );
             }
-            // A value whose weights add up to more than M would cost every wire a fraction bit.
+            // If the magnitudes of a value's input weights sum to more than M, the value needs one
+            // more integer bit. All wires have one format, so each would lose a fraction bit.
             excess += (dot(&weights[weights.len() - 1].map(f32::abs), &[1.0; M]) / M as f32
                 - 0.995)
                 .max(0.0)
@@ -87,95 +96,114 @@ impl<const M: usize> Aim<M> {
         excess += graph
             .outputs
             .iter()
-            .map(|term| depths[term.value].saturating_sub(self.deepest))
+            .map(|term| depths[term.value].saturating_sub(self.max_depth))
             .sum::<usize>() as f32;
         let error = errors.iter().map(|row| dot(row, row)).sum();
-        Priced { graph, signals, effects, errors, error, depths, remaining, excess }
+        ScoredGraph { graph, signals, effects, errors, error, depths, remaining, excess }
     }
 
-    /// Returns the graph with the new step that lowers the error most, if any does. Chance has a
-    /// small say, so that the search does not always put back what it took out.
-    fn grown(&self, now: &Priced<M>, random: &mut Rng) -> Option<Priced<M>> {
-        let count = now.signals.len();
-        let mut sources = vec![[0u64; WORDS]; count];
-        for (value, step) in (M..).zip(&now.graph.steps) {
+    /// Returns the graph with the new step that lowers the error most, if any does. The gains are
+    /// perturbed at random, so that the search does not always put back the step that it has just
+    /// removed.
+    fn with_step_added(
+        &self,
+        current: &ScoredGraph<M>,
+        random: &mut Rng,
+    ) -> Option<ScoredGraph<M>> {
+        let count = current.signals.len();
+        let mut ancestors = vec![[0u64; BITSET_WORDS]; count];
+        for (value, step) in (M..).zip(&current.graph.steps) {
             for Term { value: source, .. } in step.terms() {
-                sources[value] = from_fn(|at| sources[value][at] | sources[source][at]);
-                sources[value][source / 64] |= 1 << (source % 64);
+                ancestors[value] = from_fn(|at| ancestors[value][at] | ancestors[source][at]);
+                ancestors[value][source / 64] |= 1 << (source % 64);
             }
         }
-        let energies = Vec::from_iter(now.signals.iter().map(|signal| dot(signal, signal)));
+        let energies = Vec::from_iter(current.signals.iter().map(|signal| dot(signal, signal)));
         let mut best: (f32, Option<(usize, Term)>) = (0.0, None);
-        for (target, effect) in now.effects.iter().enumerate() {
-            let Some(room) = self
-                .deepest
-                .checked_sub(now.remaining[target] + 1)
-                .filter(|&room| now.depths[target] <= room)
+        for (destination, effect) in current.effects.iter().enumerate() {
+            let Some(depth_left) = self
+                .max_depth
+                .checked_sub(current.remaining[destination] + 1)
+                .filter(|&depth_left| current.depths[destination] <= depth_left)
             else {
                 continue;
             };
-            let slope = now
+            let slope = current
                 .errors
                 .iter()
                 .zip(effect)
                 .fold([0.0; M], |sum, (row, &weight)| mix(1.0, &sum, weight, row));
-            let (reach, luck) = (dot(effect, effect), 1.0 - 0.3 * random.f32());
-            for (source, signal) in now.signals.iter().enumerate() {
-                let (along, curvature) = (dot(&slope, signal), reach * energies[source]);
-                let is_later = || sources[source][target / 64] >> (target % 64) & 1 == 1;
-                if luck * along * along <= best.0 * curvature
-                    || now.depths[source] > room
-                    || is_later()
+            let (effect_energy, jitter) = (dot(effect, effect), 1.0 - 0.3 * random.f32());
+            for (source, signal) in current.signals.iter().enumerate() {
+                let (gradient, curvature) = (dot(&slope, signal), effect_energy * energies[source]);
+                let would_form_cycle =
+                    || ancestors[source][destination / 64] >> (destination % 64) & 1 == 1;
+                if jitter * gradient * gradient <= best.0 * curvature
+                    || current.depths[source] > depth_left
+                    || would_form_cycle()
                 {
                     continue;
                 }
-                let shift = ((along.abs() / curvature * 4.0 / 3.0).log2().floor() as i32)
+                let shift = ((gradient.abs() / curvature * 4.0 / 3.0).log2().floor() as i32)
                     .clamp(-LONGEST_SHIFT, 0);
-                let term = Term { value: source, shift, negative: along > 0.0 };
-                let gain = -luck * factor(term) * (2.0 * along + factor(term) * curvature);
+                let term = Term { value: source, shift, negative: gradient > 0.0 };
+                let gain = -jitter * factor(term) * (2.0 * gradient + factor(term) * curvature);
                 if gain > best.0 {
-                    best = (gain, Some((target, term)));
+                    best = (gain, Some((destination, term)));
                 }
             }
         }
-        let (target, term) = best.1?;
-        let mut graph = now.graph.clone();
+        let (destination, term) = best.1?;
+        let mut graph = current.graph.clone();
         let new = graph.size + graph.steps.len();
-        redirect(&mut graph, target, Term::of(new));
-        graph.steps.push(Step(Term::of(target), Some(term)));
-        Some(self.price(ordered(&graph)))
+        redirect(&mut graph, destination, Term::of(new));
+        graph.steps.push(Step(Term::of(destination), Some(term)));
+        Some(self.score(topologically_sorted(&graph)))
     }
 
-    /// Returns the graph without the smaller term of one step. It takes the least harmful of `tries` steps.
-    fn shrunk(&self, now: &Priced<M>, tries: usize, random: &mut Rng) -> Priced<M> {
+    /// Removes one adder, by dropping the smaller operand of a step. Of `tries` random steps, it
+    /// picks the one whose removal raises the error least.
+    fn with_step_removed(
+        &self,
+        current: &ScoredGraph<M>,
+        tries: usize,
+        random: &mut Rng,
+    ) -> ScoredGraph<M> {
         let split = |Step(first, second): Step| match second {
             Some(second) if second.shift > first.shift => (second, Some(first)),
             _ => (first, second),
         };
-        let harm = |&index: &usize| {
-            let (Some(term), effect) = (split(now.graph.steps[index]).1, &now.effects[M + index])
+        let error_increase = |&index: &usize| {
+            let (Some(term), effect) =
+                (split(current.graph.steps[index]).1, &current.effects[M + index])
             else {
                 return f32::MAX;
             };
-            let signal = &now.signals[term.value];
-            let along: f32 =
-                now.errors.iter().zip(effect).map(|(row, weight)| weight * dot(row, signal)).sum();
-            factor(term) * (factor(term) * dot(effect, effect) * dot(signal, signal) - 2.0 * along)
+            let signal = &current.signals[term.value];
+            let gradient: f32 = current
+                .errors
+                .iter()
+                .zip(effect)
+                .map(|(row, weight)| weight * dot(row, signal))
+                .sum();
+            factor(term)
+                * (factor(term) * dot(effect, effect) * dot(signal, signal) - 2.0 * gradient)
         };
-        let mut graph = now.graph.clone();
+        let mut graph = current.graph.clone();
         let candidates = (0..tries).filter_map(|_| random.choice(0..graph.steps.len()));
         if let Some(index) = candidates
-            .map(|index| (harm(&index), index))
+            .map(|index| (error_increase(&index), index))
             .min_by(|a, b| a.0.total_cmp(&b.0))
             .map(|best| best.1)
         {
             let kept = split(graph.steps[index]).0;
             redirect(&mut graph, M + index, kept);
         }
-        self.price(ordered(&graph))
+        self.score(topologically_sorted(&graph))
     }
 
-    /// Makes `moves` for each number of adders, from that of `start` down to `fewest`.
+    /// Makes `moves` random edits at each number of adders, from that of `start` down to `fewest`.
+    /// Returns the best graph for each number.
     pub fn search(
         &self,
         start: &FlowGraph,
@@ -183,19 +211,21 @@ impl<const M: usize> Aim<M> {
         moves: usize,
         random: &mut Rng,
     ) -> Archive<FlowGraph> {
-        let cost = |own: &Priced<M>| (own.error + f32::MIN_POSITIVE).ln() + 2.0 * own.excess;
-        let (mut now, mut archive) = (self.price(ordered(start)), Archive::new());
-        for adders in (fewest..=now.graph.steps.len().min(64 * WORDS - M - 1)).rev() {
-            while now.graph.steps.len() > adders {
-                now = self.shrunk(&now, adders + 1, random);
+        let cost =
+            |scored: &ScoredGraph<M>| (scored.error + f32::MIN_POSITIVE).ln() + 2.0 * scored.excess;
+        let (mut current, mut archive) = (self.score(topologically_sorted(start)), Archive::new());
+        for adders in (fewest..=current.graph.steps.len().min(64 * BITSET_WORDS - M - 1)).rev() {
+            while current.graph.steps.len() > adders {
+                current = self.with_step_removed(&current, adders + 1, random);
             }
             for _ in 0..moves {
-                let mut next = self.shrunk(&now, random.usize(1..=3), random);
+                let mut next = self.with_step_removed(&current, random.usize(1..=3), random);
                 for _ in 0..random.usize(..3) {
-                    next = self.shrunk(&next, random.usize(1..=4), random);
+                    next = self.with_step_removed(&next, random.usize(1..=4), random);
                 }
-                while let Some(grown) =
-                    (next.graph.steps.len() < adders).then(|| self.grown(&next, random)).flatten()
+                while let Some(grown) = (next.graph.steps.len() < adders)
+                    .then(|| self.with_step_added(&next, random))
+                    .flatten()
                 {
                     next = grown;
                 }
@@ -207,8 +237,8 @@ impl<const M: usize> Aim<M> {
                         &next.graph,
                     );
                 }
-                if cost(&next) < cost(&now) - TEMPERATURE * random.f32().ln() {
-                    now = next;
+                if cost(&next) < cost(&current) - TEMPERATURE * random.f32().ln() {
+                    current = next;
                 }
             }
         }
@@ -226,7 +256,7 @@ fn redirect(graph: &mut FlowGraph, value: usize, term: Term) {
 }
 
 /// Returns the steps that the outputs need, each after those that it reads.
-fn ordered(graph: &FlowGraph) -> FlowGraph {
+fn topologically_sorted(graph: &FlowGraph) -> FlowGraph {
     fn place(
         graph: &FlowGraph,
         term: Term,

@@ -1,22 +1,28 @@
-//! How far one part of a design falls behind the DCT on first-order Markov signals.
+//! Scores one odd part of a transform with scales, by its loss of coding gain against the DCT on
+//! first-order Markov signals.
 //!
-//! Butterflies split N samples into sums and differences, again and again. A part is the graph on
-//! one set of M differences. The parts' losses add up, so each is designed by itself.
+//! Butterflies split N samples into sums and differences, and then split the sums in the same way.
+//! An odd part is the graph on one such set of M differences. The parts' losses add up, so each is
+//! designed separately.
 
 use sklt_graph::families;
 use sklt_graph::lifting::Step;
 
-/// Coding gain assumes a high rate. At low rates a slanted basis costs more, so it weighs extra.
-const SLANT_WEIGHT: f32 = 2.0;
-/// The noise of quantisation, as a fraction of a sample's variance. A coefficient far below this is not coded, whatever its shape.
+/// The weight of the penalty for rows that are not orthogonal. Coding gain assumes a high rate, and
+/// at low rates such a basis loses more than it predicts.
+const ORTHOGONALITY_WEIGHT: f32 = 2.0;
+/// The variance of the quantisation noise, as a fraction of a sample's variance. A coefficient far
+/// below it is quantised to zero, so the shape of its basis function does not matter.
 const NOISE_FLOOR: f32 = 0.03;
-/// The loss in dB for a row whose peak is twice the limit.
+/// The penalty in dB for a row whose worst-case output is twice what 16 bits hold.
 const PRICE_OF_PEAK: f32 = 1.0;
-/// The loss in dB for one rounding on 16-bit wires, before the gains that follow it. They compare
-/// the rounding's variance with the distortion near QP 27.
+/// The loss in dB for one rounding on 16-bit wires, in the inverse and in the forward, before later
+/// steps amplify its noise. Both constants come from the ratio of the rounding noise's variance to
+/// the distortion near QP 27.
 const INVERSE_ROUNDING: f32 = 1.5e-4;
 const FORWARD_ROUNDING: f32 = 1.4e-6;
-/// Keeps out steps that only the score's own rounding errors would favour.
+/// Each adder must gain at least this many dB. That keeps out steps whose apparent gain is only
+/// floating-point error in the score.
 const LEAST_GAIN_OF_AN_ADDER: f32 = 2e-5;
 
 #[derive(Clone, Copy)]
@@ -26,7 +32,8 @@ pub struct Score {
     pub adders: usize,
     /// The longest chain of adders in the deeper direction.
     pub depth: usize,
-    /// The loss that stands for rows whose peak would need a 17th bit.
+    /// An extra loss for breaking a hard limit, such as a value that would need a 17th bit. It
+    /// steers the search, and only designs without it are kept.
     pub penalty: f64,
 }
 
@@ -34,23 +41,30 @@ pub struct Scorer<const M: usize> {
     size: usize,
     /// The covariance of the differences at unit gain, for each correlation.
     covariances: Vec<[[f32; M]; M]>,
+    /// The sum of `log_variance` over the DCT's odd rows, from which the loss is measured.
     dct_cost: f32,
 }
 
+/// Returns `p·x + q·y`.
 pub fn mix<const M: usize>(p: f32, x: &[f32; M], q: f32, y: &[f32; M]) -> [f32; M] {
     std::array::from_fn(|at| p * x[at] + q * y[at])
 }
 
 pub fn dot<const M: usize>(x: &[f32; M], y: &[f32; M]) -> f32 {
-    // Four sums side by side, since the compiler may not reorder one.
+    // The compiler may not reorder a floating-point sum, so four independent sums are needed for it
+    // to use SIMD.
     let mut sums = [0.0; 4];
     (0..M).for_each(|at| sums[at % 4] += x[at] * y[at]);
     sums.iter().sum()
 }
 
-/// Drops the steps that additions and shifts cannot undo: the inverse holds each wire divided by
-/// the gains of the rotations before it, and can make up only for powers of two.
-pub fn drop_unsound<const M: usize>(steps: &mut Vec<Step>) {
+/// Drops the steps that cannot be inverted with additions and shifts alone.
+///
+/// A rotation with the shift s, followed by its inverse, scales both wires by 1 + 4^-s. So the
+/// inverse works on each wire divided by the product of these gains. A lifting step can be inverted
+/// only if the divisors of its two wires differ by a power of two, and a rotation only if they are
+/// equal.
+pub fn drop_irreversible<const M: usize>(steps: &mut Vec<Step>) {
     let mut divisors = [1f32; M];
     steps.retain(|&step| match step {
         Step::Lift { a, b, .. } => (divisors[a].to_bits() ^ divisors[b].to_bits()) << 9 == 0,
@@ -77,7 +91,8 @@ fn depth<const M: usize>(steps: impl Iterator<Item = Step>) -> usize {
 
 impl<const M: usize> Scorer<M> {
     pub fn new(size: usize, correlations: &[f64]) -> Self {
-        // The difference that a sample ends in, and its weight there.
+        // Returns which of the M differences a sample contributes to after the butterflies, and
+        // with what weight.
         let place = |sample: usize| {
             let folded = sample % (4 * M);
             let folded = folded.min(4 * M - 1 - folded);
@@ -106,7 +121,8 @@ impl<const M: usize> Scorer<M> {
         scorer
     }
 
-    /// The mean logarithm of a coefficient's variance over the models.
+    /// Returns the logarithm of the variance of a row's coefficient, averaged over the models.
+    /// `gain` is the squared norm of the matching column of the inverse.
     fn log_variance(&self, row: &[f32; M], gain: f32) -> f32 {
         let variance = |covariance: &[[f32; M]; M]| {
             let image = covariance
@@ -119,7 +135,7 @@ impl<const M: usize> Scorer<M> {
             / self.covariances.len() as f32
     }
 
-    /// For each wire, its row of the forward matrix and its column of the true inverse.
+    /// Returns for each wire its row of the forward matrix, and its column of the exact inverse.
     fn bases(steps: &[Step]) -> [[[f32; M]; M]; 2] {
         let mut analysis: [[f32; M]; M] =
             std::array::from_fn(|wire| std::array::from_fn(|at| f32::from(at == wire)));
@@ -144,17 +160,19 @@ impl<const M: usize> Scorer<M> {
         [analysis, synthesis]
     }
 
-    /// Rounding hurts the forward most before a wire's gain has grown, and the inverse after.
+    /// Returns the loss from rounding noise. The forward's noise matters most in early steps, where
+    /// the signal on a wire is still small. The inverse's noise matters most where the wire's gain
+    /// is already large.
     fn rounding_loss(&self, steps: &[Step]) -> f32 {
         let (mut gains, mut loss) = ([1f32; M], 0.0);
         for &step in steps {
             let (Step::Rotate { a, b, shift } | Step::Lift { a, b, shift, .. }) = step;
             let share = gains[a] / M as f32;
             let rounding = INVERSE_ROUNDING * share + FORWARD_ROUNDING * self.size as f32 / share;
-            let of_an_adder = LEAST_GAIN_OF_AN_ADDER + if shift > 0 { rounding } else { 0.0 };
-            loss += of_an_adder;
+            let adder_loss = LEAST_GAIN_OF_AN_ADDER + if shift > 0 { rounding } else { 0.0 };
+            loss += adder_loss;
             if matches!(step, Step::Rotate { .. }) {
-                loss += of_an_adder;
+                loss += adder_loss;
                 gains[a] *= 1.0 + 1.0 / (1 << (2 * shift)) as f32;
                 gains[b] = gains[a];
             }
@@ -162,15 +180,17 @@ impl<const M: usize> Scorer<M> {
         loss
     }
 
-    /// `steps` have been through [`drop_unsound`].
+    /// Scores the part that consists of `steps`, which must have been filtered by
+    /// [`drop_irreversible`].
     pub fn score(&self, steps: &[Step]) -> Score {
         let [analysis, synthesis] = Self::bases(steps);
-        let (mut cost, mut slant, mut excess) = (0.0, 1.0, 0.0);
+        let (mut cost, mut orthogonality_defect, mut excess) = (0.0, 1.0, 0.0);
         for (row, column) in analysis.iter().zip(&synthesis) {
             let (gain, peak) = (dot(column, column), dot(&row.map(f32::abs), &[1.0; M]) / M as f32);
             cost += self.log_variance(row, gain);
-            slant *= gain * dot(row, row);
-            // A row of ±1 fills the wires exactly. Any other needs room for its rounding.
+            orthogonality_defect *= gain * dot(row, row);
+            // A row of ±1 uses the whole 16-bit range, but never rounds. Any other row needs
+            // headroom for its rounding errors.
             if peak != 1.0 && self.size >= 16 {
                 excess += (peak - 0.99).max(0.0);
             }
@@ -179,7 +199,9 @@ impl<const M: usize> Scorer<M> {
             steps.iter().map(|step| if matches!(step, Step::Rotate { .. }) { 2 } else { 1 }).sum();
         Score {
             loss: f64::from(
-                10.0 * (cost - self.dct_cost + SLANT_WEIGHT * f32::log10(slant)) / self.size as f32
+                10.0 * (cost - self.dct_cost
+                    + ORTHOGONALITY_WEIGHT * f32::log10(orthogonality_defect))
+                    / self.size as f32
                     + self.rounding_loss(steps),
             ),
             adders,

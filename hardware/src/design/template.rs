@@ -1,16 +1,20 @@
-//! The odd part of a DCT as steps that can be undone, with cheap stand-ins for each rotation.
+//! The odd part of a DCT as a sequence of invertible steps, with several cheap approximations of
+//! each rotation to choose from.
 
 use super::factorisation::Factorisation;
 use super::planes;
 use sklt_graph::Term;
 use sklt_graph::lifting::Step;
 
-/// A flow graph in which each place offers one or more sequences of steps.
+/// A factorisation whose butterflies and rotations are not yet fixed.
 #[derive(Clone)]
 pub struct Template {
+    /// For each butterfly or rotation in order, the alternative sequences of steps that can
+    /// implement it.
     pub places: Vec<Vec<Vec<Step>>>,
-    /// Whether all outputs must come out at one length, since no scale will follow.
-    is_level: bool,
+    /// Whether all rows of the matrix must have the same norm, because no scaling follows that
+    /// could equalise them.
+    needs_equal_norms: bool,
 }
 
 impl Template {
@@ -18,12 +22,12 @@ impl Template {
         Self::build(size, false)
     }
 
-    pub fn level(size: usize) -> Self {
+    pub fn with_equal_norms(size: usize) -> Self {
         Self::build(size, true)
     }
 
-    fn build(size: usize, is_level: bool) -> Self {
-        let mut template = Self { places: Vec::new(), is_level };
+    fn build(size: usize, needs_equal_norms: bool) -> Self {
+        let mut template = Self { places: Vec::new(), needs_equal_norms };
         template.dct4(&(0..size).map(Term::of).collect::<Vec<_>>());
         template
     }
@@ -35,8 +39,8 @@ impl Template {
 }
 
 impl Factorisation for Template {
-    fn is_level(&self) -> bool {
-        self.is_level
+    fn needs_equal_norms(&self) -> bool {
+        self.needs_equal_norms
     }
 
     /// The search may also leave the butterfly out.
@@ -48,7 +52,7 @@ impl Factorisation for Template {
 
     fn rotation(&mut self, x: Term, y: Term, angle: f64, grows: bool) -> (Term, Term) {
         let angle = if x.negative == y.negative { angle } else { -angle };
-        if self.is_level {
+        if self.needs_equal_norms {
             let mut options = planes::closest(x.value, y.value, angle, grows);
             if !grows {
                 options.extend(lifted_rotations(x.value, y.value, angle));
@@ -63,7 +67,8 @@ impl Factorisation for Template {
     }
 }
 
-/// Up to three shears that together come near a rotation. The first option does nothing.
+/// Returns approximations of a rotation by up to three shears, which are lifting steps. The first
+/// option leaves the rotation out.
 fn lifted_rotations(a: usize, b: usize, angle: f64) -> Vec<Vec<Step>> {
     let (half_tangent, sine) = ((angle / 2.0).tan(), angle.sin());
     let mut options = vec![Vec::new()];
@@ -87,10 +92,11 @@ fn lifted_rotations(a: usize, b: usize, angle: f64) -> Vec<Vec<Step>> {
     options
 }
 
-/// `a += weight·b` with one, two or three signed powers of two.
+/// Returns approximations of `a += weight·b`, in which the weight is a sum of one, two or three
+/// signed powers of two.
 fn shears(a: usize, b: usize, weight: f64) -> Vec<Vec<Step>> {
     let lift =
-        |shift: f64, like: f64| Step::Lift { a, b, shift: shift as i32, negative: like < 0.0 };
+        |shift: f64, sign: f64| Step::Lift { a, b, shift: shift as i32, negative: sign < 0.0 };
     let exact = -weight.abs().log2();
     let mut options = vec![vec![lift(exact.floor(), weight)], vec![lift(exact.ceil(), weight)]];
     let (mut rest, mut digits) = (weight, Vec::new());

@@ -23,7 +23,7 @@ impl Textbook {
 }
 
 impl Factorisation for Textbook {
-    fn is_level(&self) -> bool {
+    fn needs_equal_norms(&self) -> bool {
         true
     }
 
@@ -38,15 +38,17 @@ impl Factorisation for Textbook {
     }
 }
 
-/// Returns the odd part of a DCT of twice so many points, with constants of so many fraction bits.
+/// Returns the odd part of the DCT of `2 * points` samples, with its constants rounded to
+/// `fraction_bits`.
 pub fn odd_part(points: usize, fraction_bits: i32) -> FlowGraph {
     let mut textbook = Textbook { graph: FlowGraph::new(points), fraction_bits };
     let inputs = textbook.graph.outputs.clone();
     let outputs = textbook.dct4(&inputs);
-    // The factorisation leaves some signs open, and each row of the DCT-IV starts above zero.
+    // The factorisation may give a row with the opposite sign. Each output is negated if its row
+    // correlates negatively with that of the DCT-IV.
     let mut graph = FlowGraph { outputs, ..textbook.graph };
     let matrix = graph.matrix();
-    let likeness = |k: usize| {
+    let correlation = |k: usize| {
         (0..points)
             .map(|n| {
                 matrix[(k, n)]
@@ -60,11 +62,12 @@ pub fn odd_part(points: usize, fraction_bits: i32) -> FlowGraph {
         .outputs
         .iter_mut()
         .enumerate()
-        .for_each(|(k, term)| *term = term.scaled(0, likeness(k) < 0.0));
+        .for_each(|(k, term)| *term = term.scaled(0, correlation(k) < 0.0));
     graph
 }
 
-/// Returns HEVC's DST, whose entries 29 and 55 add up to its entry 84, with constants of so many fraction bits.
+/// Returns HEVC's DST, with its constants rounded to `fraction_bits`. The factorisation saves
+/// multiplications by using 29 + 55 = 84 among the entries of the matrix.
 pub fn dst(fraction_bits: i32) -> FlowGraph {
     let mut textbook = Textbook { graph: FlowGraph::new(4), fraction_bits };
     let ([x0, x1, x2, x3], [small, middle, large]) =
@@ -99,11 +102,12 @@ pub fn nested(size: usize, odd_parts: &[&FlowGraph]) -> FlowGraph {
             graph.push(Step(Term::of(at), Some(Term::of(size - 1 - at).scaled(0, negative))))
         }))
     };
-    // The odd part gets its signs by itself, so that it is the same in every size that contains it.
+    // The signs inside the odd part are chosen before it is embedded. So it is identical in every
+    // size that contains it, and a core can share its adders.
     let mut odd = FlowGraph::new(size);
     let differences = mirrored(&mut odd, true);
-    let own = odd_parts.iter().find(|part| part.size == points);
-    odd.outputs = own.map_or(differences.clone(), |part| odd.embed(part, differences));
+    let odd_part = odd_parts.iter().find(|part| part.size == points);
+    odd.outputs = odd_part.map_or(differences.clone(), |part| odd.embed(part, differences));
     let odd = graph.embed(&with_plain_signs(&odd), (0..size).map(Term::of));
     let sums = mirrored(&mut graph, false);
     let even = graph.embed(&nested(points, odd_parts), sums);
@@ -111,7 +115,9 @@ pub fn nested(size: usize, odd_parts: &[&FlowGraph]) -> FlowGraph {
     graph
 }
 
-/// Holds some values negated, so that every step is one addition or subtraction, and no output needs negating.
+/// Returns an equivalent graph that stores some intermediate values negated. The aim is that every
+/// step is one addition or subtraction, and that no output needs a negation. Of several random
+/// assignments of signs, the one with the fewest negated outputs wins.
 pub fn with_plain_signs(graph: &FlowGraph) -> FlowGraph {
     const TRIES: u64 = 200;
     let attempt = |seed: u64| {
@@ -123,24 +129,28 @@ pub fn with_plain_signs(graph: &FlowGraph) -> FlowGraph {
             is_negated[term.value].get_or_insert(term.negative);
         }
         for (index, step) in graph.steps.iter().enumerate().rev() {
-            let own = *is_negated[graph.size + index].get_or_insert(seed > 0 && random.bool());
-            if !step.terms().any(|term| is_negated[term.value] == Some(term.negative != own)) {
+            let negates_result =
+                *is_negated[graph.size + index].get_or_insert(seed > 0 && random.bool());
+            if !step
+                .terms()
+                .any(|term| is_negated[term.value] == Some(term.negative != negates_result))
+            {
                 let free =
                     Vec::from_iter(step.terms().filter(|term| is_negated[term.value].is_none()));
-                random
-                    .choice(free)
-                    .into_iter()
-                    .for_each(|term| is_negated[term.value] = Some(term.negative != own));
+                random.choice(free).into_iter().for_each(|term| {
+                    is_negated[term.value] = Some(term.negative != negates_result)
+                });
             }
         }
         let (mut plain, mut values) =
             (FlowGraph::new(graph.size), Vec::from_iter((0..graph.size).map(Term::of)));
-        for (step, own) in graph.steps.iter().zip(&is_negated[graph.size..]) {
+        for (step, negates_result) in graph.steps.iter().zip(&is_negated[graph.size..]) {
             let held = |term: Term| {
-                values[term.value].scaled(term.shift, term.negative != (*own == Some(true)))
+                values[term.value]
+                    .scaled(term.shift, term.negative != (*negates_result == Some(true)))
             };
             let sum = step.1.map_or(held(step.0), |second| plain.add(held(step.0), held(second)));
-            values.push(sum.scaled(0, *own == Some(true)));
+            values.push(sum.scaled(0, *negates_result == Some(true)));
         }
         plain.outputs = graph
             .outputs

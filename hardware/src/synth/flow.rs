@@ -2,7 +2,7 @@
 
 use super::target::{Resources, Target};
 use super::yosys::{Piece, Yosys};
-use crate::circuit::{ADDER, Core, Options, Part, Structure, anchors_stage};
+use crate::circuit::{ADDER, Core, Options, Part, Structure, anchor_stage_delay};
 use crate::verilog::{identifier, unified};
 use anyhow::{Result, ensure};
 use rayon::prelude::*;
@@ -193,7 +193,7 @@ impl Flow<'_> {
             named.push((if is_taken { format!("{stem}-{}", named.len()) } else { stem }, set));
         }
         // The anchor without registers tells how long an adder takes in this library.
-        let stage = anchors_stage(self.structure)?;
+        let stage = anchor_stage_delay(self.structure)?;
         let natural = self
             .timed(&named[..1], stage, None)?
             .iter()

@@ -95,6 +95,12 @@ impl<'a> Statement<'a> {
         self.attribute("area").and_then(|area| area.parse().ok()).unwrap_or(f64::MAX)
     }
 
+    /// Says whether the library itself bars a cell from synthesis.
+    fn is_marked_dont_use(&self) -> bool {
+        self.kind == "cell"
+            && self.attribute("dont_use").is_some_and(|value| value.eq_ignore_ascii_case("true"))
+    }
+
     /// Says whether a cell is an inverter whose name can stand in a script.
     fn is_inverter(&self) -> bool {
         let pins = Vec::from_iter(self.all("pin"));
@@ -160,7 +166,8 @@ fn matches(pattern: &str, name: &str) -> bool {
 }
 
 impl Library {
-    /// Joins `files`, which are names with their texts, and leaves out the cells that match `dont_use`.
+    /// Joins `files`, which are names with their texts, and leaves out the cells that match a
+    /// pattern of `dont_use` or that have Liberty's attribute of that name.
     pub fn new(files: &[(String, String)], dont_use: &[String]) -> Result<Self> {
         let (mut kept, mut seen) = (Vec::<Statement>::new(), HashSet::new());
         let mut first_units = None;
@@ -211,6 +218,8 @@ impl Library {
                 .chain(UNFIT_CELLS)
                 .any(|pattern| is_match(pattern, own))
         });
+        // ABC ignores these cells, so it would not find one that was named as the driver.
+        kept.retain(|statement| !statement.is_marked_dont_use());
         // Yosys wants the templates of all files before the first cell.
         kept.sort_by_key(|own| own.kind == "cell");
         let inverters = kept.iter().filter(|own| own.kind == "cell" && own.is_inverter());
@@ -268,6 +277,32 @@ mod tests {
         .map(|word| joined.text.matches(word).count());
         assert_eq!((counts, joined.unused_cells), ([1, 1, 1, 1, 0, 0, 0], 2));
         assert!((joined.flip_flop_delay.unwrap() - 0.34).abs() < 1e-9);
+    }
+
+    #[test]
+    fn a_cell_marked_dont_use_is_neither_the_driver_nor_the_flip_flop() {
+        let cells = |area: u32, attribute: &str| {
+            format!(
+                "cell (INV{area}) {{ area : {area}; {attribute} pin (A) {{ direction : input; }}
+                   pin (Y) {{ function : \"!A\"; timing () {{ related_pin : A; }} }} }}
+                 cell (DFF{area}) {{ area : {area}; {attribute} ff (Q, N) {{ next_state : D; }}
+                   pin (Q) {{ timing () {{ timing_type : rising_edge; cell_rise (t) {{ values (\"{area}\"); }} }} }} }}"
+            )
+        };
+        for (attribute, driver, delay, unused_cells) in [
+            ("", "INV1", 1.0, 0),
+            ("dont_use : false;", "INV1", 1.0, 0),
+            ("dont_use : true;", "INV2", 2.0, 2),
+            ("dont_use : \"true\" ;", "INV2", 2.0, 2),
+        ] {
+            let text = format!("library (a) {{ {} {} }}", cells(1, attribute), cells(2, ""));
+            let found = library(&[text.as_str()], &[]).unwrap();
+            assert_eq!(
+                (found.driver.as_deref(), found.flip_flop_delay, found.unused_cells),
+                (Some(driver), Some(delay), unused_cells),
+                "{attribute}"
+            );
+        }
     }
 
     #[test]

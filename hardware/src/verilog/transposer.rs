@@ -21,15 +21,15 @@ always @(posedge clk) if (writes) words[write_address] <= written;"
     match ram {
         Ram::Asynchronous => format!("{words}\nassign read = words[read_address];"),
         Ram::Synchronous => format!(
-            "(* ram_style = \"block\", no_rw_check *)
+            "(* no_rw_check *)
 {words}
 reg [{last_bit}:0] fetched;
 assign read = fetched;
-always @(posedge clk) if (reads) begin
-  fetched <= words[read_address];
+always @(posedge clk) begin
+  if (reads) fetched <= words[read_address];
 `ifndef SYNTHESIS
-  // An SRAM gives no defined word if the same address is written in the same clock.
-  if (writes && write_address == read_address) fetched <= {{({last_bit}+1){{1'bx}}}};
+  // An SRAM's output may be undefined after a clock without a read, or with a write to the same address.
+  if (!reads || writes && write_address == read_address) fetched <= {{({last_bit}+1){{1'bx}}}};
 `endif
 end"
         ),
@@ -71,7 +71,8 @@ reg [SQUARES*LINE-1:0] line;",
 ///
 /// The module has declared when it `takes` a line and when it `gives` one from the banks, and whether
 /// that `completes` or `empties` a block. Line number `arrived` `moves` from the banks to the output.
-pub fn memory(module: &mut Module, bank: &str, out_ready: &str) {
+/// `read_line` is an expression for the number of the line that the banks read.
+pub fn memory(module: &mut Module, bank: &str, read_line: &str, out_ready: &str) {
     module.line(format_args!(
         "wire [LINE-1:0] scattered = exchanged(in_line, taken[LEVELS-1:0], MASKS);
 wire [SQUARES*LINE-1:0] gathered;
@@ -81,7 +82,7 @@ generate
   for (k = 0; k < SQUARES * WORDS; k = k + 1) begin : banks
     localparam [31:0] NUMBER = k;
     wire [LEVELS-1:0] skew = skewed ? NUMBER[LEVELS-1:0] : 0;
-    wire [LEVELS-1:0] write_address = taken[LEVELS-1:0] ^ skew, read_address = given[LEVELS-1:0] ^ skew;
+    wire [LEVELS-1:0] write_address = taken[LEVELS-1:0] ^ skew, read_address = {read_line} ^ skew;
     wire writes = takes && (taken ^ NUMBER[COUNT-1:0]) >> LEVELS == 0;
     wire [BITS-1:0] written = scattered[k % WORDS * BITS +: BITS];
     wire [BITS-1:0] read;

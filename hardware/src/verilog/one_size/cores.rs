@@ -99,6 +99,7 @@ wire [LEVELS-1:0] arrived = given[LEVELS-1:0];",
     transposer::memory(
         &mut module,
         &transposer::bank_body(Ram::Asynchronous, "BITS-1", "WORDS-1"),
+        "given[LEVELS-1:0]",
         "1'b1",
     );
     (format!("{name}.v"), module.finish().1)

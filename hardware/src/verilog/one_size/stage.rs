@@ -1,6 +1,6 @@
 //! One stage of a datapath as a module: a half with one mode, and with a port for each value.
 
-use crate::circuit::{Half, Operation, Pipeline, Way};
+use crate::circuit::{Half, HalfPath, Operation, Pipeline};
 use crate::verilog::module::{Module, Signal};
 use crate::verilog::writer::{Writer, signal};
 use sklt_graph::{Axis, Datapath, Direction, FlowGraph, Range, Stage, Wires};
@@ -13,10 +13,10 @@ pub struct StageModule {
     pub latency: usize,
 }
 
-/// Returns the way of a half that runs `graph` whole, and does nothing else.
-fn plain(graph: &FlowGraph, input: Range) -> Way<'_> {
+/// Returns the path through a half that runs all of `graph`, and does nothing else.
+fn plain(graph: &FlowGraph, input: Range) -> HalfPath<'_> {
     let (size, wires) = (graph.size, Wires::default());
-    Way {
+    HalfPath {
         modes: 1,
         input,
         sums_groups: false,
@@ -39,7 +39,8 @@ pub fn pass(
     input: Range,
     pipeline: Option<usize>,
 ) -> StageModule {
-    let half = Half::new(&[Way { wires, kept, ..plain(graph, input) }], Direction::Forward, 32);
+    let half =
+        Half::new(&[HalfPath { wires, kept, ..plain(graph, input) }], Direction::Forward, 32);
     let stages = Pipeline::by_adders(&half, pipeline.unwrap_or(usize::MAX));
     let (latency, pruned) = (pipeline.map_or(0, |_| stages.latency), graph.pruned(kept));
     let about = format!(
@@ -70,8 +71,9 @@ pub fn group_sums(name: String, path: &Datapath) -> StageModule {
     module.port("input wire clk");
     module.port("input wire enters");
     let graph = FlowGraph::new(path.size);
-    let way = Way { sums_groups: true, ..plain(&graph, Range::of_bits(path.input_bits)) };
-    let half = Half::new(&[way], Direction::Forward, 32);
+    let half_path =
+        HalfPath { sums_groups: true, ..plain(&graph, Range::of_bits(path.input_bits)) };
+    let half = Half::new(&[half_path], Direction::Forward, 32);
     write(module, &half, &vec![0; half.nodes.len()], 0, path.size, path.input_bits)
 }
 
@@ -91,24 +93,24 @@ pub fn scale(
     let graph = FlowGraph::new(size);
     pointwise(
         module,
-        Way { axis, after: std::slice::from_ref(scales), kept: lanes, ..plain(&graph, input) },
+        HalfPath { axis, after: std::slice::from_ref(scales), kept: lanes, ..plain(&graph, input) },
     )
 }
 
 /// Writes stages that work on each value alone, for one value.
 pub fn rounding(name: String, stages: &[Stage], input: Range) -> StageModule {
     let module = Module::new(name, "Shifts, rounds and limits one value.");
-    pointwise(module, Way { after: stages, ..plain(&FlowGraph::new(1), input) })
+    pointwise(module, HalfPath { after: stages, ..plain(&FlowGraph::new(1), input) })
 }
 
-fn pointwise(module: Module, way: Way) -> StageModule {
-    let mut half = Half::new(&[way], Direction::Forward, 32);
+fn pointwise(module: Module, half_path: HalfPath) -> StageModule {
+    let mut half = Half::new(&[half_path], Direction::Forward, 32);
     // A lane that a pruned pass does not give needs no port.
-    for node in &mut half.nodes[way.kept..way.graph.size] {
+    for node in &mut half.nodes[half_path.kept..half_path.graph.size] {
         node.operation = Operation::Select(vec![(1, None)]);
     }
-    let output = way.after.iter().fold(way.input, |range, stage| stage.range(range));
-    write(module, &half, &vec![0; half.nodes.len()], 0, way.kept, output.bits())
+    let output = half_path.after.iter().fold(half_path.input, |range, stage| stage.range(range));
+    write(module, &half, &vec![0; half.nodes.len()], 0, half_path.kept, output.bits())
 }
 
 fn write(

@@ -1,7 +1,7 @@
 //! The files of a set's two cores.
 
 use super::{half::half, memory, top::top};
-use crate::circuit::{Core, Route};
+use crate::circuit::{Core, CoreTransform};
 use crate::verilog::bench::bench;
 use crate::verilog::module::{File, identifier};
 use crate::verilog::vectors::{Case, Pace, Side, Vectors, cases};
@@ -75,15 +75,15 @@ pub fn write(
 fn vectors(
     name: String,
     core: &Core,
-    blocks: Vec<(&Route, usize, Case)>,
+    blocks: Vec<(&CoreTransform, usize, Case)>,
     pace: Pace,
     mut spare: impl FnMut() -> i16,
 ) -> Vectors {
     let mut input = Side::new(core.input_lanes(), core.sample_bits());
     let mut output = Side::new(core.output_lanes(), 16);
-    for (route, mode, case) in blocks {
-        input.push(mode, &case.input, route.path.block_size(), route.axes()[0], &mut spare);
-        output.push(mode, &case.expected, route.path.kept, route.axes()[1], || 0);
+    for (transform, mode, case) in blocks {
+        input.push(mode, &case.input, transform.path.block_size(), transform.axes()[0], &mut spare);
+        output.push(mode, &case.expected, transform.path.kept, transform.axes()[1], || 0);
     }
     Vectors { name, input, output, has_handshake: true, pace }
 }
@@ -91,15 +91,15 @@ fn vectors(
 /// The lanes that a block does not use hold noise, which must not reach its results.
 fn random_vectors(name: String, core: &Core, bit_depth: u32) -> Result<Vectors, Error> {
     let (mut blocks, mut random) = (Vec::new(), fastrand::Rng::with_seed(1));
-    for route in &core.routes {
-        let modes = (0..8).filter(|mode| route.modes >> mode & 1 == 1).cycle();
-        let cases = cases(&route.transform, core.direction, bit_depth)?;
-        blocks.extend(cases.into_iter().zip(modes).map(|(case, mode)| (route, mode, case)));
+    for transform in &core.transforms {
+        let modes = (0..8).filter(|mode| transform.modes >> mode & 1 == 1).cycle();
+        let cases = cases(&transform.reference, core.direction, bit_depth)?;
+        blocks.extend(cases.into_iter().zip(modes).map(|(case, mode)| (transform, mode, case)));
     }
     random.shuffle(&mut blocks[CALM_BLOCKS..]);
     let pace = Pace::Random {
         calm_lines: CALM_BLOCKS * core.input_lanes(),
-        calm_clocks: CALM_BLOCKS * core.clocks_a_block(&core.routes[0]),
+        calm_clocks: CALM_BLOCKS * core.clocks_per_block(&core.transforms[0]),
     };
     Ok(vectors(name, core, blocks, pace, || random.i16(..)))
 }
@@ -114,9 +114,9 @@ fn real_vectors(
     let block = |block: &StreamBlock| {
         let size = block.residual.len().isqrt();
         let serving = |mode: usize| {
-            Some((mode, core.routes.iter().find(|route| route.modes >> mode & 1 == 1)?))
+            Some((mode, core.transforms.iter().find(|transform| transform.modes >> mode & 1 == 1)?))
         };
-        let (mode, route) = Slot::new(size, block.is_intra_luma).map(Slot::index).and_then(serving).ok_or_else(|| {
+        let (mode, transform) = Slot::new(size, block.is_intra_luma).map(Slot::index).and_then(serving).ok_or_else(|| {
             Error::Invalid(format!("the stream has blocks of {size} points, and the set has none; give a stream of this set"))
         })?;
         let limit = (1 << bit_depth) - 1;
@@ -126,7 +126,7 @@ fn real_vectors(
             }
             Direction::Inverse => block.coefficients.clone(),
         };
-        Ok((route, mode, Case::of(&route.transform, core.direction, bit_depth, input)?))
+        Ok((transform, mode, Case::of(&transform.reference, core.direction, bit_depth, input)?))
     };
     let blocks = stream.iter().map(block).collect::<Result<_, Error>>()?;
     let pace = Pace::Measured { samples: stream.iter().map(|block| block.residual.len()).sum() };

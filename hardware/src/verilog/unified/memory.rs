@@ -11,7 +11,7 @@ pub fn bank(name: &str, core: &Core) -> File {
     let reading = match ram {
         Ram::Asynchronous => "reads at once.",
         Ram::Synchronous => {
-            "reads at the clock.\nIt keeps the word until it reads again. No clock reads the address that it writes."
+            "reads at the clock.\nThe word need only be valid for the one clock after the read. No clock reads the address that it writes."
         }
     };
     let about = format!(
@@ -44,12 +44,15 @@ reg [LEVELS-1:0] arrived;
 reg [2:0] arrived_mode;
 wire moves = has_arrived && (!valid || out_ready);
 wire gives = holds && (!has_arrived || moves);
+// A RAM need not hold its output, so a line that is stalled is read again in every clock.
+wire rereads = has_arrived && !moves;
+wire [LEVELS-1:0] read_line = rereads ? arrived : given[LEVELS-1:0];
 always @(posedge clk) begin
-  has_arrived <= !rst && (gives || has_arrived && !moves);
+  has_arrived <= !rst && (gives || rereads);
   if (gives) {arrived, arrived_mode} <= {given[LEVELS-1:0], held_mode};
 end
-// A line takes its place only after the clock in which that place was read.
-assign in_ready = !holds || !completes && taken < given;";
+// A line is written only after the last read of the line that it replaces.
+assign in_ready = !rereads && (!holds || !completes && taken < given);";
 
 pub fn transposer(name: &str, bank: &str, core: &Core) -> File {
     let (words, banks, bits) = (core.output_lanes(), core.banks(), core.word_bits);
@@ -68,13 +71,13 @@ pub fn transposer(name: &str, bank: &str, core: &Core) -> File {
         stream::last_line(
             mode,
             3,
-            core.routes.iter().map(|route| (route.modes, lines(&route.path))),
+            core.transforms.iter().map(|transform| (transform.modes, lines(&transform.path))),
             banks.ilog2(),
         )
     };
-    let (control, reads) = match core.structure.ram {
-        Ram::Asynchronous => (ASYNCHRONOUS, ""),
-        Ram::Synchronous => (SYNCHRONOUS, ".reads(gives), "),
+    let (control, reads, read_line) = match core.structure.ram {
+        Ram::Asynchronous => (ASYNCHRONOUS, "", "given[LEVELS-1:0]"),
+        Ram::Synchronous => (SYNCHRONOUS, ".reads(gives || rereads), ", "read_line"),
     };
     module.line(format_args!(
         "reg [2:0] held_mode, mode;
@@ -96,6 +99,6 @@ assign out_mode = mode;",
   {reads}.read_address(read_address), .read(read)
 );"
     );
-    transposer::memory(&mut module, &instance, "out_ready");
+    transposer::memory(&mut module, &instance, read_line, "out_ready");
     module.finish()
 }

@@ -17,20 +17,20 @@ block's size mean nothing. A block's first line leaves {} clocks after its last 
         core.sample_bits(),
         core.latency()
     );
-    for route in &core.routes {
+    for transform in &core.transforms {
         let axes = Vec::from_iter(
-            route
+            transform
                 .axes()
                 .into_iter()
                 .map(|axis| if axis == Axis::Rows { "rows" } else { "columns" }),
         );
-        let blocks = match (route.modes & 15 != 0, route.modes > 15) {
+        let blocks = match (transform.modes & 15 != 0, transform.modes > 15) {
             (true, true) => "",
             (true, false) => " without intra",
             _ => " with intra",
         };
         let (size, kept, clocks) =
-            (route.path.block_size(), route.path.kept, core.clocks_a_block(route));
+            (transform.path.block_size(), transform.path.kept, core.clocks_per_block(transform));
         let pruned = if kept < size {
             format!(
                 ", but only the first {kept} values of the first {kept}; the other coefficients are zero"
@@ -97,7 +97,8 @@ fn arbiter(module: &mut Module, core: &Core) {
     let (entering, results) = ((half.input_lanes(), half.input_bits), (lanes, core.result_bits(0)));
     link(module, "entering", 4, entering.0 as u32 * entering.1);
     link(module, "done", 4, lanes as u32 * results.1);
-    let rows = core.routes.iter().map(|route| (route.modes, route.path.block_size()));
+    let rows =
+        core.transforms.iter().map(|transform| (transform.modes, transform.path.block_size()));
     // With a registered read, a row must come one clock later than the read of its place.
     let (rests, pause) = match core.structure.ram {
         Ram::Synchronous => (
