@@ -19,6 +19,7 @@ jobs:
     steps:
       - uses: actions/checkout@v4
       - run: ci/test
+      - run: ci/install library
 
   slow:
     strategy:

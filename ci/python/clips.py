@@ -3,7 +3,7 @@
 import hashlib
 import subprocess
 import sysconfig
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from common import require, run
@@ -58,6 +58,8 @@ SOURCES = [
         cut="crop=1920:1080",
     ),
 ]
+# x265 is fast enough for longer cuts of the sources that are videos, and its inter pictures need them.
+VIDEOS = [replace(source, name=f"{source.name}30", frames=30) for source in SOURCES if source.name in ("cockatoo", "realshort", "megamind", "vtest")]
 
 
 def unpacked(package: str, folder: Path) -> Path:
