@@ -59,8 +59,8 @@ def tutorial_matrix() -> str:
 
 
 def kernel_benchmark() -> str:
-    """Builds the benchmark that links x265, and returns its path."""
-    lines = run("cargo", "bench", "--manifest-path", ROOT / "Cargo.toml", "-p", "sklt", "-p", "sklt-checks", "--features=sklt-checks/kernels", "--bench=kernels", "--no-run", "--message-format=json")
+    """Builds the benchmark that links x265, and returns its path. Its timing loops must be fully optimised."""
+    lines = run("cargo", "bench", "--config=profile.bench.package.sklt-checks.opt-level=3", "--manifest-path", ROOT / "Cargo.toml", "-p", "sklt", "-p", "sklt-checks", "--features=sklt-checks/kernels", "--bench=kernels", "--no-run", "--message-format=json")
     return next(str(message["executable"]) for message in map(json.loads, lines.splitlines()) if message.get("executable") and message["target"]["name"] == "kernels")
 
 

@@ -25,7 +25,7 @@ use std::process::ExitCode;
     after_help = "Example:\n  sklt demo\n\nSKLT_CPU=plain|avx2|avx512|neon lowers the kernels' instruction set."
 )]
 pub enum Command {
-    /// Run the paper's groups and lite on an embedded clip
+    /// Run the paper's groups and the Walsh-Hadamard transform on an embedded clip
     #[command(after_help = "Example:\n  sklt demo --out first-look")]
     Demo {
         /// The experiment's folder

@@ -141,7 +141,7 @@ fn warn_of_few_qps(schedule: &Schedule, method: Method) {
     }
 }
 
-/// The paper's experiment on the embedded clip, and `lite` beside it.
+/// The paper's experiment on the embedded clip, with the Walsh–Hadamard transform as its rival.
 pub fn demo(out: &Path) -> Result<()> {
     output::create_folder(out)?;
     let clip = out.join("bunny.y4m");
@@ -157,7 +157,7 @@ pub fn demo(out: &Path) -> Result<()> {
         Sequence { source: Some(sklt_sequences::DEMO_CREDIT.to_owned()), ..Sequence::new(clip) };
     Run { out, jobs: None, slurm: false, dry_run: false, method: Method::default() }.start(&Plan {
         sequences: vec![sequence],
-        transforms: ["I", "II", "III", "IV", "lite"].map(String::from).into(),
+        transforms: ["I", "II", "III", "IV", "wht"].map(String::from).into(),
         ..Plan::default()
     })
 }

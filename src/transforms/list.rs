@@ -12,7 +12,7 @@ use sklt_transform::{Set, Slot, Transform};
 
 /// What a set may be for. The table lists the sets in this order.
 const USES: [&str; 6] =
-    ["use this", "anchor", "the paper's", "literature", "old streams", "yardstick"];
+    ["designed here", "anchor", "the paper's", "literature", "old streams", "yardstick"];
 
 /// Returns a set's place in `USES`, and what the set is.
 pub fn about(set: &str) -> (usize, &'static str) {

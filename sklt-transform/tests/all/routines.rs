@@ -28,10 +28,8 @@ fn expected(set: &str, direction: Direction, size: usize, level: Level) -> (&'st
         // The rows of these matrices are not even and odd in turn.
         ("identity", _) => (GENERAL, used_level),
         ("bas2011", Direction::Inverse) if size == 8 => (GENERAL, used_level),
-        ("I" | "II" | "III" | "IV" | "sdct", Direction::Inverse)
-            if size == 8 && level == Level::Avx2 =>
-        {
-            ("sparse multiply-add in registers", used_level)
+        ("I" | "II" | "III" | "IV" | "sdct", Direction::Inverse) if size == 8 && is_x86 => {
+            ("sparse multiply-add in registers", Level::Avx2)
         }
         (_, Direction::Inverse) if size == 8 => (IN_REGISTERS, used_level),
         _ if size == 8 || level == Level::Avx512 => (GENERAL, used_level),

@@ -200,6 +200,6 @@ pub fn serve(batch: &Path, index: usize) -> Result<()> {
     let root = batch.ancestors().nth(2).context("the batch is in no experiment")?;
     let (cores, count) = (Cores::of_slurm_task(), counts::Count::new(batch, &job.id));
     let on_picture = || count.add_picture();
-    let execution = Execution { cores: &cores, share: cores.count(), on_picture: &on_picture };
+    let execution = Execution { cores: &cores, most_cores: cores.count(), on_picture: &on_picture };
     folder::execute(job, &input_file(batch, *input), root, batch, &execution)
 }

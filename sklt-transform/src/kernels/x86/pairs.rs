@@ -81,9 +81,10 @@ pub const fn byte_order(even: [i16; 8], odd: [i16; 8]) -> [i16; 32] {
 /// LLVM would turn a constant order into as many as three shuffles.
 #[target_feature(enable = "avx2")]
 #[inline]
-pub unsafe fn shuffle_bytes(mut bytes: __m256i, order: __m256i) -> __m256i {
-    asm!("vpshufb {0}, {0}, {1}", inout(ymm_reg) bytes, in(ymm_reg) order, options(pure, nomem, nostack, preserves_flags));
-    bytes
+pub unsafe fn shuffle_bytes(bytes: __m256i, order: __m256i) -> __m256i {
+    let shuffled;
+    asm!("vpshufb {}, {}, {}", lateout(ymm_reg) shuffled, in(ymm_reg) bytes, in(ymm_reg) order, options(pure, nomem, nostack, preserves_flags));
+    shuffled
 }
 
 /// The 16-bit permutation that separates the operands of `pack`.

@@ -135,6 +135,8 @@ impl Routine for SparseInverse8 {
             }
             orders
         };
+        // The whole pass is finished first, which frees the registers of its inputs for the weights.
+        let mut half_done = [dc; 4];
         unroll!(2, half < 2, {
             // The pass halves its sums. The odd inputs have a weight of 2, so only the even part is rounded.
             let even = _mm256_mulhrs_epi16(evens[half], _mm256_set1_epi16(1 << 14));
@@ -143,34 +145,26 @@ impl Routine for SparseInverse8 {
                 let signs = load(&constants.odd_signs[half][at]);
                 odd = _mm256_add_epi16(odd, _mm256_sign_epi16(inputs[2 * at + 1], signs));
             }
-            unroll!(2, side < 2, {
-                let rows = if side == 0 {
-                    _mm256_add_epi16(even, odd)
-                } else {
-                    _mm256_sub_epi16(even, odd)
-                };
-                let mut products = [rows; 4];
-                for pair in 0..4 {
-                    let data = shuffle_bytes(rows, vector(&ORDERS[pair]));
-                    products[pair] = _mm256_madd_epi16(data, load(&at_depth.weights[pair]));
-                }
-                let of_even = _mm256_add_epi32(products[0], products[1]);
-                let of_odd = _mm256_add_epi32(products[2], products[3]);
-                // Each 32-bit lane gets sample n in its low half, and sample 7 − n in its high one.
-                let near = _mm256_srli_epi32::<16>(_mm256_add_epi32(of_even, of_odd));
-                let both = _mm256_blend_epi16::<0b1010_1010>(
-                    pinned(near),
-                    _mm256_sub_epi32(of_even, of_odd),
-                );
-                let in_order =
-                    &const { byte_order([0, 2, 4, 6, 7, 5, 3, 1], [0, 2, 4, 6, 7, 5, 3, 1]) };
-                let [low, high] = ROWS[2 * half + side].map(|row| residual.add(row * stride));
-                _mm256_storeu2_m128i(
-                    high.cast(),
-                    low.cast(),
-                    shuffle_bytes(both, vector(in_order)),
-                );
-            });
+            half_done[2 * half] = pinned(_mm256_add_epi16(even, odd));
+            half_done[2 * half + 1] = pinned(_mm256_sub_epi16(even, odd));
+        });
+        unroll!(4, at < 4, {
+            let rows = half_done[at];
+            let mut products = [rows; 4];
+            for pair in 0..4 {
+                let data = shuffle_bytes(rows, vector(&ORDERS[pair]));
+                products[pair] = _mm256_madd_epi16(data, load(&at_depth.weights[pair]));
+            }
+            let of_even = _mm256_add_epi32(products[0], products[1]);
+            let of_odd = _mm256_add_epi32(products[2], products[3]);
+            // Each 32-bit lane gets sample n in its low half, and sample 7 − n in its high one.
+            let near = _mm256_srli_epi32::<16>(_mm256_add_epi32(of_even, of_odd));
+            let both =
+                _mm256_blend_epi16::<0b1010_1010>(pinned(near), _mm256_sub_epi32(of_even, of_odd));
+            let in_order =
+                &const { byte_order([0, 2, 4, 6, 7, 5, 3, 1], [0, 2, 4, 6, 7, 5, 3, 1]) };
+            let [low, high] = ROWS[at].map(|row| residual.add(row * stride));
+            _mm256_storeu2_m128i(high.cast(), low.cast(), shuffle_bytes(both, vector(in_order)));
         });
     }
 }

@@ -140,6 +140,9 @@ impl Strategy<8> for Avx512 {
 
     fn by_hand(definition: &Definition) -> Option<Ready> {
         match table_kind(definition) {
+            Some((Inverse, true)) if sparse_eight::takes(definition) => {
+                Some(for_avx2::<SparseInverse8>(definition))
+            }
             Some((Inverse, true)) => Some(for_avx512::<GatheredInverse8>(definition)),
             _ => in_registers::<8>(definition),
         }
