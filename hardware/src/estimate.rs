@@ -58,10 +58,11 @@ impl Inventory {
         let mut last_stages = pipeline.stages.clone();
         for (node, &stage) in half.nodes.iter().zip(&pipeline.stages) {
             let terms = node.operation.terms();
-            let own =
+            let low_zeros =
                 |term: &Term| zeros[term.value].saturating_add_signed(term.shift).min(node.bits);
-            let [least, most] = [terms.iter().map(own).min(), terms.iter().map(own).max()]
-                .map(Option::unwrap_or_default);
+            let [least, most] =
+                [terms.iter().map(low_zeros).min(), terms.iter().map(low_zeros).max()]
+                    .map(Option::unwrap_or_default);
             let bits = node.bits - least;
             match node.operation {
                 Operation::Input(_) => {}
@@ -139,11 +140,11 @@ pub struct Shares {
 
 impl Shares {
     /// Both areas are in one unit.
-    pub fn of(own: Directions<f64>, anchor: Directions<f64>) -> Self {
+    pub fn of(area: Directions<f64>, anchor: Directions<f64>) -> Self {
         Self {
-            forward: own.forward / anchor.forward,
-            inverse: own.inverse / anchor.inverse,
-            both: (own.forward + own.inverse) / (anchor.forward + anchor.inverse),
+            forward: area.forward / anchor.forward,
+            inverse: area.inverse / anchor.inverse,
+            both: (area.forward + area.inverse) / (anchor.forward + anchor.inverse),
         }
     }
 

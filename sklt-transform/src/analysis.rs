@@ -179,8 +179,8 @@ fn totals(size: usize, subjects: &[Subject], reference: Option<&Subject>) -> Vec
         let model = Model::new(size, rho);
         let gain =
             -10.0 * model.eigenvalues.iter().map(|value| value.log10()).sum::<f64>() / size as f64;
-        let ideal =
-            reference.map_or([gain, gain, 100.0, 0.0, 0.0], |own| model.figures(own, reference));
+        let ideal = reference
+            .map_or([gain, gain, 100.0, 0.0, 0.0], |subject| model.figures(subject, reference));
         let distance = |figures: Figures| std::array::from_fn(|at| (figures[at] - ideal[at]).abs());
         subjects.iter().map(|subject| distance(model.figures(subject, reference))).collect()
     };
@@ -263,7 +263,7 @@ impl Model {
             // This is the trace of (K − T)·R·(K − T)ᵀ, using K·R = Λ·K.
             None => {
                 let rows = self.klt.rows().zip(subject.matrix.rows()).zip(&self.eigenvalues);
-                let shared: f64 = rows.map(|((klt, own), value)| value * dot(klt, own)).sum();
+                let shared: f64 = rows.map(|((klt, row), value)| value * dot(klt, row)).sum();
                 (1.0 + (trace - 2.0 * shared) / size as f64).max(0.0)
             }
         };

@@ -99,9 +99,9 @@ pub fn run_watched(
     watch: &Watch,
 ) -> Result<Findings> {
     interrupt::check()?;
-    let own = own_program()?;
+    let executable = own_program()?;
     let log_file = File::create(log).with_context(|| crate::output::cannot_write(log))?;
-    let mut command = Command::new(own);
+    let mut command = Command::new(executable);
     std::os::unix::process::CommandExt::arg0(&mut command, "sklt");
     command
         .args(["internal", "hm", "--"])

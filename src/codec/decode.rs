@@ -75,7 +75,9 @@ impl Decoded {
         findings: Findings,
     ) -> Result<Self> {
         let Findings { pictures, is_top_field_first, .. } = findings;
-        let samples = |own: &Picture| (own.width, own.height, own.chroma_format, own.bit_depths);
+        let samples = |picture: &Picture| {
+            (picture.width, picture.height, picture.chroma_format, picture.bit_depths)
+        };
         let is_like_all =
             |first: &&Picture| pictures.iter().all(|other| samples(other) == samples(first));
         let Some(&picture) = pictures.first().filter(is_like_all) else {
@@ -98,7 +100,8 @@ impl Decoded {
             "only {written} of its {} pictures were written, so it is damaged; get the file again",
             contents.pictures
         );
-        let display = |own: &Picture| (own.rate, own.aspect_idc, own.aspect, own.range);
+        let display =
+            |picture: &Picture| (picture.rate, picture.aspect_idc, picture.aspect, picture.range);
         let warnings = [
             (
                 pictures.iter().any(|other| display(other) != display(&picture)),

@@ -87,8 +87,8 @@ fn nothing_to_compare(manifest: &Manifest, anchor: &str) -> String {
 
 /// Returns the name of the folder's exact DCT. A user's own set of that name does not count.
 fn control(manifest: &Manifest) -> Option<&'static str> {
-    let (own, exact) = (manifest.set(Set::CONTROL)?, Set::builtin(Set::CONTROL).ok()?);
-    (own.pack(true) == exact.pack(true)).then_some(Set::CONTROL)
+    let (recorded, exact) = (manifest.set(Set::CONTROL)?, Set::builtin(Set::CONTROL).ok()?);
+    (recorded.pack(true) == exact.pack(true)).then_some(Set::CONTROL)
 }
 
 /// Names the HM options, and the rows that have them unless all do.
@@ -168,7 +168,8 @@ fn kept_sizes(set: &Set) -> Option<String> {
     let kept: Vec<String> =
         SIZES.into_iter().filter(is_kept).map(|size| format!("{size}x{size}")).collect();
     let intra = set.members(false).into_iter().filter(|(slot, _)| slot.is_intra_luma());
-    let intra: Vec<String> = intra.map(|(_, own)| format!("{0}x{0}", own.size())).collect();
+    let intra: Vec<String> =
+        intra.map(|(_, transform)| format!("{0}x{0}", transform.size())).collect();
     let exception = match intra.is_empty() {
         true => String::new(),
         false => format!(", but intra luma has a matrix of its own at {}", intra.join(", ")),

@@ -104,7 +104,7 @@ fn behind_the_star(graph: &Matrix, real: &Matrix) -> (Vec<Vec<f64>>, Vec<f64>) {
     let scales = graph
         .rows()
         .zip(real.rows())
-        .map(|(own, real)| dot(own, real) / dot(own, own).max(f64::MIN_POSITIVE));
+        .map(|(row, real)| dot(row, real) / dot(row, row).max(f64::MIN_POSITIVE));
     (
         graph.rows().map(|row| row.iter().map(|entry| entry + 0.0).collect()).collect(),
         scales.collect(),
@@ -185,7 +185,7 @@ pub fn show(name: &str, with_algorithms: bool) -> Result<Document> {
         if let Some(rows) = &integers {
             let what = if transform
                 .as_ref()
-                .and_then(|own| own.definition(Direction::Inverse))
+                .and_then(|transform| transform.definition(Direction::Inverse))
                 .and_then(Definition::graph)
                 .is_some()
             {

@@ -36,11 +36,12 @@ pub fn set_costs(sets: &[Set]) -> (Vec<Hardware>, Table) {
 
 /// Says so if the set's scaled matrices would take less logic on 16-bit wires.
 pub fn narrow_wires_advice(set: &Set) -> Option<String> {
-    let narrowed = |own: &Transform| {
-        own.forward_cost()
+    let narrowed = |transform: &Transform| {
+        transform
+            .forward_cost()
             .filter(|cost| cost.scaled)
-            .and_then(|_| own.on_narrow_wires())
-            .unwrap_or_else(|| own.clone())
+            .and_then(|_| transform.on_narrow_wires())
+            .unwrap_or_else(|| transform.clone())
     };
     let [now, then] = [set, &set.map(narrowed)].map(|set| Shares::estimate(set).ok());
     let [now, then] = [now?.both, then?.both].map(|share| (100.0 * share).round());

@@ -32,10 +32,11 @@ struct Scored<'a> {
 /// The rows of the paper's table of merit.
 fn papers_names() -> Vec<String> {
     let of_size = |size| {
-        let own = Transform::names()
+        let signed_klts = Transform::names()
             .into_iter()
             .filter(move |name| name.starts_with(&format!("t{size}.")) && name != "t32.0");
-        own.chain((size == 32).then(|| "sdct32".to_owned()))
+        signed_klts
+            .chain((size == 32).then(|| "sdct32".to_owned()))
             .chain([format!("dct{size}"), format!("dst{size}")])
     };
     SIZES.into_iter().flat_map(of_size).collect()

@@ -4,7 +4,7 @@
 fn quoted(word: &str) -> String {
     let word = word.replace(char::is_control, "?");
     let is_plain = !word.is_empty()
-        && word.chars().all(|own| own.is_ascii_alphanumeric() || "+,-./:=@_".contains(own));
+        && word.chars().all(|c| c.is_ascii_alphanumeric() || "+,-./:=@_".contains(c));
     if is_plain { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 

@@ -15,7 +15,7 @@ pub struct Subject {
 impl Subject {
     fn is_same_as(&self, other: &Self) -> bool {
         let both = self.transform.as_ref().zip(other.transform.as_ref());
-        self.matrix == other.matrix && both.is_none_or(|(own, other)| own == other)
+        self.matrix == other.matrix && both.is_none_or(|(one, other)| one == other)
     }
 }
 

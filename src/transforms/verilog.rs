@@ -28,7 +28,7 @@ pub fn save(folder: &Path, files: &[(String, String)]) -> Result<()> {
     let entries = std::fs::read_dir(folder).into_iter().flatten().flatten();
     let mut present = entries.map(|entry| entry.file_name().to_string_lossy().into_owned());
     let foreign =
-        present.find(|file| file.ends_with(".v") && files.iter().all(|(own, _)| own != file));
+        present.find(|file| file.ends_with(".v") && files.iter().all(|(name, _)| name != file));
     ensure!(
         foreign.is_none(),
         "{}: it holds other Verilog, such as {}; give an empty folder",

@@ -56,9 +56,9 @@ fn tables_name_their_reference_and_head_losses_as_losses() {
             && totals.contains("Gain loss")
             && !totals.contains("Coding gain  ")
     );
-    let own =
+    let dct_totals =
         lab.json("sklt transforms metrics dct8 --reference dct")["matrices"][0]["totals"].clone();
-    assert!(own.as_object().unwrap().values().all(|total| near(total, 0.0, 1e-12)));
+    assert!(dct_totals.as_object().unwrap().values().all(|total| near(total, 0.0, 1e-12)));
     let csv = lab.ok("sklt transforms metrics rdct8 --reference dct --format csv");
     let column: Vec<_> = csv.lines().map(|line| line.split(',').nth(19)).collect();
     assert_eq!(column, [Some("reference"), Some("dct")]);
@@ -166,7 +166,7 @@ fn a_designed_set_is_seeded_keeps_its_limits_and_goes_to_the_codec_and_to_verilo
         lab.ok(&format!("sklt transforms design --share 0.55 --size 8 --depth 6 --rho 0.9 --seed 3 -o {file}.toml"));
     }
     assert_eq!(lab.text("a.toml"), lab.text("b.toml"));
-    let [own, anchor] = ["a.toml", "hevc"].map(|name| {
+    let [designed, anchor] = ["a.toml", "hevc"].map(|name| {
         lab.json(&format!("sklt transforms metrics {name} --rho 0.9"))["matrices"][1].clone()
     });
     let bits = |matrix: &Value| {
@@ -174,12 +174,12 @@ fn a_designed_set_is_seeded_keeps_its_limits_and_goes_to_the_codec_and_to_verilo
             + matrix["inverse"]["adder_bits"].as_f64().unwrap()
     };
     assert!(
-        bits(&own) <= 0.55 * bits(&anchor)
-            && number(&own["forward"]["depth"]) <= 6.0
-            && number(&own["inverse"]["depth"]) <= 6.0
+        bits(&designed) <= 0.55 * bits(&anchor)
+            && number(&designed["forward"]["depth"]) <= 6.0
+            && number(&designed["inverse"]["depth"]) <= 6.0
     );
     assert!(near(
-        &own["figures"]["unified_coding_gain"],
+        &designed["figures"]["unified_coding_gain"],
         anchor["figures"]["unified_coding_gain"].as_f64().unwrap(),
         0.1
     ));
@@ -218,13 +218,13 @@ fn swift_and_sharp_keep_their_shares_and_depths() {
     };
     let anchor: f64 = figures("hevc", "adder_bits").iter().sum();
     for (set, share, elder) in [("swift", 0.27, "lean"), ("sharp", 0.34, "fine")] {
-        let own = figures(set, "adder_bits").iter().sum::<f64>() / anchor;
-        assert!((own - share).abs() < 0.005, "{set}: {own}");
+        let found_share = figures(set, "adder_bits").iter().sum::<f64>() / anchor;
+        assert!((found_share - share).abs() < 0.005, "{set}: {found_share}");
         assert!(
             figures(set, "depth")
                 .iter()
                 .zip(figures(elder, "depth"))
-                .all(|(own, limit)| *own <= limit),
+                .all(|(depth, limit)| *depth <= limit),
             "{set}"
         );
     }

@@ -19,11 +19,11 @@ fn the_rows_get_hevcs_order_signs_and_gain() {
     let anchor = matrices("hevc");
     for (set, least) in [("slim", 0.93), ("slim+std", 0.93), ("sharp+std", 0.6), ("swift+STD", 0.4)]
     {
-        let own = matrices(set);
-        assert_eq!(own.len(), 4);
-        for (own, standard) in own.iter().zip(&anchor) {
-            assert_eq!(own["integer_inverse"] == standard["integer_inverse"], set != "slim");
-            for (row, reference) in rows(own).iter().zip(rows(standard)) {
+        let of_set = matrices(set);
+        assert_eq!(of_set.len(), 4);
+        for (matrix, standard) in of_set.iter().zip(&anchor) {
+            assert_eq!(matrix["integer_inverse"] == standard["integer_inverse"], set != "slim");
+            for (row, reference) in rows(matrix).iter().zip(rows(standard)) {
                 let likeness: f64 = row.iter().zip(&reference).map(|(a, b)| a * b).sum();
                 assert!((least..1.07).contains(&likeness), "{set}, {}: {likeness}", row.len());
             }
@@ -87,9 +87,9 @@ fn a_report_says_which_streams_are_standard() {
         [0, 1, 2, 3].map(|at| costs[at]["standard"].as_bool().unwrap()),
         [true, false, true, true]
     );
-    let [own, standard] = [1, 2].map(|at| &costs[at]["logic_share"]);
-    assert!(own["forward"] == standard["forward"] && standard["inverse"] == 1.0);
-    assert!(own["both"].as_f64().unwrap() < 0.5 && standard["both"].as_f64().unwrap() > 0.7);
+    let [paired, standard] = [1, 2].map(|at| &costs[at]["logic_share"]);
+    assert!(paired["forward"] == standard["forward"] && standard["inverse"] == 1.0);
+    assert!(paired["both"].as_f64().unwrap() < 0.5 && standard["both"].as_f64().unwrap() > 0.7);
 }
 
 #[test]

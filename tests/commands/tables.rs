@@ -105,7 +105,7 @@ fn merit_is_measured_against_any_matrix_at_several_correlations() {
             .as_array()
             .unwrap()
             .iter()
-            .map(|own| own["figures"]["mse"].as_f64().unwrap() > 1e-9),
+            .map(|matrix| matrix["figures"]["mse"].as_f64().unwrap() > 1e-9),
     );
     assert_eq!(errors, [false, true, false, true]);
     let [by_name, by_word] = ["dct8", "dct"].map(|reference| lab.json(&format!("sklt transforms metrics rdct8 --rho 0.9 --reference {reference}"))["matrices"].clone());

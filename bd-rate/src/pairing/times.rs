@@ -39,8 +39,8 @@ impl TimeRatios {
 
     pub fn mean(all: &[Self]) -> Self {
         Self {
-            encoder: geometric_mean(all.iter().map(|own| own.encoder)),
-            decoder: geometric_mean(all.iter().map(|own| own.decoder)),
+            encoder: geometric_mean(all.iter().map(|ratios| ratios.encoder)),
+            decoder: geometric_mean(all.iter().map(|ratios| ratios.decoder)),
         }
     }
 

@@ -149,9 +149,9 @@ fn the_papers_figure_stands_only_beside_the_same_experiment() {
             .contains("-1.1028")
     };
     assert!(quotes(|_| {}));
-    assert!(!quotes(|own| own.has_default_options = false));
-    assert!(!quotes(|own| own.config = "ldb".into()));
-    assert!(!quotes(|own| own.anchor.points[0].qp = Some(17.0)));
-    assert!(!quotes(|own| own.anchor.points[0].frames = Some(8)));
-    assert!(!quotes(|own| own.anchor.points[0].setup.size = Some((416, 240))));
+    assert!(!quotes(|comparison| comparison.has_default_options = false));
+    assert!(!quotes(|comparison| comparison.config = "ldb".into()));
+    assert!(!quotes(|comparison| comparison.anchor.points[0].qp = Some(17.0)));
+    assert!(!quotes(|comparison| comparison.anchor.points[0].frames = Some(8)));
+    assert!(!quotes(|comparison| comparison.anchor.points[0].setup.size = Some((416, 240))));
 }

@@ -98,7 +98,7 @@ impl Flow<'_> {
     /// Returns the period that a path through all these pieces needs.
     fn period_through(&self, pieces: &[Resources]) -> Option<f64> {
         let gates =
-            pieces.iter().filter_map(|piece| piece.nanoseconds).reduce(|sum, own| sum + own)?;
+            pieces.iter().filter_map(|piece| piece.nanoseconds).reduce(|sum, delay| sum + delay)?;
         Some(self.yosys.target.period_for(gates))
     }
 

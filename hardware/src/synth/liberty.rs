@@ -26,7 +26,7 @@ fn opaque_length(text: &[u8]) -> usize {
     };
     text[start..]
         .windows(end.len())
-        .position(|own| own == end)
+        .position(|window| window == end)
         .map_or(text.len(), |at| start + at + end.len())
 }
 
@@ -59,7 +59,7 @@ fn statements(text: &str) -> Vec<Statement<'_>> {
                 (&text[start..at], "")
             };
             let (kind, value) = head.split_once([':', '(']).unwrap_or((head, ""));
-            let value = value.trim_matches(|own: char| own.is_whitespace() || "\")".contains(own));
+            let value = value.trim_matches(|c: char| c.is_whitespace() || "\")".contains(c));
             found.push(Statement {
                 kind: kind.trim(),
                 value,
@@ -74,18 +74,17 @@ fn statements(text: &str) -> Vec<Statement<'_>> {
 
 impl<'a> Statement<'a> {
     fn all(&self, kind: &'a str) -> impl Iterator<Item = Self> + use<'a> {
-        statements(self.body).into_iter().filter(move |own| own.kind == kind)
+        statements(self.body).into_iter().filter(move |statement| statement.kind == kind)
     }
 
     fn attribute(&self, kind: &'a str) -> Option<&'a str> {
-        self.all(kind).next().map(|own| own.value)
+        self.all(kind).next().map(|statement| statement.value)
     }
 
     /// Returns the median of a table, which stands for a usual load and slope.
     fn median(&self) -> Option<f64> {
-        let words = self
-            .attribute("values")?
-            .split(|own: char| own.is_whitespace() || "\",\\".contains(own));
+        let words =
+            self.attribute("values")?.split(|c: char| c.is_whitespace() || "\",\\".contains(c));
         let mut values: Vec<f64> = words.filter_map(|word| word.parse().ok()).collect();
         values.sort_by(f64::total_cmp);
         values.get(values.len() / 2).copied()
@@ -110,7 +109,7 @@ impl<'a> Statement<'a> {
         };
         pins.len() == 2
             && pins.iter().any(inverts)
-            && self.value.chars().all(|own| own.is_ascii_alphanumeric() || own == '_')
+            && self.value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     }
 
     /// Returns a flip-flop's delay from its clock to its output, plus its setup time.
@@ -174,7 +173,7 @@ impl Library {
         for (name, text) in files {
             let library = statements(text)
                 .into_iter()
-                .find(|own| own.kind == "library" && own.all("cell").next().is_some());
+                .find(|group| group.kind == "library" && group.all("cell").next().is_some());
             let library = library.with_context(|| format!("{name}: it is no Liberty file, or it is cut off; give a cell library as text, and unpack it if it is compressed"))?;
             let time = time_unit(&library).with_context(|| format!("{name}: its time_unit is not understood; Liberty allows 1ps, 10ps, 100ps and 1ns"))?;
             let units = (
@@ -189,45 +188,51 @@ impl Library {
                 files[0].0
             );
             let is_first = kept.is_empty();
-            for own in
-                statements(library.body).into_iter().filter(|own| is_first || !own.body.is_empty())
+            for statement in statements(library.body)
+                .into_iter()
+                .filter(|statement| is_first || !statement.body.is_empty())
             {
-                let is_new = own.body.is_empty() || seen.insert((own.kind, own.value));
+                let is_new =
+                    statement.body.is_empty() || seen.insert((statement.kind, statement.value));
                 ensure!(
-                    is_new || own.kind != "cell",
+                    is_new || statement.kind != "cell",
                     "{name}: the cell {} was given before; give each file once, and the files of one corner only",
-                    own.value
+                    statement.value
                 );
-                kept.extend(is_new.then_some(own));
+                kept.extend(is_new.then_some(statement));
             }
         }
-        let is_match =
-            |pattern: &str, own: &Statement| own.kind == "cell" && matches(pattern, own.value);
-        if let Some(pattern) =
-            dont_use.iter().find(|pattern| !kept.iter().any(|own| is_match(pattern, own)))
+        let is_match = |pattern: &str, statement: &Statement| {
+            statement.kind == "cell" && matches(pattern, statement.value)
+        };
+        if let Some(pattern) = dont_use
+            .iter()
+            .find(|pattern| !kept.iter().any(|statement| is_match(pattern, statement)))
         {
             anyhow::bail!(
                 "--dont-use {pattern} matches no cell of the library; give a cell's name, with * for any text"
             );
         }
         let all = kept.len();
-        kept.retain(|own| {
+        kept.retain(|statement| {
             !dont_use
                 .iter()
                 .map(String::as_str)
                 .chain(UNFIT_CELLS)
-                .any(|pattern| is_match(pattern, own))
+                .any(|pattern| is_match(pattern, statement))
         });
         // ABC ignores these cells, so it would not find one that was named as the driver.
         kept.retain(|statement| !statement.is_marked_dont_use());
         // Yosys wants the templates of all files before the first cell.
-        kept.sort_by_key(|own| own.kind == "cell");
-        let inverters = kept.iter().filter(|own| own.kind == "cell" && own.is_inverter());
+        kept.sort_by_key(|statement| statement.kind == "cell");
+        let inverters =
+            kept.iter().filter(|statement| statement.kind == "cell" && statement.is_inverter());
         let driver = inverters
             .min_by(|one, other| one.area().total_cmp(&other.area()))
             .map(|cell| cell.value.to_owned());
-        let flip_flops =
-            kept.iter().filter(|own| own.kind == "cell" && own.all("ff").next().is_some());
+        let flip_flops = kept
+            .iter()
+            .filter(|statement| statement.kind == "cell" && statement.all("ff").next().is_some());
         let smallest = flip_flops
             .filter_map(|cell| Some((cell.area(), cell.flip_flop_delay()?)))
             .min_by(|one, other| one.0.total_cmp(&other.0));
@@ -235,7 +240,7 @@ impl Library {
         Ok(Self {
             text: format!(
                 "library (cells) {{\n{}}}\n",
-                String::from_iter(kept.iter().map(|own| format!("{}\n", own.text)))
+                String::from_iter(kept.iter().map(|statement| format!("{}\n", statement.text)))
             ),
             time_unit,
             driver,

@@ -116,7 +116,7 @@ impl Yosys {
     pub fn measure(&self, piece: &Piece) -> Result<Resources> {
         let (file, memory) =
             (&piece.module.0, piece.memory.as_ref().map(|memory| memory.0.as_str()));
-        let boxes = Vec::from_iter(piece.boxes.iter().map(|own| own.0.as_str()));
+        let boxes = Vec::from_iter(piece.boxes.iter().map(|black_box| black_box.0.as_str()));
         let script = self.target.script(file.trim_end_matches(".v"), file, &boxes, memory);
         let mut files = Vec::from_iter(
             [&piece.module].into_iter().chain(&piece.boxes).chain(&piece.memory).cloned(),

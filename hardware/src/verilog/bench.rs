@@ -118,7 +118,8 @@ always @(posedge clk) begin
     $finish(0);
   end
 end",
-        Vec::from_iter(tested.iter().map(|own| format!("{}_done", own.name))).join("\n      && ")
+        Vec::from_iter(tested.iter().map(|vectors| format!("{}_done", vectors.name)))
+            .join("\n      && ")
     ));
     // Under Verilator, a driver in C++ gives the clock.
     let (file, text) = body.finish();

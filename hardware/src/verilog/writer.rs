@@ -128,9 +128,9 @@ impl<'a> Writer<'a> {
     /// Returns each lane's result with so many bits. `is_registered` puts a register before it.
     pub fn outputs(&mut self, last_stage: usize, is_registered: bool, bits: u32) -> Vec<String> {
         let half = self.half;
-        let output = |(lane, &(term, own_bits)): (usize, &(Term, u32))| {
-            let result = Signal::new(format!("result{lane}"), own_bits);
-            let value = self.sized(term, last_stage, own_bits);
+        let output = |(lane, &(term, lane_bits)): (usize, &(Term, u32))| {
+            let result = Signal::new(format!("result{lane}"), lane_bits);
+            let value = self.sized(term, last_stage, lane_bits);
             if is_registered {
                 self.register(&result, &value);
             } else {
@@ -194,11 +194,11 @@ impl<'a> Writer<'a> {
             Operation::Product(term, ref tables) => {
                 let factor = Signal::new(format!("factor{index}"), operation.factor_bits() + 1);
                 self.compute(place, &factor, self.factor(&factor, tables, stage));
-                let own = self.half.nodes[term.value]
+                let operand_bits = self.half.nodes[term.value]
                     .bits
                     .saturating_add_signed(term.shift)
                     .clamp(1, bits);
-                format!("$signed({}) * {}", self.sized(term, stage, own), factor.name)
+                format!("$signed({}) * {}", self.sized(term, stage, operand_bits), factor.name)
             }
         };
         self.compute(place, &result, vec![format!("{} = {formula};", result.name)]);

@@ -56,7 +56,7 @@ impl SynthOrder<'_> {
                 .cores
                 .iter()
                 .zip(set.figures.iter())
-                .filter(|(_, own)| meets(own, synthesis) == Some(false))
+                .filter(|(_, figures)| meets(figures, synthesis) == Some(false))
             {
                 notes.push(format!("! The {} of {} misses the period, with {:.2} ns; give a longer --period to compare it fairly.", core.direction.name(), set.name, figures.nanoseconds.unwrap_or_default()));
             }
@@ -71,8 +71,8 @@ impl SynthOrder<'_> {
                 AllShares::of(set, &synthesis.sets[0]);
             let mut result = json!({"transform": set.name});
             for (core, figures) in set.cores.iter().zip(set.figures.iter()) {
-                let own = &mut result[core.direction.name()];
-                *own = json!({
+                let of_core = &mut result[core.direction.name()];
+                *of_core = json!({
                     "logic": figures.logic, "total": figures.total, "parts": figures.parts.into_iter().collect::<Value>(), "logic_without_scales": figures.without_scales,
                     "memory_bits": core.memory_bits(), "period_ns": figures.nanoseconds, "meets_period": meets(figures, synthesis), "latency": core.latency(),
                     "samples_per_clock": SIZES.iter().zip(core.samples_per_clock()).map(|(size, rate)| (size.to_string(), rate)).collect::<Value>(),
@@ -80,7 +80,7 @@ impl SynthOrder<'_> {
                 for ((key, _), count) in
                     BLOCKS.into_iter().zip(figures.blocks).filter(|_| self.fpga.is_some())
                 {
-                    own[key] = count.into();
+                    of_core[key] = count.into();
                 }
             }
             result["logic_share"] = sides(logic);
@@ -111,12 +111,12 @@ impl SynthOrder<'_> {
         };
         let [mut shares, mut cores, mut rates, mut flat] = [(); 4].map(|()| Vec::new());
         for set in &synthesis.sets {
-            let own = AllShares::of(set, &synthesis.sets[0]);
+            let set_shares = AllShares::of(set, &synthesis.sets[0]);
             let of_set = [
-                Some(own.logic.both),
-                own.lower_bound.map(|bound| bound.both),
-                own.total,
-                own.forward_total,
+                Some(set_shares.logic.both),
+                set_shares.lower_bound.map(|bound| bound.both),
+                set_shares.total,
+                set_shares.forward_total,
             ]
             .map(percent);
             let is_late = |figures: &Figures| meets(figures, synthesis) == Some(false);
@@ -125,15 +125,18 @@ impl SynthOrder<'_> {
                 [
                     &[
                         name(set.figures.iter().any(is_late)),
-                        percent(Some(own.logic.forward)),
-                        percent(Some(own.logic.inverse)),
+                        percent(Some(set_shares.logic.forward)),
+                        percent(Some(set_shares.logic.inverse)),
                     ],
                     &of_set[..],
                 ]
                 .concat(),
             );
-            for ((core, figures), share) in
-                set.cores.iter().zip(set.figures.iter()).zip([own.logic.forward, own.logic.inverse])
+            for ((core, figures), share) in set
+                .cores
+                .iter()
+                .zip(set.figures.iter())
+                .zip([set_shares.logic.forward, set_shares.logic.inverse])
             {
                 let mut row = vec![name(is_late(figures)), core.direction.name().to_owned()];
                 row.extend(
@@ -227,23 +230,24 @@ struct AllShares {
 
 impl AllShares {
     fn of(set: &Measured, anchor: &Measured) -> Self {
-        let logic = |set: &Measured| set.figures.map(|own| own.logic);
-        let total = |set: &Measured| set.figures.iter().map(|own| own.total).sum::<Option<f64>>();
-        let bare = set.figures.map(|own| own.without_scales.unwrap_or(own.logic));
+        let logic = |set: &Measured| set.figures.map(|figures| figures.logic);
+        let total =
+            |set: &Measured| set.figures.iter().map(|figures| figures.total).sum::<Option<f64>>();
+        let bare = set.figures.map(|figures| figures.without_scales.unwrap_or(figures.logic));
         Self {
             logic: Shares::of(logic(set), logic(anchor)),
             lower_bound: set
                 .figures
                 .iter()
-                .any(|own| own.without_scales.is_some())
+                .any(|figures| figures.without_scales.is_some())
                 .then(|| Shares::of(bare, logic(anchor))),
             forward_total: set
                 .figures
                 .forward
                 .total
                 .zip(anchor.figures.forward.total)
-                .map(|(own, anchor)| own / anchor),
-            total: total(set).zip(total(anchor)).map(|(own, anchor)| own / anchor),
+                .map(|(area, anchor)| area / anchor),
+            total: total(set).zip(total(anchor)).map(|(area, anchor)| area / anchor),
         }
     }
 }

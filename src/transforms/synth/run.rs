@@ -85,7 +85,7 @@ impl SynthOrder<'_> {
     fn keep(&self, out: &Path, yosys: &Yosys, synthesis: Option<&Synthesis>) -> Result<()> {
         let mut files = yosys.files();
         for Measured { name, folder, cores, .. } in synthesis.iter().flat_map(|done| &done.sets) {
-            let mut own = unified::write(name, cores, self.bit_depth, None)?;
+            let mut rtl_files = unified::write(name, cores, self.bit_depth, None)?;
             for core in cores.iter() {
                 let top = format!("{}_{}", identifier(name), core.direction.name());
                 let modules = unified::modules(&top, core, self.bit_depth);
@@ -93,15 +93,16 @@ impl SynthOrder<'_> {
                     &top,
                     &Vec::from_iter(modules.iter().map(|module| module.0.as_str())),
                 );
-                own.push((format!("{top}.ys"), script));
+                rtl_files.push((format!("{top}.ys"), script));
             }
             let clock = match synthesis.and_then(|done| done.period) {
                 Some(period) => format!("# This is {period} ns, in the library's unit of time.\nset period {}", yosys.target.in_time_units(period)),
                 None => "# Yosys does not time an FPGA. Put your own period here, in nanoseconds.\nset period 20".into(),
             };
-            own.push(("clock.sdc".into(), format!("{clock}\ncreate_clock -name clk -period $period [get_ports clk]\nset_input_delay -clock clk 0 [get_ports {{rst in_valid in_size* in_intra in_line* out_ready}}]\nset_output_delay -clock clk 0 [all_outputs]\n")));
-            files
-                .extend(own.into_iter().map(|(file, text)| (format!("{folder}/rtl/{file}"), text)));
+            rtl_files.push(("clock.sdc".into(), format!("{clock}\ncreate_clock -name clk -period $period [get_ports clk]\nset_input_delay -clock clk 0 [get_ports {{rst in_valid in_size* in_intra in_line* out_ready}}]\nset_output_delay -clock clk 0 [all_outputs]\n")));
+            files.extend(
+                rtl_files.into_iter().map(|(file, text)| (format!("{folder}/rtl/{file}"), text)),
+            );
         }
         let library = yosys.target.library();
         library.map(|bytes| output::write(&out.join(Target::LIBRARY), bytes)).transpose()?;

@@ -37,8 +37,8 @@ pub fn write(
     let name = identifier(name);
     let transposer = format!("{name}_transposer");
     let wanted = transforms.iter().flat_map(|named| Direction::BOTH.map(|side| (named, side)));
-    let build = |((own, transform), direction): (&(String, Transform), Direction)| {
-        let name = format!("{}_{}", identifier(own), direction.name());
+    let build = |((transform_name, transform), direction): (&(String, Transform), Direction)| {
+        let name = format!("{}_{}", identifier(transform_name), direction.name());
         let path = transform
             .definition(direction)
             .and_then(|definition| definition.datapath(bit_depth))
@@ -66,11 +66,11 @@ pub fn write(
                 (format!("{name}_{port}"), format!("{name}_{}", port.replace("row", "line")))
             })
         }));
-        let own = signals.iter().map(|(port, signal)| (port.clone(), signal.as_str()));
+        let connections = signals.iter().map(|(port, signal)| (port.clone(), signal.as_str()));
         body.instance(
             &top_name,
             "tested",
-            named(&[("clk", "clk"), ("rst", "rst")]).into_iter().chain(own),
+            named(&[("clk", "clk"), ("rst", "rst")]).into_iter().chain(connections),
         );
     }));
     Ok(Sources { files, cores: cores.into_iter().map(summary).collect() })
@@ -112,12 +112,12 @@ fn top(name: String, cores: &[(String, Datapath)]) -> File {
     for (name, path) in cores {
         ports(&mut top, &format!("{name}_"), path);
         let signals = PORTS.map(|port| format!("{name}_{port}"));
-        let own =
+        let connections =
             PORTS.iter().zip(&signals).map(|(port, signal)| (port.to_string(), signal.as_str()));
         top.instance(
             name,
             &format!("{name}_core"),
-            named(&[("clk", "clk"), ("rst", "rst")]).into_iter().chain(own),
+            named(&[("clk", "clk"), ("rst", "rst")]).into_iter().chain(connections),
         );
     }
     top.finish()

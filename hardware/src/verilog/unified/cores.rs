@@ -58,13 +58,13 @@ pub fn write(
     }
     files.extend(bench(&format!("{name}_tb"), tested, |body| {
         for side in cores.iter().map(|core| core.direction.name()) {
-            let own = format!("{name}_{side}");
+            let core_name = format!("{name}_{side}");
             body.line(format_args!(
-                "{own} {side} (
-  .clk(clk), .rst(rst), .in_valid({own}_in_valid), .in_ready({own}_in_ready),
-  .in_intra({own}_in_mode[2]), .in_size({own}_in_mode[1:0]), .in_line({own}_in_line),
-  .out_valid({own}_out_valid), .out_ready({own}_out_ready),
-  .out_intra({own}_out_mode[2]), .out_size({own}_out_mode[1:0]), .out_line({own}_out_line)
+                "{core_name} {side} (
+  .clk(clk), .rst(rst), .in_valid({core_name}_in_valid), .in_ready({core_name}_in_ready),
+  .in_intra({core_name}_in_mode[2]), .in_size({core_name}_in_mode[1:0]), .in_line({core_name}_in_line),
+  .out_valid({core_name}_out_valid), .out_ready({core_name}_out_ready),
+  .out_intra({core_name}_out_mode[2]), .out_size({core_name}_out_mode[1:0]), .out_line({core_name}_out_line)
 );"
             ));
         }

@@ -110,15 +110,15 @@ pub fn part(name: String, half: &Half, part: Part) -> File {
         }
     }
     for (index, node) in half.nodes.iter().enumerate() {
-        let own = signal(index, node);
+        let wire = signal(index, node);
         if is_inside(index) {
             writer.node(index);
         }
         if crosses[index] && is_inside(index) {
-            writer.module.ports("output", &[Signal::new(format!("y{index}"), own.bits)]);
-            assignments.push(format!("assign y{index} = {};", own.name));
+            writer.module.ports("output", &[Signal::new(format!("y{index}"), wire.bits)]);
+            assignments.push(format!("assign y{index} = {};", wire.name));
         } else if crosses[index] {
-            writer.module.ports("input", &[own]);
+            writer.module.ports("input", &[wire]);
         }
     }
     let mut module = writer.finish("");

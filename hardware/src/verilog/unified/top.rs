@@ -72,16 +72,20 @@ fn connect(module: &mut Module, core: &str, stem: &str, from: &str, to: &str) {
 }
 
 /// Returns a line of `lanes` values of `bits` each, from a line with other lanes or bits.
-fn resized(line: &str, (own_lanes, own_bits): (usize, u32), (lanes, bits): (usize, u32)) -> String {
+fn resized(
+    line: &str,
+    (from_lanes, from_bits): (usize, u32),
+    (lanes, bits): (usize, u32),
+) -> String {
     let value = |lane: u32| {
-        let (low, top) = (lane * own_bits, lane * own_bits + own_bits.min(bits) - 1);
-        match (lane < own_lanes as u32, bits.saturating_sub(own_bits)) {
+        let (low, top) = (lane * from_bits, lane * from_bits + from_bits.min(bits) - 1);
+        match (lane < from_lanes as u32, bits.saturating_sub(from_bits)) {
             (false, _) => format!("{bits}'d0"),
             (true, 0) => format!("{line}[{top}:{low}]"),
             (true, more) => format!("{{{more}{{{line}[{top}]}}}}, {line}[{top}:{low}]"),
         }
     };
-    if (own_lanes, own_bits) == (lanes, bits) {
+    if (from_lanes, from_bits) == (lanes, bits) {
         return line.to_owned();
     }
     format!("{{\n  {}\n}}", Vec::from_iter((0..lanes as u32).rev().map(value)).join(",\n  "))
