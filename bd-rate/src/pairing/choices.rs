@@ -31,17 +31,21 @@ pub struct Choices {
     pub test_sheet: Option<String>,
     pub anchor_rows: Vec<Selection>,
     pub test_rows: Vec<Selection>,
-    /// The first pattern that fits a row's sequence cell or a file's path names that encode.
+    /// The patterns of `--names`. Each entry gets its names from the first pattern that matches its
+    /// cell in the sequence column, or the path of its file.
     pub patterns: Vec<Pattern>,
 }
 
-/// A column's header in lower-case letters and digits, if `column` is that or the column's number.
+/// Resolves a reference to a column into the column's normalised header, which has only lower-case
+/// letters and digits. `column` is either such a header already, or the number of a column in the
+/// entry's table.
 fn header_of<'a>(entry: &Entry, column: &'a str) -> Cow<'a, str> {
     let numbered = column_index(column).and_then(|_| entry.reading.column(column));
     numbered.map_or(column.into(), |(title, _)| squeezed(title).into())
 }
 
-/// An entry's value in a column, which is named in lower-case letters and digits or by its number.
+/// Returns an entry's value in a column. `column` is a normalised header, which has only lower-case
+/// letters and digits, or the number of a column.
 pub fn value_of<'a>(entry: &'a Entry, column: &str) -> Option<Cow<'a, str>> {
     let header = header_of(entry, column);
     let column = &*header;
@@ -65,7 +69,7 @@ pub fn value_of<'a>(entry: &'a Entry, column: &str) -> Option<Cow<'a, str>> {
 }
 
 impl Selection {
-    /// The end of the error for a selection that matches no row.
+    /// Returns the hint that ends the error message when this selection matches no row.
     fn why_none_fits(&self, entries: &[Entry]) -> String {
         let found =
             partition(entries.iter().filter_map(|entry| value_of(entry, &self.column)), Cow::clone);

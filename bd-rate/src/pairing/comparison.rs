@@ -1,4 +1,8 @@
-//! Two curves of one sequence and configuration, and the eight figures between them.
+//! An anchor curve and a test curve of one sequence and configuration, and the eight Bjøntegaard
+//! figures between them: the BD-rate and the BD-PSNR, each for Y, U, V and the combined YUV.
+//!
+//! A picture is called *exact* in a component if it was coded without any error there. Its PSNR is
+//! infinite, and the large number that a log prints instead would distort the mean PSNR of the run.
 
 use super::TimeRatios;
 use crate::curve::{Curve, Point};
@@ -12,25 +16,29 @@ use std::collections::BTreeSet;
 pub struct Comparison {
     pub sequence: String,
     pub config: String,
-    /// The sequence's class. A report gives a standard sequence its own.
+    /// The class of the sequence, under which a report averages it. If this is `None` and the
+    /// sequence is a standard test sequence, the report fills in the standard class.
     pub class: Option<String>,
     pub anchor: Curve,
     pub test: Curve,
-    /// What every figure of the comparison has to say.
+    /// The warnings that are attached to every figure of this comparison.
     pub remarks: Vec<String>,
-    /// The QPs and options of an experiment's row. An average says when it mixes several.
+    /// The QPs and encoder options with which an experiment coded this sequence, as text. An
+    /// average over comparisons with different conditions gets a warning.
     pub conditions: String,
-    /// Whether it is known that the encoder was given no options of the user's.
+    /// Whether the runs are known to have used the standard configuration, with no extra encoder
+    /// options from the user.
     pub has_default_options: bool,
 }
 
 impl Comparison {
-    /// An anchor that no test is compared with. As in any comparison, pictures that were coded
-    /// without error are excluded from its mean PSNRs.
+    /// Returns a comparison that has an anchor and no test. As in any comparison, pictures that
+    /// were coded without error are excluded from the mean PSNRs.
     pub fn of_anchor_alone(anchor: Curve) -> Self {
         let mut alone = Self { anchor, ..Self::default() };
         for component in 0..3 {
-            // The remark and the reason are for figures, and there are none.
+            // The returned warning or error would only be attached to BD figures, and an anchor
+            // without a test has no such figures.
             let _ = alone.leave_out_exact(component);
         }
         alone
@@ -47,7 +55,9 @@ impl Comparison {
         self.anchor.points.iter().map(values).eq(other.anchor.points.iter().map(values))
     }
 
-    /// What this comparison's anchor is called where it stands beside another version of that anchor.
+    /// Returns a name for the anchor that also names the test. Each comparison excludes the
+    /// pictures that are exact in its runs, so the same anchor can have different mean PSNRs for
+    /// different tests, and a plot or a table must tell these curves apart.
     pub fn qualified_anchor_name(&self) -> String {
         format!("{} for {}", self.anchor.name, self.test.name)
     }
@@ -56,7 +66,8 @@ impl Comparison {
         self.points().flat_map(|point| point.exact_pictures(component)).collect()
     }
 
-    /// The figures by measure and component, after exact pictures have left the points' means.
+    /// Returns the BD figures, indexed by measure and then by component. Exact pictures are first
+    /// excluded from the mean PSNR of every point.
     pub(crate) fn figures(&mut self, method: Method, metric: &Metric) -> [[Figure; 4]; 2] {
         let exact = [0, 1, 2].map(|component| self.leave_out_exact(component));
         if let Some(fault) = self.fault(metric) {
@@ -80,7 +91,10 @@ impl Comparison {
         Measure::BOTH.map(|measure| [0, 1, 2, 3].map(|component| figure(measure, component)))
     }
 
-    /// Takes a picture that is exact in any run out of the mean of every run, and says so.
+    /// Recomputes each run's mean PSNR of `component` without the pictures that are exact in any
+    /// run, so that all means cover the same pictures. Returns a warning that names those pictures,
+    /// if there are any. If some mean cannot be recomputed, the component's PSNRs are cleared, and
+    /// the error gives the reason.
     fn leave_out_exact(&mut self, component: usize) -> Result<Option<String>, String> {
         let exact = self.exact_pictures(component);
         if exact.is_empty() {
@@ -130,7 +144,7 @@ impl Comparison {
             figure.warnings.extend(
                 self.missing_qps()
                     .into_iter()
-                    .chain(self.stray_point())
+                    .chain(self.point_without_qp())
                     .chain(self.miscounted_pictures()),
             );
         }
@@ -141,7 +155,7 @@ impl Comparison {
         self.anchor.points.iter().chain(&self.test.points)
     }
 
-    /// What makes the two curves unfit to compare at all.
+    /// Returns the reason why the two curves cannot be compared at all, if there is one.
     fn fault(&self, metric: &Metric) -> Option<String> {
         let faults = fault::by_reason(self.anchor.faults.iter().chain(&self.test.faults));
         if !faults.is_empty() {
@@ -168,7 +182,8 @@ impl Comparison {
             ("units of rate", |point| Some(point.rate_unit().to_owned())),
             ("metrics", |point| point.setup.metric.map(String::from)),
             ("planes", |point| point.setup.planes.map(String::from)),
-            // A metric that names no planes is of luma or of all planes, and never of chroma alone.
+            // A metric whose header names no planes measures luma or all planes, and never chroma
+            // alone. So it conflicts with a metric of U or V.
             ("planes", |point| {
                 let is_chroma = matches!(point.setup.planes, Some("U" | "V"));
                 point.setup.metric.map(|_| if is_chroma { "chroma" } else { "luma" }.to_owned())
@@ -190,7 +205,8 @@ impl Comparison {
             .or_else(|| repeated(&self.test))
     }
 
-    /// The settings that some log does not show, which cannot be held against the other side.
+    /// Returns the settings that a log does not state, and that therefore cannot be checked against
+    /// the other side. If the logs lack different settings, the longest list is returned.
     pub(crate) fn unread(&self) -> &[&'static str] {
         self.points()
             .map(|point| &point.setup.unread[..])
@@ -198,7 +214,9 @@ impl Comparison {
             .unwrap_or_default()
     }
 
-    /// A picture whose line is lost could be an exact one, which spoils the mean.
+    /// Returns a warning if the number of per-picture lines in a log differs from the frame count
+    /// in the log's summary. A missing line could belong to an exact picture, which would then
+    /// distort the mean PSNR unnoticed.
     fn miscounted_pictures(&self) -> Option<String> {
         let is_miscounted = |point: &Point| {
             !point.pictures.is_empty() && point.frames != Some(point.pictures.len() as u64)
@@ -212,8 +230,9 @@ impl Comparison {
         ))
     }
 
-    /// A row without a QP among rows that have one may be no encode at all.
-    fn stray_point(&self) -> Option<String> {
+    /// Returns a warning if some points of a curve have a QP, and another point has neither a QP
+    /// nor a target rate. That point may come from a row that is not an encode, such as an average.
+    fn point_without_qp(&self) -> Option<String> {
         let is_mixed = |curve: &&Curve| {
             curve.points.iter().any(|point| point.qp.is_some())
                 && curve.points.iter().any(|point| point.qp.is_none() && point.target.is_none())
@@ -224,7 +243,9 @@ impl Comparison {
             .map(|curve| format!("{} has a point without a QP", curve.name))
     }
 
-    /// Curves may have QPs of their own, but one that lacks a few of the other's has lost runs.
+    /// Returns a warning if the two curves were coded at different QPs. That is allowed, but a
+    /// curve that lacks only a few QPs of the other curve has probably lost runs, so the warning
+    /// then lists those QPs.
     fn missing_qps(&self) -> Option<String> {
         let (anchor, test) = (self.anchor.qps()?, self.test.qps()?);
         let (name, fewer, more) = if test.len() < anchor.len() {
@@ -255,7 +276,7 @@ impl Comparison {
     }
 }
 
-/// Such as `0-3, 7`.
+/// Formats the numbers as a list of ranges, such as `0-3, 7`.
 fn ranges(numbers: &BTreeSet<i64>) -> String {
     let numbers: Vec<i64> = numbers.iter().copied().collect();
     let show = |run: &[i64]| match run {

@@ -16,7 +16,8 @@ use std::sync::Arc;
 pub struct Group {
     pub sequence: String,
     pub name: Name,
-    /// Whether the input does not state the sequence, so that only a file's name can give it.
+    /// Whether the sequence's name had to be guessed from a file's name, because the input does not
+    /// state the sequence.
     pub guessed: bool,
     pub config: String,
     /// The curve's name is that of the codec, and is empty if the input names no codec.
@@ -31,7 +32,7 @@ pub struct Group {
     pub remarks: Vec<String>,
     pub source: PathBuf,
     pub is_table: bool,
-    /// The table and the line of each point that is a row.
+    /// For each point that comes from a table, that table and the line number of the row.
     rows: Vec<(Arc<Reading>, usize)>,
 }
 
@@ -74,8 +75,9 @@ fn overlap(parts: &[Vec<&Entry>]) -> bool {
     spans.windows(2).any(|pair| pair[1].0 < pair[0].1)
 }
 
-/// Whether files or blocks of rows are separate curves, and not pieces of one curve. They are if
-/// two of them have three points each, or if two have two points each and rates overlap.
+/// Whether files or blocks of rows are separate curves, and not pieces of one curve. They count as
+/// separate if two of them have at least three points each. They also do if two of them have at
+/// least two points each, and the ranges of rate of some two overlap.
 fn are_separate_curves(parts: &[Vec<&Entry>]) -> bool {
     let parts_with_at_least =
         |points: usize| parts.iter().filter(|part| part.len() >= points).count();

@@ -8,14 +8,17 @@ use crate::input::{Entry, LabelKind};
 use crate::names::{excerpt, partition};
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-/// Two curves have at least this many points together.
+/// The fewest points for which `zigzags` reports a mixture. Two curves of three points each have
+/// this many together.
 const FEWEST_POINTS: usize = 6;
-/// The quality of one sequence may move against its trend by this share of its range, in total.
+/// Noise may make the quality of one sequence move against its overall trend as the rate rises. The
+/// sum of those moves may be at most this fraction of the curve's range of quality.
 const LARGEST_SETBACK: f64 = 0.1;
 /// The QP in a run's name is looked for among this many numbers from the name's end.
 const NUMBERS_TRIED: usize = 6;
 
-/// A name without one of its numbers, and that number. `from_end` counts the numbers from 0.
+/// Removes one run of digits from a name, and returns the rest of the name and those digits.
+/// `from_end` selects the run, where 0 is the last one in the name.
 fn without_number(name: &str, from_end: usize) -> Option<(String, &str)> {
     let is_digit = |c: char| c.is_ascii_digit();
     let (mut start, mut end) = (name.len(), name.len());
@@ -26,8 +29,10 @@ fn without_number(name: &str, from_end: usize) -> Option<(String, &str)> {
     Some(([&name[..start], &name[end..]].concat(), &name[start..end]))
 }
 
-/// Two names that start different series, if two series run through the same numbers. The names
-/// `Dune_22`, `Dune_27`, `Reef_22` and `Reef_27` do so.
+/// Looks for two series among the names of runs, and returns the first name of each. A series is a
+/// set of names that differ only in one number, which is presumably the QP. Two series are reported
+/// if they have at least two numbers in common, as `Dune_22`, `Dune_27` and `Reef_22`, `Reef_27`
+/// do.
 fn two_series<'a>(names: &[&'a str]) -> Option<[&'a str; 2]> {
     (0..NUMBERS_TRIED).find_map(|from_end| {
         let split = names.iter().filter_map(|&name| Some((name, without_number(name, from_end)?)));

@@ -1,5 +1,9 @@
-//! Groups the logs and rows of both sides into rate-distortion curves, and pairs each test curve
-//! with the anchor curve of the same sequence and configuration. A note names each curve that is left out.
+//! Groups encoder logs and table rows into rate-distortion curves, and pairs each test curve with
+//! the anchor curve of the same sequence and configuration. A note names each curve that is left
+//! out.
+//!
+//! The two *sides* are the anchor and the test. An *entry* is one log or one row, and gives one
+//! point of a curve. A *label* is the value of an entry in a further column, such as a preset.
 
 mod choices;
 mod comparison;
@@ -39,12 +43,15 @@ pub struct Paired {
     pub comparisons: Vec<Comparison>,
     pub anchors: Vec<FoundCurve>,
     pub tests: Vec<FoundCurve>,
-    /// The columns that keep a test curve from its anchor, or cut it into short pieces.
+    /// The columns whose values prevent a test curve from being compared with an anchor, or split a
+    /// curve into pieces with too few points. The advice to the user tries `--ignore` on these
+    /// columns.
     pub blocking_columns: Vec<String>,
 }
 
-/// A test curve without an anchor becomes a comparison without figures, which carries the reason.
-/// An anchor curve without a test gets a line in `notes`.
+/// Builds the curves of both sides and pairs them. A test curve without an anchor still becomes a
+/// comparison, which has no figures and carries the reason why no anchor was found. An anchor curve
+/// without a test gets a line in `notes`.
 pub fn pair(
     mut anchors: Vec<Entry>,
     mut tests: Vec<Entry>,
@@ -76,7 +83,8 @@ pub fn pair(
             || anchor.as_ref().is_ok_and(|anchor| {
                 anchor.curve.name == test.curve.name
                     && if anchor.source == test.source {
-                        // Other cells of one table are other results, even if their numbers are equal.
+                        // Within one table, curves that do not share cells are different results,
+                        // even if their numbers are equal.
                         !test.is_table
                     } else {
                         !test.curve.name.is_empty()
@@ -131,8 +139,9 @@ pub fn pair(
     })
 }
 
-/// Whether the curves differ in their codec, configuration or labels. A user who gives such results
-/// on both sides wants some of them compared with others, and must say which.
+/// Whether the curves differ in their codec, configuration or labels. A user who gives such a file
+/// as both anchor and test presumably wants some of its curves compared with others, and must say
+/// which curves are the anchor.
 fn has_several_codecs(groups: &[Group]) -> bool {
     let first = &groups[0];
     groups.iter().any(|group| {
@@ -206,7 +215,8 @@ impl<'a> Sides<'a> {
                 || fitting_tests.count() == 1)
     }
 
-    /// The first column whose values forbid the pair, and the reason for the user.
+    /// Returns the first column in which the two curves must agree and do not, with an explanation
+    /// for the user.
     fn conflict(&self, anchor: &Group, test: &Group) -> Option<(String, String)> {
         let columns = anchor.labels.iter().chain(&test.labels).map(|label| label.column.as_str());
         columns.into_iter().find_map(|column| {
@@ -277,8 +287,10 @@ impl<'a> Sides<'a> {
         }
     }
 
-    /// The label values that a report adds to a name. Those of the pairing columns go with the name
-    /// of the sequence, and those of the other columns that divided the rows with that of the codec.
+    /// Returns the label values that a report appends to a name, to tell curves apart. With
+    /// `of_sequence`, these are the values in the pairing columns, which are appended to the
+    /// sequence's name. Otherwise they are the values in the other columns that split the rows into
+    /// curves, which are appended to the codec's name.
     fn splitting_labels(&self, group: &Group, of_sequence: bool) -> Vec<String> {
         let labels = group.labels.iter().filter(|label| {
             let pairs = self.pairing_columns.contains(label.column.as_str());

@@ -1,10 +1,14 @@
-//! Rows that are on both sides, and give them the same rate or the same quality but not both.
+//! Detects an anchor and a test that are read from the same rows of a table, and that share the
+//! rate column or the quality column but not both. Usually the user then forgot to choose one of
+//! the test's columns.
 
 use crate::input::{Entry, Error, LabelKind, Origin, Reading, Role, speaks_of_rate};
 use crate::names::{column_index, excerpt};
 use std::collections::HashMap;
 
-/// Panels are left out, since each of them ends up on one side only.
+/// Returns the entries that are rows of a table, each with the origin of its cells. Rows of panels
+/// (tables side by side in one sheet) are skipped, because each panel is later assigned to one side
+/// only.
 fn rows(side: &[Entry]) -> impl Iterator<Item = (&Entry, &Origin)> {
     let whole = side.iter().filter(|entry| entry.panel.is_none());
     whole.filter_map(|entry| Some((entry, entry.reading.origin.as_ref()?)))
@@ -14,8 +18,10 @@ fn header(table: &Reading, role: Role) -> String {
     excerpt(table.titles(role).next().unwrap_or_default())
 }
 
-/// The header of a further column that could be a rate. If the header of the chosen rate does not
-/// speak of a rate, that of another rate need not either.
+/// Returns the header of an unrecognised column that could hold the test's rates. If the header of
+/// the chosen rate column names a rate, the candidate must have a header that names a rate too, or
+/// be known only by its number. Otherwise any unrecognised column qualifies. `other_quality` is the
+/// index of the anchor's quality column, which is never a candidate.
 fn other_rate(table: &Reading, other_quality: Option<usize>) -> Option<&str> {
     let is_named = table.titles(Role::Rate).any(speaks_of_rate);
     table.columns.iter().zip(&table.indices).find_map(|((title, role), &at)| {
@@ -25,8 +31,10 @@ fn other_rate(table: &Reading, other_quality: Option<usize>) -> Option<&str> {
     })
 }
 
-/// Refuses shared qualities. Shared rates get a note if the table has no other rate column, or if
-/// the user chose the test's rate, and are refused otherwise.
+/// Returns an error if both sides take their quality from the same cells. If they take their rate
+/// from the same cells, that can be intended, as with encodes at fixed bit rates. So a note is
+/// returned if the table has no other possible rate column, or if the user chose the test's rate
+/// column. Otherwise shared rates are an error too.
 pub fn check(
     anchor: &[Entry],
     test: &[Entry],

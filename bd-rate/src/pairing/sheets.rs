@@ -5,8 +5,9 @@ use super::name::Name;
 use crate::input::Entry;
 use std::collections::HashSet;
 
-/// The names that `name` gives one side's entries, without their formats. A file that is given on
-/// both sides is left out, since all its names would trivially be common to both.
+/// Returns the names that the function `name` extracts from the entries of `side`, without video
+/// formats such as `416x240`. A file that is given on both sides is skipped, since all its names
+/// would trivially be common to both.
 fn names_in_unshared_files(
     side: &[Entry],
     other: &[Entry],
@@ -66,8 +67,9 @@ pub fn take_panels_apart(
     tests.retain(|entry| entry.panel.as_ref().is_none_or(|panel| !panel.is_anchor));
 }
 
-/// Takes the file names of tables without a sequence column for sequences, if one of those names
-/// occurs on both sides, as with `hm/Pier.csv` and `vtm/Pier.csv`. Otherwise the files name codecs.
+/// Decides what the file name of a table without a sequence column means. If one such name occurs
+/// on both sides, as with `hm/Pier.csv` and `vtm/Pier.csv`, all those file names become names of
+/// sequences. Otherwise the file names are taken to name codecs.
 pub fn name_by_table(anchors: &mut [Entry], tests: &mut [Entry]) {
     let name: fn(&Entry) -> &str =
         |entry| if entry.table_name.is_empty() { &entry.sequence } else { &entry.table_name };

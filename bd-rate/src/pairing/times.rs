@@ -8,7 +8,8 @@ pub struct TimeRatios {
     pub decoder: Option<f64>,
 }
 
-/// There is no mean if a value is missing or zero, since the rest would give a wrong one.
+/// Returns the geometric mean, or `None` if any value is missing or not positive. A mean of only
+/// the remaining values would be misleading.
 fn geometric_mean(values: impl Iterator<Item = Option<f64>>) -> Option<f64> {
     let logarithm = |value: Option<f64>| value.filter(|value| *value > 0.0).map(f64::ln);
     let logarithms: Vec<f64> = values.map(logarithm).collect::<Option<_>>()?;
@@ -17,8 +18,9 @@ fn geometric_mean(values: impl Iterator<Item = Option<f64>>) -> Option<f64> {
 }
 
 impl TimeRatios {
-    /// Divides the geometric means over the QPs, as the common test conditions do. Both curves must
-    /// have the same QPs, and all their logs must name one kind of machine.
+    /// Divides the test's geometric mean of the time over all QPs by the anchor's, as the common
+    /// test conditions do. The ratios are unknown unless both curves have the same QPs and all
+    /// their logs name the same kind of machine.
     pub fn of(anchor: &Curve, test: &Curve) -> Self {
         let machine = anchor.points.first().and_then(|point| point.machine.as_ref());
         let is_alike = |point: &Point| machine.is_some() && point.machine.as_ref() == machine;

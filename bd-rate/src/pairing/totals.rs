@@ -10,11 +10,11 @@ use super::group::Group;
 use crate::curve::Point;
 use crate::names::partition;
 
-/// The relative error allowed between a table's total and the one computed here. The table's was
-/// computed before its numbers were rounded for print.
+/// The relative error allowed between a total in a table and the total that is computed here. The
+/// table's total was computed from unrounded numbers, and only the rounded ones are available here.
 const CURVE_TOLERANCE: f64 = 2e-3;
-/// The relative error allowed for a total of one row. It is smaller, since two numbers match by
-/// chance more easily than a whole curve does.
+/// The relative error allowed for a total that consists of a single row. This tolerance is tighter,
+/// because one rate and one quality match by chance more easily than a whole curve does.
 const ROW_TOLERANCE: f64 = 5e-4;
 /// The least standard deviation of the summed rates, relative to their mean. Below it, each of the
 /// rates is close to the mean of the others, and would be mistaken for a total.
@@ -40,8 +40,9 @@ impl Moments {
         self.squares += weight * value * value;
     }
 
-    /// Whether `value` is the mean, the sum or the geometric mean, perhaps rounded to an integer.
-    fn give(&self, value: f64, tolerance: f64) -> bool {
+    /// Whether `value` is the mean, the sum or the geometric mean of the added values, either
+    /// within the relative `tolerance` or rounded to an integer.
+    fn has_total(&self, value: f64, tolerance: f64) -> bool {
         let is_near =
             |total: f64| (value - total).abs() <= tolerance * total.abs() || value == total.round();
         is_near(self.sum / self.count)
@@ -62,11 +63,11 @@ impl PointSum {
         self.quality.add(point.psnr[0].unwrap_or(f64::NAN), weight);
     }
 
-    fn gives(&self, point: &Point, tolerance: f64) -> bool {
+    fn has_total(&self, point: &Point, tolerance: f64) -> bool {
         let Moments { count, sum, squares, .. } = self.rate;
         squares * count > sum * sum * (1.0 + LEAST_SPREAD.powi(2))
-            && self.quality.give(point.psnr[0].unwrap_or(f64::NAN), tolerance)
-            && self.rate.give(point.kbps, tolerance)
+            && self.quality.has_total(point.psnr[0].unwrap_or(f64::NAN), tolerance)
+            && self.rate.has_total(point.kbps, tolerance)
     }
 }
 
@@ -87,14 +88,14 @@ impl CurveSum {
         }
     }
 
-    fn gives(&self, curve: &[Point]) -> bool {
+    fn has_total(&self, curve: &[Point]) -> bool {
         match curve {
             [] => false,
-            [only] => self.all.rate.count > 2.0 && self.all.gives(only, ROW_TOLERANCE),
+            [only] => self.all.rate.count > 2.0 && self.all.has_total(only, ROW_TOLERANCE),
             _ => {
                 let curves = self.all.rate.count / curve.len() as f64;
                 let fits = |(sum, point): (&PointSum, &Point)| {
-                    sum.rate.count == curves && sum.gives(point, CURVE_TOLERANCE)
+                    sum.rate.count == curves && sum.has_total(point, CURVE_TOLERANCE)
                 };
                 curves > 1.0
                     && self.by_position.len() >= curve.len()
@@ -116,25 +117,25 @@ fn totals(curves: &[&[Point]]) -> Vec<bool> {
         }
         let mut has_changed = false;
         for (at, candidate) in curves.iter().enumerate() {
-            let class_gives = |neighbours: &mut dyn Iterator<Item = usize>| {
+            let is_class_total = |neighbours: &mut dyn Iterator<Item = usize>| {
                 let (mut class, near) = (CurveSum::default(), neighbours.take(2 * LONGEST_CLASS));
                 near.filter(|&other| curves[other].len() > 1 && !is_total[other])
                     .take(LONGEST_CLASS)
                     .any(|other| {
                         class.add(curves[other], 1.0);
-                        class.gives(candidate)
+                        class.has_total(candidate)
                     })
             };
-            let others_give = || {
+            let is_total_of_others = || {
                 let mut others = plain.clone();
                 others.add(if candidate.len() > 1 { candidate } else { &[] }, -1.0);
-                others.gives(candidate)
+                others.has_total(candidate)
             };
             if !is_total[at]
-                && (class_gives(&mut (0..at).rev())
-                    || class_gives(&mut (at + 1..curves.len()))
-                    || others_give()
-                    || subtotals.gives(candidate))
+                && (is_class_total(&mut (0..at).rev())
+                    || is_class_total(&mut (at + 1..curves.len()))
+                    || is_total_of_others()
+                    || subtotals.has_total(candidate))
             {
                 (is_total[at], has_changed) = (true, true);
             }
@@ -157,7 +158,7 @@ fn flag_last_rows(groups: &mut [Group]) {
         });
         if last.qp.is_none()
             && above.len() > 2
-            && [of_curve, all].iter().any(|sum| sum.gives(last, ROW_TOLERANCE))
+            && [of_curve, all].iter().any(|sum| sum.has_total(last, ROW_TOLERANCE))
         {
             group.remarks.push(format!(
                 "in {}, a curve's last row is the mean or the sum of the rows above it; it counts as a point, so label it Average if it is none",

@@ -1,4 +1,5 @@
-//! Rate columns that the user chose for the two sides, where a header states no unit.
+//! Reconciles the units of the rate columns that the user chose for the anchor and the test, if a
+//! header states no unit that sklt knows.
 
 use crate::input::{Entry, Role, unit_hints};
 use crate::names::excerpt;
@@ -16,7 +17,8 @@ fn rate_column(side: &[Entry]) -> Option<(String, Option<String>, f64)> {
 /// that says so. A header that hints at another unit is left alone, so its curves give no figure.
 pub fn share(anchor: &mut [Entry], test: &mut [Entry]) -> Option<String> {
     let (of_anchor, of_test) = (rate_column(anchor)?, rate_column(test)?);
-    // A column of unknown unit has its header as the unit.
+    // `rate_unit` is `None` for a rate that was converted to kbit/s, and `bpp` for bits per pixel.
+    // Any other text is the header of a column whose unit is unknown.
     let is_unknown = |unit: &Option<String>| unit.as_ref().is_some_and(|unit| unit != "bpp");
     let (side, (header, unknown_unit, _), (other_header, unit, factor)) = match () {
         _ if of_anchor.1 == of_test.1 => return None,
@@ -24,7 +26,9 @@ pub fn share(anchor: &mut [Entry], test: &mut [Entry]) -> Option<String> {
         _ if is_unknown(&of_anchor.1) => (anchor, of_anchor, of_test),
         _ => return None,
     };
-    // A hint that was not understood, as in `kB`, cannot mean a known unit such as `kB/s`.
+    // A header may hint at a unit that was not understood, such as `kB`. Such a column is not
+    // assumed to have the other side's known unit, such as `kB/s`. It takes the other side's unit
+    // only if that unit is unknown too, and both headers have the same hints.
     let hints = unit_hints(&header);
     if !hints.is_empty() && (!is_unknown(&unit) || hints != unit_hints(&other_header)) {
         return None;

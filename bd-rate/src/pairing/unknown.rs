@@ -1,4 +1,5 @@
-//! Columns that sklt does not know, and in which an anchor and its test differ.
+//! Compares an anchor and its test in the columns that sklt does not recognise. A difference there
+//! may mean that the two were coded under different conditions.
 
 use super::group::{Group, value_in};
 use crate::input::{Label, LabelKind};
@@ -9,7 +10,7 @@ use crate::names::{config_name, excerpt, words_of};
 pub struct Differences {
     /// The differences that make the curves incomparable, so that they give no figure.
     pub faults: Vec<String>,
-    /// The differences that only flag the figures.
+    /// The differences that only add a warning to the figures.
     pub remarks: Vec<String>,
     /// The columns that gave the faults.
     pub blocking_columns: Vec<String>,

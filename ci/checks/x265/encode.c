@@ -1,10 +1,12 @@
-/* Encodes raw 8-bit 4:2:0 video with x265 3.5, whose forward transforms are replaced by a set's:
+/* Encodes raw 8-bit 4:2:0 video with x265 3.5, using the forward transforms of an sklt set:
  *
  *   encode SET PRESET INPUT STREAM RECONSTRUCTION [NAME=VALUE...]
  *
- * An empty SET leaves x265 as it is. The settings are x265's, and must include input-res and fps.
- * The program prints how often each replaced transform was called. `ci/bench x265` builds and runs
- * it. It links x265, which is GPL, and so the binary stays out of everything else. */
+ * An empty SET keeps x265's transforms. Each NAME=VALUE is an x265 option, and input-res and fps
+ * are required. The program does not ask x265 for the parameter sets, so a stream that is to be
+ * decoded also needs repeat-headers=1. The program prints how often each replaced transform was
+ * called. `ci/bench x265` builds and runs it. Because x265 is under the GPL, the resulting binary
+ * is kept apart from the rest of sklt. */
 #include <stdbool.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -17,7 +19,10 @@ enum { BIT_DEPTH = 8, LARGEST_SIZE = 32, TRANSFORMS = 5 };
 
 typedef void Forward(const int16_t *residual, int16_t *coefficients, intptr_t stride);
 
-/* x265 keeps its kernels in a struct of function pointers, which no installed header declares. */
+/* x265 calls its kernels through a global struct of function pointers, `x265::primitives`, which no
+ * installed header declares. So the struct is declared here by its mangled C++ name, and treated as
+ * an array of pointers. The same is done for the function that fills such a struct with x265's
+ * plain C kernels. */
 extern Forward *x265_kernels[] __asm__("_ZN4x26510primitivesE");
 void x265_fill_with_c_kernels(Forward **table) __asm__("_ZN4x26516setupCPrimitivesERNS_17EncoderPrimitivesE");
 Forward x265_dst4_avx2, x265_dct4_avx2, x265_dct8_avx2, x265_dct16_avx2, x265_dct32_avx2;
@@ -31,7 +36,8 @@ static void require(bool condition, const char *subject, const char *failure) {
   exit(1);
 }
 
-/* x265 passes no context to a kernel, so each transform needs a separate function. */
+/* x265 passes no context pointer to a kernel, but sklt's kernels need one. So each transform gets a
+ * separate wrapper function, which takes the context from `kernels`. */
 #define REPLACEMENT(index)                                                                           \
   static void replacement##index(const int16_t *residual, int16_t *coefficients, intptr_t stride) {  \
     require(kernels[index].run != NULL, "x265", "it uses a block size that the set lacks");          \
@@ -63,7 +69,8 @@ static sklt_set *open_set(const char *name) {
   return set;
 }
 
-/* Compares the two inverses on one block of noise. */
+/* Returns whether the set's inverse gives the same result as HEVC's on one block of random
+ * coefficients. x265 keeps HEVC's inverse, so a set with any other inverse cannot be used. */
 static bool same_inverse(const sklt_set *set, const sklt_set *hevc, const struct Transform *transform) {
   int16_t coefficients[LARGEST_SIZE * LARGEST_SIZE], expected[LARGEST_SIZE * LARGEST_SIZE], found[LARGEST_SIZE * LARGEST_SIZE];
   uint32_t size = transform->size;
@@ -73,7 +80,8 @@ static bool same_inverse(const sklt_set *set, const sklt_set *hevc, const struct
          memcmp(expected, found, size * size * sizeof *found) == 0;
 }
 
-/* Fills `kernels`, and returns the set's largest block size. The set stays open, because its kernels need it. */
+/* Fills `kernels`, and returns the set's largest block size. The set is never closed, because the
+ * kernels are valid only while the set is open. */
 static uint32_t load_kernels(const char *name) {
   sklt_set *set = open_set(name), *hevc = open_set("hevc");
   uint32_t largest = 0;
@@ -89,7 +97,9 @@ static uint32_t load_kernels(const char *name) {
   return largest;
 }
 
-/* Returns a length that stays within x265's table: up to the last entry that x265 fills in a far larger one. */
+/* Returns the number of entries of x265's table that can safely be scanned. The table's true size
+ * is not known here. So x265 fills a far larger array of null pointers with its C kernels, and the
+ * last entry that it sets must lie within the real table. */
 static size_t table_length(void) {
   static Forward *probe[1 << 16];
   size_t length = sizeof probe / sizeof *probe;
@@ -98,7 +108,9 @@ static size_t table_length(void) {
   return length;
 }
 
-/* x265 fills its table when the first encoder is opened, so this must come after that. */
+/* Replaces each pointer to one of x265's AVX2 forward transforms by the wrapper for sklt's kernel.
+ * The layout of the table is not known, so the entries are found by their values. x265 fills the
+ * table when the first encoder is opened, so this function must be called after that. */
 static void replace_forwards(void) {
   size_t length = table_length();
   for (int index = 0; index < TRANSFORMS; index++) {
@@ -118,7 +130,8 @@ static FILE *open_file(const char *path, const char *mode) {
   return file;
 }
 
-/* Pictures leave the encoder in coding order, and their time stamps give their places in the file. */
+/* Writes a reconstructed picture. The encoder returns pictures in coding order, and the file must
+ * be in display order, so the picture's time stamp (pts) gives its position in the file. */
 static void write_picture(FILE *file, const x265_picture *picture, size_t width, size_t height) {
   bool written = fseek(file, (long)((size_t)picture->pts * width * height * 3 / 2), SEEK_SET) == 0;
   for (int plane = 0; plane < 3; plane++) {

@@ -17,13 +17,15 @@ const FEWEST_GATED_STEPS: usize = 4;
 pub struct Activity {
     /// For each value that is to be gated, the modes that need it.
     pub gates: Vec<Option<Modes>>,
-    /// For each value, the smallest block size that needs its step and can make all of its operands
-    /// nonzero.
+    /// For each value, the smallest block size at which the value is needed and all operands of its
+    /// step can be nonzero. This size decides in which section of the Verilog module the step is
+    /// written.
     pub sizes: Vec<usize>,
 }
 
 impl Activity {
-    /// `users` are the modes and the size of each transform that runs on `graph`.
+    /// Finds the values to gate in `graph`. `users` gives, for each transform that runs on the
+    /// graph, the modes that select the transform and its size.
     pub fn of(graph: &FlowGraph, users: &[(Modes, usize)], direction: Direction) -> Self {
         let count = graph.size + graph.steps.len();
         let (mut needed, mut active) = (vec![0; count], vec![0; count]);

@@ -21,7 +21,8 @@ pub enum Ram {
 /// What a user may choose about a core.
 #[derive(Clone, Copy, Debug, Default)]
 pub struct Structure {
-    /// Whether rows and columns share one half.
+    /// Whether the core is folded, which means that one half computes both the row pass and the
+    /// column pass.
     pub is_folded: bool,
     pub ram: Ram,
 }
@@ -33,10 +34,11 @@ pub struct Options {
     /// The limit on the delay of a pipeline stage in the first half and in the second, in tenths of
     /// an adder's delay.
     pub budgets: [u32; 2],
-    /// Whether the delays of each half's stages are balanced. If not, its registers are placed as
-    /// late as possible.
+    /// For each half, whether the delays of its pipeline stages are balanced. If not, each stage is
+    /// filled up to the limit on the delay, which places the registers as late as possible.
     pub are_even: [bool; 2],
-    /// Without its scales, a core gives wrong results and a lower bound on the logic.
+    /// Whether the scale factors are built. If not, each scaling becomes a mere shift. Such a core
+    /// gives wrong results, and serves only as a lower bound on the logic area.
     pub with_scales: bool,
 }
 
@@ -66,8 +68,9 @@ pub struct Core {
     pub word_bits: u32,
 }
 
-/// Returns the delay of the slowest half of HEVC's cores when they are not pipelined. By default,
-/// no pipeline stage of another set may take longer.
+/// Returns the delay of the slowest half in HEVC's forward and inverse cores, when each half is a
+/// single pipeline stage. By default, no pipeline stage of another set may take longer, so that all
+/// sets can run at the same clock.
 pub fn anchor_stage_delay(structure: Structure) -> Result<u32, Error> {
     static STAGES: [OnceLock<u32>; 2] = [const { OnceLock::new() }; 2];
     let stage = &STAGES[usize::from(structure.is_folded)];
@@ -204,12 +207,14 @@ impl Core {
         Ok(Directions { forward: forward?, inverse: inverse? })
     }
 
-    /// Returns the name of each half's module, without that of the core.
+    /// Returns, for each half, the suffix that follows the core's name in the name of the half's
+    /// Verilog module.
     pub fn half_names(&self) -> &'static [&'static str] {
         if self.structure.is_folded { &["shared"] } else { &["first", "second"] }
     }
 
-    /// Returns the bits of each result of a half, as its module gives them.
+    /// Returns the width of one lane at the output port of the Verilog module of half number
+    /// `half`.
     pub fn result_bits(&self, half: usize) -> u32 {
         match (self.structure.is_folded, half) {
             (true, _) => self.word_bits.max(16),
@@ -257,8 +262,9 @@ impl Core {
     pub fn clocks_per_block(&self, transform: &CoreTransform) -> usize {
         let (rows, pause) = (transform.path.block_size(), self.read_latency());
         match self.structure.is_folded {
-            // The next block's rows enter while this block's rows are still on their way to the
-            // memory. Only its last row must wait until this block's columns have entered.
+            // Rows and columns share one half. The next block's rows can enter while this block's
+            // rows are still in the pipeline on their way to the memory. Only the next block's last
+            // row must wait until this block's columns have entered the half.
             true => transform.path.kept + pause + rows.max(self.pipelines[0].latency + 2),
             // With a synchronous RAM, a line can be written only in the clock after the line that
             // it replaces was read.

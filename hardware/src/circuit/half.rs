@@ -39,9 +39,9 @@ impl HalfPath<'_> {
 
 pub struct Half {
     pub nodes: Vec<Node>,
-    /// Each lane's result, and its bits.
+    /// For each output lane, the term that carries the result, and the width of the result in bits.
     pub outputs: Vec<(Term, u32)>,
-    /// The bits of each lane of the input.
+    /// The width of one input lane, in bits.
     pub input_bits: u32,
     /// The range of the results of each `HalfPath`.
     pub ranges: Vec<Range>,
@@ -49,7 +49,8 @@ pub struct Half {
     pub groups: Vec<Vec<usize>>,
     /// The modes of each `HalfPath`, and the number of lines that it gives for a block.
     pub lines: Vec<(Modes, usize)>,
-    /// In these modes, two lines enter for each one that leaves.
+    /// The modes of the low-pass transforms. These sum 2×2 groups of samples, so two lines enter
+    /// the half for each line that leaves it.
     pub low_pass_modes: Modes,
 }
 
@@ -141,7 +142,8 @@ impl Half {
         self.nodes.iter().filter(|node| matches!(node.operation, Operation::Input(_))).count()
     }
 
-    /// Whether the half does both passes, so that its mode has a fourth bit.
+    /// Whether the half computes both passes, as in a folded core. The mode signal then has a
+    /// fourth bit, which selects the pass.
     pub fn is_shared(&self) -> bool {
         self.lines.iter().any(|(modes, _)| modes >> SECOND_PASS != 0)
     }
@@ -151,7 +153,8 @@ impl Half {
     }
 }
 
-/// Adds up neighbouring lanes, and adds each such pair to that of the line before.
+/// Builds the sums of 2×2 groups of samples for a low-pass transform. Each two neighbouring lanes
+/// are added, and that sum is added to the same sum of the previous line, which a register holds.
 fn group_sums(netlist: &mut Netlist, path: &HalfPath, modes: Modes) -> Vec<Term> {
     let (bits, add) =
         (path.lane_bits(), |a, b| Operation::Sum { step: Step(a, Some(b)), nearest: false });
@@ -165,6 +168,8 @@ fn group_sums(netlist: &mut Netlist, path: &HalfPath, modes: Modes) -> Vec<Term>
 }
 
 impl<'a> Builder<'a> {
+    /// Builds, lane by lane, the element-wise stages that `stages` selects from each path. These
+    /// are the stages either before or after the 1-D transform.
     fn pointwise(&mut self, stages: impl Fn(&HalfPath<'a>) -> &'a [Stage]) {
         let half_down =
             self.paths.iter().map(|path| pointwise::longest_half_down(stages(path))).max();
@@ -187,8 +192,9 @@ impl<'a> Builder<'a> {
         }
     }
 
-    /// Builds the graph of the first path in `group`. It contains the graphs of the group's other
-    /// paths, and so computes them too.
+    /// Builds the adders of the 1-D transform for a group of paths. The graph of the first path in
+    /// `group` contains the graphs of the other paths, so only that graph is built, and it serves
+    /// all of them.
     fn pass(&mut self, index: usize, group: &[usize], direction: Direction) {
         let HalfPath { graph, wires, .. } = self.paths[group[0]];
         let strides = |path: usize| Strides::of(graph.size, self.paths[path].graph.size, direction);
@@ -215,8 +221,9 @@ impl<'a> Builder<'a> {
             if term.shift < 0 || wires.nearest && term.shift > 0 {
                 term = self.netlist.truncate(term, range.bits());
             }
-            // The inputs are gated to zero while another graph is in use. A multiplexer that has
-            // zero among its choices already does that.
+            // The graph's inputs are gated to zero while another graph is in use, so that its
+            // adders do not switch. If the input's multiplexer has zero among its choices, the
+            // multiplexer already does that, and no gate is needed.
             if group.len() < self.paths.len() && choices.iter().all(|choice| choice.1.is_some()) {
                 term = gated(&mut self.netlist, term, group_modes);
             }

@@ -2,8 +2,9 @@
 
 use sklt_graph::{Range, Stage, Step, Term};
 
-/// A set of modes, with one bit for each. The number of a mode is log2(size / 4), plus 4 for intra
-/// luma. In a half that does both passes, `SECOND_PASS` is added for the second one.
+/// A set of modes, as a bit mask. The bit number of a mode is log2(size / 4), plus 4 for intra
+/// luma. In a half that computes both passes, `SECOND_PASS` is added to the bit number for the
+/// second pass.
 pub type Modes = u16;
 pub const SECOND_PASS: u32 = 8;
 
@@ -140,7 +141,8 @@ impl Netlist {
         kept
     }
 
-    /// Returns a new node with the low `bits` of a term. It is only wiring, and takes no logic.
+    /// Returns a new node that holds the low `bits` bits of a term. The node is only wiring, and
+    /// takes no logic.
     pub fn truncate(&mut self, term: Term, bits: u32) -> Term {
         self.push(Operation::Sum { step: Step(term, None), nearest: false }, bits, Part::Rounding)
     }

@@ -13,8 +13,8 @@ pub fn product_delay(factor_bits: u32) -> u32 {
 
 fn delay(operation: &Operation) -> u32 {
     match *operation {
-        // An AND gate merges into the adder before it. The register of `Previous` stores an earlier
-        // line, and so adds no delay to the current one.
+        // The delay of an AND gate is counted as part of the adder before the gate. `Previous` is a
+        // register that holds a value of an earlier line, so it adds no delay to the current line.
         Operation::Input(_) | Operation::Gate(..) | Operation::Previous(..) => 0,
         Operation::Sum { step: Step(term, None), nearest } => {
             if term.negative || nearest && term.shift < 0 { ADDER / 2 } else { 0 }
@@ -29,8 +29,8 @@ fn delay(operation: &Operation) -> u32 {
 pub struct Pipeline {
     /// The stage of each node.
     pub stages: Vec<usize>,
-    /// The clocks from input to output. It equals the number of stages, because the last stage ends
-    /// in a register too.
+    /// The latency in clock cycles, which equals the number of stages, because the last stage also
+    /// ends in a register.
     pub latency: usize,
     /// The delay of the slowest stage.
     pub slowest: u32,

@@ -18,8 +18,8 @@ pub enum Action {
     Shift(i32),
 }
 
-/// Returns the number of bits that the first shift from `stages[at]` on drops. An `Add` at `at` is
-/// the rounding offset of that shift.
+/// Returns the number of bits that the first `Shift` at or after `stages[at]` drops. If
+/// `stages[at]` is an `Add`, it adds the rounding offset of that shift.
 fn rounded_bits(stages: &[Stage], at: usize) -> i32 {
     let shift = |stage: &Stage| if let Stage::Shift(bits) = *stage { Some(-bits) } else { None };
     stages[at..].iter().find_map(shift).unwrap_or(0)
@@ -78,7 +78,8 @@ pub fn actions(
     actions
 }
 
-/// One mode's value in a lane, and what is still to be done to it.
+/// The value that a lane carries in some modes, and the actions that still have to be built for
+/// that value.
 pub struct Pending {
     pub modes: Modes,
     pub value: Value,
@@ -104,6 +105,9 @@ impl Pending {
 }
 
 impl Action {
+    /// Whether one circuit can do both actions. Equal actions can share a circuit. So can any two
+    /// scalings whose factor varies with the line, because one multiplier can look its factor up by
+    /// mode and line.
     fn shares_with(&self, other: &Self) -> bool {
         match (self, other) {
             (Self::Scale(factors), Self::Scale(other)) if factors.len() > 1 => other.len() > 1,
@@ -185,6 +189,9 @@ fn multiple(input: Range, factor: i64) -> Range {
     ])
 }
 
+/// Builds a multiplication by a factor that is looked up by mode and line. A factor wider than
+/// `factor_bits` is cut into slices of that width. Each slice gets a multiplier, and an adder tree
+/// sums the partial products.
 fn product(
     netlist: &mut Netlist,
     input: Value,

@@ -1,5 +1,6 @@
-//! Simulated annealing of one odd part. A first phase chooses among the template's approximations
-//! of each rotation, and a second phase edits single steps.
+//! Simulated annealing of one odd part, which is the subgraph that computes a DCT's odd
+//! coefficients from the differences of mirrored samples. A first phase chooses among the
+//! template's approximations of each rotation, and a second phase edits single steps.
 
 use super::score::{Score, Scorer, drop_irreversible};
 use super::template::Template;
@@ -11,7 +12,8 @@ const LONGEST_SHIFT: i32 = 5;
 /// The temperature falls linearly to this fraction of its start.
 const FINAL_TEMPERATURE_RATIO: f64 = 0.02;
 
-/// For each number of adders, the least loss that was seen and its design.
+/// Maps each number of adders to the least loss that was found with that many adders, and to the
+/// design that has this loss.
 pub type Archive<Design = Vec<Step>> = BTreeMap<usize, (f64, Design)>;
 
 /// Stores a design if the archive has none as good with the same number of adders.

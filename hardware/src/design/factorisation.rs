@@ -11,7 +11,8 @@ pub trait Factorisation {
     /// Returns `x + y` and `x - y`.
     fn butterfly(&mut self, x: Term, y: Term) -> (Term, Term);
 
-    /// Returns about `x·cos + y·sin` and `y·cos - x·sin`. With `grows`, both also gain √2.
+    /// Returns an approximation of the plane rotation `x·cos + y·sin` and `y·cos - x·sin`. If
+    /// `grows` is set, both results are also multiplied by √2.
     fn rotation(&mut self, x: Term, y: Term, angle: f64, grows: bool) -> (Term, Term);
 
     fn dct2(&mut self, inputs: &[Term]) -> Vec<Term> {

@@ -17,15 +17,16 @@ use sklt_transform::{Error, Set, Transform};
 use std::array::from_fn;
 use std::f64::consts::PI;
 
-/// The smooth model is a wave of any frequency up to about this one, in radians for each sample.
+/// The cut-off frequency of the smooth model, in radians per sample. The model's power spectrum is
+/// about flat below this frequency, and falls with the fourth power of the frequency above it.
 const WAVE_FREQUENCY: f64 = 0.8;
 /// The variance of the smooth model, as a multiple of that of the Markov models.
 const WAVE_VARIANCE: f64 = 4.0;
-/// The weight of the DST's error. Its blocks have the residuals with the least energy, but intra
-/// pictures have many of them.
+/// The weight of the 4-point DST's error in the total loss. The blocks that use the DST have the
+/// residuals with the least energy, but intra pictures have many such blocks.
 const DST_WEIGHT: f64 = 0.01;
-/// The search for each part runs once for each entry. It starts from the textbook factorisation,
-/// with constants rounded to this many fraction bits.
+/// Each part is searched once for each number in this list. That search starts from the textbook
+/// factorisation, with the constants rounded to that number of fraction bits.
 const START_BITS: [i32; 4] = [5, 6, 6, 7];
 /// The default limits on the adder depth, for 4 to 32 points.
 const USUAL_DEPTHS: [usize; 4] = [5, 8, 10, 13];
@@ -33,7 +34,8 @@ const USUAL_DEPTHS: [usize; 4] = [5, 8, 10, 13];
 const MOVES: f64 = 24_000.0;
 
 pub struct ForwardRequest<'a> {
-    /// The limit on the forward's logic, as a share of the logic of the anchor's forward.
+    /// The limit on the forward's logic area, as a fraction of the logic area of the anchor's
+    /// forward. The anchor is HEVC's transform.
     pub share: f64,
     /// Whether a 32×32 block is reduced to the sums of its 2×2 groups, which then go through the
     /// 16-point graph.
@@ -41,7 +43,8 @@ pub struct ForwardRequest<'a> {
     pub depths: Option<[usize; 4]>,
     pub correlations: &'a [f64],
     pub seed: u64,
-    /// The search makes this many times its usual moves.
+    /// A multiplier for the number of moves that the search makes. With 1, it makes the default
+    /// number.
     pub effort: f64,
 }
 

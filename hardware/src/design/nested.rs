@@ -1,5 +1,6 @@
-//! The search for a set within a share of the anchor's logic. Each transform is the even part of
-//! the next larger one, so all sizes share their adders. No coefficient has a scale.
+//! The search for a transform set whose logic area is at most a given fraction (the *share*) of
+//! that of the anchor, HEVC's transform. Each transform is the even part of the next larger one, so
+//! all sizes use the same adders. No coefficient is multiplied by a scale factor.
 
 use super::anneal::{Archive, Attempt};
 use super::nested_score::NestedScorer;
@@ -15,17 +16,18 @@ use sklt_transform::{Set, Transform};
 /// The limit on the adders of all odd parts together. Beyond it, further adders bring more rounding
 /// noise than coding gain.
 const MOST_ADDERS: usize = 400;
-/// This search makes this many times the moves of the search with scales. Its parts have more
-/// steps, and no scale corrects the norms of their rows.
+/// This search makes this many times the moves of the search in `scaled.rs`. The odd parts here
+/// have more steps, and the steps must also get the norms of the rows right, because no scale
+/// factor corrects them.
 const MOVES_FACTOR: usize = 2;
-/// The least number of moves of an attempt. It favours the small parts, which have the largest
-/// weights and are quick to score.
+/// The least number of moves of an attempt. This minimum gives extra moves to the small parts,
+/// which have the largest weights in the loss and are quick to score.
 const LEAST_MOVES: usize = 400_000;
 /// The default limit on the adder depth. A deeper forward pass needs three pipeline stages at the
 /// anchor's clock, and the added registers cost as much as some 20 adders.
 const USUAL_DEPTH: usize = 17;
-/// By default the inverse may be this many adders deeper, because its budget of logic has room for
-/// those registers.
+/// By default, the inverse may exceed the limit on the adder depth by this many adders. The
+/// inverse's budget of logic has room for the pipeline registers that the extra depth needs.
 const USUAL_INVERSE_SLACK: usize = 3;
 
 pub struct NestedRequest<'a> {
@@ -37,12 +39,13 @@ pub struct NestedRequest<'a> {
     pub is_standard: bool,
     pub correlations: &'a [f64],
     pub seed: u64,
-    /// The search makes this many times its usual moves.
+    /// A multiplier for the number of moves that the search makes. With 1, it makes the default
+    /// number.
     pub effort: f64,
 }
 
-/// Drops the steps whose gain only a scale could correct. These are the rotations with a shift, and
-/// any step of a wire onto itself other than a doubling.
+/// Drops the steps that would need a scale factor to correct their gain. These are the rotations
+/// with a nonzero shift, and any step from a wire onto the same wire other than a doubling.
 fn drop_scaling_steps(steps: &mut Vec<Step>) {
     steps.retain(|step| match *step {
         Step::Rotate { a, b, shift } => shift == 0 && a != b,
@@ -54,8 +57,8 @@ fn drop_scaling_steps(steps: &mut Vec<Step>) {
 /// for. Returns these flags for all wires before the first step, and for each step's two wires
 /// after it.
 ///
-/// It works backwards from the outputs. A butterfly can give a result of either sign without a
-/// negation, provided that its inputs are stored with suitable signs.
+/// The signs are propagated backwards from the outputs. A butterfly can give a result of either
+/// sign without a negation, provided that its inputs are stored with suitable signs.
 fn signs_before(steps: &[Step], mut negative: Vec<bool>) -> (Vec<bool>, Vec<[bool; 2]>) {
     let after = |step: &Step| {
         let (Step::Rotate { a, b, .. } | Step::Lift { a, b, .. }) = *step;

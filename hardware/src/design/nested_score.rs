@@ -9,8 +9,9 @@ use sklt_graph::lifting::Step;
 use sklt_graph::{Matrix, families};
 use std::array::from_fn;
 
-/// The variance of the quantisation noise, as a fraction of a sample's variance. A coefficient far
-/// below it is quantised to zero, so the shape of its basis function does not matter.
+/// The variance of the quantisation noise, as a fraction of a sample's variance. A coefficient
+/// whose variance is far below this floor is quantised to zero, so the shape of its basis function
+/// does not matter.
 const NOISE_FLOOR: f32 = 0.03;
 /// The model of smooth pictures is white noise that passes twice through a first-order Markov
 /// filter with this correlation. It is quantised finely, with the noise floor `SMOOTH_FLOOR`, so it

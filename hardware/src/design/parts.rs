@@ -19,8 +19,8 @@ const MOVES_PER_POINT: usize = 16_000;
 pub struct DesignedGraph {
     pub graph: FlowGraph,
     pub adder_bits: usize,
-    /// The score's deficit against the DCT, in dB. For a forward that is designed for HEVC's
-    /// inverse, it is the reconstruction error in dB.
+    /// How much worse than the DCT the design scores, in dB. For a forward that is designed for
+    /// HEVC's inverse, this field holds the reconstruction error in dB instead.
     pub loss: f64,
 }
 
@@ -40,8 +40,8 @@ pub struct OddPart<Design = Vec<Step>> {
 impl<Design> OddPart<Design> {
     /// Returns the odd part of the transform of `size` points, in a set where each transform is the
     /// even part of the next larger one. `depths` pairs each size with its limit on the adder
-    /// depth. The part gets the depth that the butterflies before it leave, in the size where that
-    /// is least.
+    /// depth. In each transform that contains the part, the butterflies before the part use up some
+    /// of that limit. The part may use the smallest remainder.
     pub fn nested(size: usize, depths: impl Iterator<Item = (usize, usize)>) -> Self {
         let depth_left = |(larger_size, depth): (usize, usize)| {
             depth.saturating_sub(1 + (larger_size / size).ilog2() as usize)
@@ -53,7 +53,9 @@ impl<Design> OddPart<Design> {
                 .filter(|&(larger_size, _)| larger_size >= size)
                 .map(depth_left)
                 .fold(usize::MAX, usize::min),
-            // Every larger transform reuses this odd part, so its weight is the sum of theirs.
+            // Every larger transform reuses this odd part, so the part's weight is the sum of the
+            // weights of those sizes. Each weight is divided by its size, because a part's loss is
+            // a sum over rows, and a transform's loss is the mean over rows.
             weight: SIZE_WEIGHTS
                 .iter()
                 .filter(|entry| entry.0 >= size)
@@ -138,8 +140,9 @@ pub fn improve(
                 keep_better(&mut parts[index].archive, adders, *loss, steps)
             });
         }
-        // The next round's price of an adder is the slope of the loss over the adders, at this
-        // budget.
+        // The next round's price of an adder is the loss that one more adder saves near this
+        // budget. That slope is estimated from the best allocations with 8 adders fewer and 8
+        // adders more.
         let budget = adder_budget(parts)?;
         let (fewer, more) = (budget.saturating_sub(8), budget + 8);
         let price = (allocate_adders(parts, fewer).0 - allocate_adders(parts, more).0)

@@ -10,7 +10,8 @@ const SHIFTS: std::ops::RangeInclusive<i32> = 0..=4;
 
 type Rows = [[f64; 2]; 2];
 
-/// A lifting step of a wire onto itself doubles it, which takes no adder.
+/// Returns the step that doubles a wire. The doubling is encoded as a lifting step from the wire
+/// onto itself, `a = a + a`, but is built as a left shift and takes no adder.
 pub fn doubling(wire: usize) -> Step {
     Step::Lift { a: wire, b: wire, shift: 0, negative: false }
 }
@@ -24,6 +25,10 @@ struct Search {
 }
 
 impl Search {
+    /// Records the current sequence if it is among the best of its length, and then tries each
+    /// further lifting step, depth first. `rows` is the 2×2 matrix of the sequence, and `lifts` is
+    /// the number of its lifting steps. Another step onto the same wire as the last step must have
+    /// an index of at least `first_move` in the list of shifts and signs.
     fn visit(&mut self, rows: Rows, lifts: usize, first_move: usize) {
         for doubled in 0..2 {
             let determinant = |[[p, q], [r, s]]: Rows| p * s - q * r;
@@ -58,7 +63,7 @@ impl Search {
             for (index, (shift, negative)) in
                 SHIFTS.flat_map(|shift| [(shift, false), (shift, true)]).enumerate()
             {
-                // Steps onto one wire commute, so one order of them is enough.
+                // Consecutive steps onto the same wire commute, so only one order of them is tried.
                 let is_repeated = matches!(self.steps.last(), Some(&Step::Lift { a, b, .. }) if a == self.wires[row_index] && a != b);
                 let (mut next, weight) =
                     (rows, if negative { -1.0 } else { 1.0 } / f64::from(1 << shift));

@@ -11,7 +11,8 @@ use fastrand::Rng;
 use sklt_graph::{FlowGraph, Step, Term};
 use std::array::from_fn;
 
-/// A term that is shifted further adds little but the noise of its rounding.
+/// The longest right shift of a new term. A term that is shifted further contributes little except
+/// rounding noise.
 const LONGEST_SHIFT: i32 = 7;
 /// The temperature of Metropolis's rule. The search readily accepts a move that raises the error by
 /// this fraction.

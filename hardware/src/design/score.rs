@@ -8,14 +8,16 @@
 use sklt_graph::families;
 use sklt_graph::lifting::Step;
 
-/// The weight of the penalty for rows that are not orthogonal. Coding gain assumes a high rate, and
-/// at low rates such a basis loses more than it predicts.
+/// The weight of the penalty for rows that are not orthogonal. The formula for the coding gain
+/// assumes a high bit rate. At low rates, a basis that is not orthogonal loses more than the
+/// formula predicts.
 const ORTHOGONALITY_WEIGHT: f32 = 2.0;
-/// The variance of the quantisation noise, as a fraction of a sample's variance. A coefficient far
-/// below it is quantised to zero, so the shape of its basis function does not matter.
+/// The variance of the quantisation noise, as a fraction of a sample's variance. A coefficient
+/// whose variance is far below this floor is quantised to zero, so the shape of its basis function
+/// does not matter.
 const NOISE_FLOOR: f32 = 0.03;
 /// The penalty in dB for a row whose worst-case output is twice what 16 bits hold.
-const PRICE_OF_PEAK: f32 = 1.0;
+const OVERFLOW_PENALTY: f32 = 1.0;
 /// The loss in dB for one rounding on 16-bit wires, in the inverse and in the forward, before later
 /// steps amplify its noise. Both constants come from the ratio of the rounding noise's variance to
 /// the distortion near QP 27.
@@ -32,14 +34,16 @@ pub struct Score {
     pub adders: usize,
     /// The longest chain of adders in the deeper direction.
     pub depth: usize,
-    /// An extra loss for breaking a hard limit, such as a value that would need a 17th bit. It
-    /// steers the search, and only designs without it are kept.
+    /// An extra loss for breaking a hard limit, such as a value that would need a 17th bit. The
+    /// penalty steers the search back towards valid designs, and only designs with a penalty of
+    /// zero enter the archive.
     pub penalty: f64,
 }
 
 pub struct Scorer<const M: usize> {
     size: usize,
-    /// The covariance of the differences at unit gain, for each correlation.
+    /// For each correlation of the Markov model, the covariance matrix of the part's M inputs. The
+    /// butterflies that give these differences are taken to be orthonormal.
     covariances: Vec<[[f32; M]; M]>,
     /// The sum of `log_variance` over the DCT's odd rows, from which the loss is measured.
     dct_cost: f32,
@@ -67,6 +71,8 @@ pub fn dot<const M: usize>(x: &[f32; M], y: &[f32; M]) -> f32 {
 pub fn drop_irreversible<const M: usize>(steps: &mut Vec<Step>) {
     let mut divisors = [1f32; M];
     steps.retain(|&step| match step {
+        // Two floats differ by a power of two if their mantissas are equal. The shift by 9 discards
+        // the sign and the exponent.
         Step::Lift { a, b, .. } => (divisors[a].to_bits() ^ divisors[b].to_bits()) << 9 == 0,
         Step::Rotate { a, b, .. } if divisors[a] != divisors[b] => false,
         Step::Rotate { a, b, shift } => {
@@ -206,7 +212,7 @@ impl<const M: usize> Scorer<M> {
             ),
             adders,
             depth: depth::<M>(steps.iter().copied()).max(depth::<M>(steps.iter().rev().copied())),
-            penalty: f64::from(PRICE_OF_PEAK * excess),
+            penalty: f64::from(OVERFLOW_PENALTY * excess),
         }
     }
 }

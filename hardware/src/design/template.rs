@@ -43,7 +43,7 @@ impl Factorisation for Template {
         self.needs_equal_norms
     }
 
-    /// The search may also leave the butterfly out.
+    /// Offers two alternatives for this place: the butterfly, or no step at all.
     fn butterfly(&mut self, x: Term, y: Term) -> (Term, Term) {
         self.places.push(vec![vec![Step::Rotate { a: x.value, b: y.value, shift: 0 }], Vec::new()]);
         let (sum, difference) = (x, Term::of(y.value).scaled(0, x.negative));

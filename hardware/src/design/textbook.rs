@@ -91,7 +91,8 @@ pub fn dst(fraction_bits: i32) -> FlowGraph {
     graph
 }
 
-/// Returns the DCT of `size` points from the odd parts of 2, 4, … points. Each size contains the one below it.
+/// Returns the DCT of `size` points, assembled from the odd parts of 2, 4, … points. The even part
+/// of each size is the DCT of half that size.
 pub fn nested(size: usize, odd_parts: &[&FlowGraph]) -> FlowGraph {
     let (mut graph, points) = (FlowGraph::new(size), size / 2);
     if size == 1 {
@@ -102,8 +103,9 @@ pub fn nested(size: usize, odd_parts: &[&FlowGraph]) -> FlowGraph {
             graph.push(Step(Term::of(at), Some(Term::of(size - 1 - at).scaled(0, negative))))
         }))
     };
-    // The signs inside the odd part are chosen before it is embedded. So it is identical in every
-    // size that contains it, and a core can share its adders.
+    // The signs inside the odd part are chosen before the part is embedded. So the part is
+    // identical in every size that contains it, and a hardware core can use the same adders for all
+    // those sizes.
     let mut odd = FlowGraph::new(size);
     let differences = mirrored(&mut odd, true);
     let odd_part = odd_parts.iter().find(|part| part.size == points);

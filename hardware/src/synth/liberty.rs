@@ -1,23 +1,30 @@
-//! Reads as much of Liberty files as it takes to join them, to leave cells out and to time a flip-flop.
+//! A minimal parser for Liberty files, which describe standard cells. It reads only what is needed
+//! to merge several files into one library, to remove cells that synthesis must not use, and to
+//! find a driving cell and the delay of a flip-flop.
 
 use anyhow::{Context, Result, ensure};
 use std::collections::HashSet;
 
-/// sky130's probe cells and low-power cells are not meant for ordinary logic.
+/// The name patterns of cells that are always removed. The probe cells and the low-power flow cells
+/// of the sky130 library are not meant for ordinary logic.
 const UNFIT_CELLS: [&str; 2] = ["sky130_*__probe*", "sky130_*__lpflow_*"];
 
 /// An attribute, such as `area : 24;`, or a group, such as `cell (INV) { ... }`.
 #[derive(Clone, Copy)]
 struct Statement<'a> {
+    /// The name of the attribute or the type of the group, such as `area` or `cell`.
     kind: &'a str,
     /// An attribute's value, or what stands between a group's parentheses.
     value: &'a str,
+    /// The text between a group's braces. An attribute has an empty body.
     body: &'a str,
+    /// The source text of the whole statement, which is copied into the merged library.
     text: &'a str,
 }
 
-/// Returns the length of the comment or the string with which `text` starts, or else 0.
-fn opaque_length(text: &[u8]) -> usize {
+/// Returns the length of the comment or the quoted string with which `text` starts, or else 0. The
+/// parser skips that many bytes, because braces and semicolons in there are not syntax.
+fn comment_or_string_length(text: &[u8]) -> usize {
     let (start, end): (usize, &[u8]) = match text {
         [b'"', ..] => (1, b"\""),
         [b'/', b'*', ..] => (2, b"*/"),
@@ -30,12 +37,13 @@ fn opaque_length(text: &[u8]) -> usize {
         .map_or(text.len(), |at| start + at + end.len())
 }
 
-/// Splits a file, or a group's body, into its statements. There are none if a brace is not closed.
+/// Splits a file, or a group's body, into its top-level statements. Returns an empty list if the
+/// braces do not balance, as in a truncated file.
 fn statements(text: &str) -> Vec<Statement<'_>> {
     let (bytes, mut found) = (text.as_bytes(), Vec::new());
     let (mut at, mut start, mut body, mut depth) = (0, None, 0, 0);
     while at < bytes.len() {
-        let (byte, opaque) = (bytes[at], opaque_length(&bytes[at..]));
+        let (byte, skipped) = (bytes[at], comment_or_string_length(&bytes[at..]));
         if start.is_none() && byte.is_ascii_alphabetic() {
             start = Some(at);
         }
@@ -67,12 +75,13 @@ fn statements(text: &str) -> Vec<Statement<'_>> {
                 text: &text[start..=at],
             });
         }
-        at += opaque.max(1);
+        at += skipped.max(1);
     }
     if depth == 0 { found } else { Vec::new() }
 }
 
 impl<'a> Statement<'a> {
+    /// Returns the statements of this kind that stand directly in this group's body.
     fn all(&self, kind: &'a str) -> impl Iterator<Item = Self> + use<'a> {
         statements(self.body).into_iter().filter(move |statement| statement.kind == kind)
     }
@@ -81,7 +90,9 @@ impl<'a> Statement<'a> {
         self.all(kind).next().map(|statement| statement.value)
     }
 
-    /// Returns the median of a table, which stands for a usual load and slope.
+    /// Returns the median entry of a timing lookup table. Such a table is indexed by output load or
+    /// input slew, which are not known here, so the median serves as the value for typical
+    /// conditions.
     fn median(&self) -> Option<f64> {
         let words =
             self.attribute("values")?.split(|c: char| c.is_whitespace() || "\",\\".contains(c));
@@ -100,7 +111,8 @@ impl<'a> Statement<'a> {
             && self.attribute("dont_use").is_some_and(|value| value.eq_ignore_ascii_case("true"))
     }
 
-    /// Says whether a cell is an inverter whose name can stand in a script.
+    /// Says whether a cell is an inverter with a timing arc. Its name must consist of letters,
+    /// digits and underscores, because the name is written unquoted into the Yosys script.
     fn is_inverter(&self) -> bool {
         let pins = Vec::from_iter(self.all("pin"));
         let inverts = |pin: &Self| {
@@ -112,7 +124,8 @@ impl<'a> Statement<'a> {
             && self.value.chars().all(|c| c.is_ascii_alphanumeric() || c == '_')
     }
 
-    /// Returns a flip-flop's delay from its clock to its output, plus its setup time.
+    /// Returns a flip-flop's clock-to-Q delay plus its setup time, in the library's unit of time.
+    /// Returns `None` if the cell has no timing table for a rising clock edge.
     fn flip_flop_delay(&self) -> Option<f64> {
         let longest = |kind: &str, tables: [&'a str; 2]| {
             let arcs = self
@@ -131,11 +144,15 @@ impl<'a> Statement<'a> {
 /// One library, made of the cells of one or more files.
 pub struct Library {
     pub text: String,
-    /// The unit of time in nanoseconds, in which an SDC file is read too.
+    /// The library's unit of time, in nanoseconds. A timing tool reads the times in an SDC file in
+    /// this unit too.
     pub time_unit: f64,
-    /// The nanoseconds that the smallest flip-flop takes from each clock. It is none if no flip-flop is timed.
+    /// The clock-to-Q delay plus the setup time of the smallest flip-flop, in nanoseconds. That
+    /// part of each clock period is not available to the logic. The field is `None` if no flip-flop
+    /// has timing tables.
     pub flip_flop_delay: Option<f64>,
-    /// The name of the smallest inverter, which stands for whatever drives a module's inputs.
+    /// The name of the smallest inverter. ABC uses this inverter as the driving cell, which models
+    /// the unknown circuit that drives a module's inputs.
     pub driver: Option<String>,
     /// How many cells were left out.
     pub unused_cells: usize,
@@ -165,8 +182,9 @@ fn matches(pattern: &str, name: &str) -> bool {
 }
 
 impl Library {
-    /// Joins `files`, which are names with their texts, and leaves out the cells that match a
-    /// pattern of `dont_use` or that have Liberty's attribute of that name.
+    /// Merges `files`, each given as its name and its text, into one library. A cell is left out if
+    /// its name matches a pattern in `dont_use` or in `UNFIT_CELLS`, or if the library marks the
+    /// cell with the attribute `dont_use`.
     pub fn new(files: &[(String, String)], dont_use: &[String]) -> Result<Self> {
         let (mut kept, mut seen) = (Vec::<Statement>::new(), HashSet::new());
         let mut first_units = None;
@@ -187,6 +205,8 @@ impl Library {
                 "{name}: its units differ from those of {}; give the files of one library",
                 files[0].0
             );
+            // Library-level attributes are taken from the first file only. A group, such as a table
+            // template, is taken from the first file that defines it.
             let is_first = kept.is_empty();
             for statement in statements(library.body)
                 .into_iter()
@@ -221,9 +241,11 @@ impl Library {
                 .chain(UNFIT_CELLS)
                 .any(|pattern| is_match(pattern, statement))
         });
-        // ABC ignores these cells, so it would not find one that was named as the driver.
+        // ABC ignores the cells that the library marks as `dont_use`. If such a cell were chosen as
+        // the driving cell below, ABC would not find it.
         kept.retain(|statement| !statement.is_marked_dont_use());
-        // Yosys wants the templates of all files before the first cell.
+        // Yosys needs the lookup-table templates of all files to come before the first cell. The
+        // sort is stable, so it only moves the cells to the end.
         kept.sort_by_key(|statement| statement.kind == "cell");
         let inverters =
             kept.iter().filter(|statement| statement.kind == "cell" && statement.is_inverter());

@@ -3,7 +3,8 @@
 use crate::flow::{lifting::Lifting, text};
 use crate::path::{direction::Directions, fitting::WireFormat, wired::Wired};
 
-/// A built-in transform's graphs. `inverse` is `None` if the forward is meant for HEVC's inverse.
+/// The flow graphs of a built-in transform. `inverse` is `None` if the forward's coefficients are
+/// to be decoded by HEVC's standard inverse.
 pub struct Design {
     pub forward: Wired,
     pub inverse: Option<Wired>,

@@ -70,7 +70,8 @@ fn klt_frequency(length: f64, rho: f64, index: usize) -> f64 {
     low
 }
 
-/// Rounding noise must not give a sign to an entry that is zero in theory.
+/// Flushes a tiny value to zero. Otherwise `signs` would turn the floating-point error of an entry
+/// that is zero in theory into ±1.
 fn exact_zero(value: f64) -> f64 {
     if value.abs() < 1e-12 { 0.0 } else { value }
 }

@@ -7,7 +7,8 @@ use crate::matrix::{Matrix, dot, norm};
 /// The correlation of the Markov signal on which the rows' variances are compared.
 const CORRELATION: f64 = 0.9;
 /// Two rows count as out of order only if the variances of their coefficients differ by more than
-/// this factor. Closer rows cost the same to code in either order.
+/// this factor. If the variances are closer, the order of the two coefficients in the scan hardly
+/// affects the bit rate.
 const CLEAR_RATIO: f64 = 1.25;
 
 /// Pairs the rows of `reference` and `matrix` one to one, so that paired rows are strongly
@@ -37,9 +38,9 @@ pub fn matches(matrix: &Matrix, reference: &Matrix) -> Vec<(usize, f64)> {
     order.into_iter().enumerate().map(|(k, row)| (row, correlations[(k, row)])).collect()
 }
 
-/// Returns the row indices in order of rising frequency, if the given order is clearly wrong. It is
-/// so when a row that resembles one of the DCT's comes after a row of higher frequency, whose
-/// coefficient has a clearly smaller variance.
+/// Returns the row indices in order of rising frequency, or `None` if the present order is not
+/// clearly wrong. The order is clearly wrong if a row that resembles a row of the DCT comes after a
+/// row of higher frequency whose coefficient has a clearly smaller variance.
 pub fn better_order(matrix: &Matrix) -> Option<Vec<usize>> {
     let (size, unit) = (matrix.size(), matrix.with_unit_rows());
     let covariance = Matrix::from_fn(size, |a, b| CORRELATION.powi(a.abs_diff(b) as i32));

@@ -1,6 +1,13 @@
-//! Flow graphs and datapaths: the one description from which costs, Verilog and kernels come.
+//! Flow graphs and datapaths. The operation counts, the Verilog and the software kernels of a
+//! transform are all derived from this one description.
 //!
-//! It serves `sklt-transform` and that crate's build script, and may change in any release.
+//! A *flow graph* is a 1-D transform written as additions and shifts. A *datapath* is the 2-D
+//! transform in integers: two passes of a flow graph, with scaling, rounding and clipping. "A
+//! forward" and "an inverse" are short for a forward and an inverse transform. "The paper" is the
+//! one on the signed KLT, by Radünz, da Silveira, Bayer and Cintra.
+//!
+//! This crate is internal to sklt's other crates, including the build script of `sklt-transform`,
+//! and may change in any release.
 
 #![doc(hidden)]
 

@@ -6,7 +6,8 @@ use crate::matrix::Matrix;
 pub struct Approximation {
     pub name: &'static str,
     pub authors: &'static str,
-    /// The left half of each row, up to a factor. The right half mirrors it.
+    /// The left half of each row, scaled to integers. The right half is the mirror image of the
+    /// left half, and is negated in the rows that `odd_rows` marks.
     halves: [[i8; 4]; 8],
     /// Bit k is set if the right half of row k has the opposite signs.
     odd_rows: u8,

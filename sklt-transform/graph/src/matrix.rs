@@ -1,4 +1,5 @@
-//! A small square matrix. A build script needs it too, so it uses no linear-algebra crate.
+//! A small square matrix type. A build script uses this module too, so the module avoids a
+//! dependency on a linear-algebra crate.
 
 use std::ops::{Index, IndexMut};
 

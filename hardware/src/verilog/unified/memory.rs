@@ -1,11 +1,14 @@
-//! The transposer of a unified core, with its handshake, and its bank as a module of its own.
+//! The Verilog of the transposition memory in a unified core, which is a core that handles all
+//! block sizes. This file adds the valid/ready handshake to the memory that `verilog::transposer`
+//! describes, and writes the RAM bank as a separate module.
 
 use super::stream::{self, Lines};
 use crate::circuit::{Core, Ram};
 use crate::verilog::module::{File, Module};
 use crate::verilog::transposer;
 
-/// Synthesis finds a RAM in this, and an ASIC flow can put its own in its place.
+/// Returns the module of one memory bank. It is written so that a synthesis tool infers a RAM from
+/// it. The bank is a separate module, so that an ASIC flow can replace it with a RAM macro.
 pub fn bank(name: &str, core: &Core) -> File {
     let (words, top, ram) = (core.output_lanes(), core.word_bits - 1, core.structure.ram);
     let reading = match ram {
@@ -33,12 +36,26 @@ pub fn bank(name: &str, core: &Core) -> File {
     module.finish()
 }
 
+/// The control logic for banks with an asynchronous read. A line is read (`gives`) and loaded into
+/// the output register (`moves`) in the same clock.
+///
+/// `holds` says that the memory has a complete block that is not yet fully read. `taken` counts the
+/// lines written of the incoming block, and `given` counts the lines read of the held block.
+/// `completes` and `empties` say that the next write or the next read is the last of its block. A
+/// new line overwrites the held block's line of the same number, so that line must have been read
+/// before, or be read in the same clock.
 const ASYNCHRONOUS: &str = "wire gives = holds && (!valid || out_ready), moves = gives;
 wire [LEVELS-1:0] arrived = given[LEVELS-1:0];
 wire [2:0] arrived_mode = held_mode;
 // A block's last line waits until the block before it has left.
 assign in_ready = !holds || (completes ? gives && empties : taken < given || taken == given && gives);";
 
+/// The control logic for banks with a registered read. A line's address is presented in one clock
+/// (`gives`), and the data is at the banks' outputs in the next (`has_arrived`). `arrived` is the
+/// number of that line. The line `moves` into the output register once that register is free.
+///
+/// No line is accepted during a repeated read, because the write could otherwise overwrite the
+/// stalled line, which `given` already counts as read.
 const SYNCHRONOUS: &str = "reg has_arrived;
 reg [LEVELS-1:0] arrived;
 reg [2:0] arrived_mode;
@@ -54,6 +71,8 @@ end
 // A line is written only after the last read of the line that it replaces.
 assign in_ready = !rereads && (!holds || !completes && taken < given);";
 
+/// Returns the module of the transposer. `bank` is the name of the module that it instantiates for
+/// each bank. The block's mode is stored with the block, and is output with each line.
 pub fn transposer(name: &str, bank: &str, core: &Core) -> File {
     let (words, banks, bits) = (core.output_lanes(), core.banks(), core.word_bits);
     let mut module = Module::new(name.to_owned(), transposer::ABOUT);

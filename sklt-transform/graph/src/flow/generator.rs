@@ -1,6 +1,7 @@
 //! Turns an integer matrix into additions and shifts: butterflies, then shared subexpressions.
 //!
-//! The build script emits the kernels from these programs, and the operation counts read them.
+//! The build script generates the software kernels from these flow graphs, and the reported
+//! operation counts are taken from the same graphs.
 
 use super::program::{FlowGraph, Term};
 use foldhash::HashMap;

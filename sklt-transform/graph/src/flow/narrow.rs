@@ -1,4 +1,5 @@
-//! The flow graph of a matrix, for wires of a fixed width.
+//! Builds the flow graph of a matrix for a fixed, narrow word width such as 16 bits. The graph uses
+//! right shifts in place of left shifts, so that its values grow as little as possible.
 
 use super::generator::{Row, generate, rows_of, split_by_symmetry};
 use super::program::{FlowGraph, Step, Term};
@@ -15,6 +16,8 @@ pub fn graph_of(matrix: &Matrix) -> Result<FlowGraph, usize> {
     Ok(with_right_shifts(&nested(&rows.collect::<Result<Vec<_>, _>>()?)))
 }
 
+/// Returns the smallest row of integers that is proportional to `row`, or `None` if that would need
+/// an entry above `LARGEST_ENTRY`.
 fn integers(row: &[f64]) -> Option<Vec<i32>> {
     let largest = row.iter().fold(0f64, |largest, entry| largest.max(entry.abs()));
     (1..=LARGEST_ENTRY).find_map(|steps| {

@@ -48,6 +48,7 @@ pub struct Wires {
     pub nearest: bool,
 }
 
+/// Wraps `value` around to a two's complement number of `bits` bits.
 pub fn wrap(value: i64, bits: u32) -> i64 {
     value << (64 - bits) >> (64 - bits)
 }
@@ -70,7 +71,9 @@ impl FlowGraph {
         Term::of(self.size + self.steps.len() - 1)
     }
 
-    /// Appends a sum. Its first term is kept positive, so that it is one addition or subtraction.
+    /// Appends an adder for `first + second`, and returns the sum. The terms are swapped if only
+    /// the first is negated, and the sign moves to the returned term if both are. So the step is
+    /// always one addition or one subtraction, with no separate negation.
     pub fn add(&mut self, first: Term, second: Term) -> Term {
         let negative = first.negative && second.negative;
         let (first, second) = (first.scaled(0, negative), second.scaled(0, negative));
@@ -80,8 +83,8 @@ impl FlowGraph {
     }
 
     /// Returns `term` shifted left by `shift` bits, or right if `shift` is negative. Merging this
-    /// shift with the shift or the sign that `term` already has can change the integer result: `(a
-    /// >> 1) << 1` is not `a`. In such a case, `term` is first computed in a separate step.
+    /// shift with the shift or the sign that `term` already has can change the integer result:
+    /// `(a >> 1) << 1` is not `a`. In such a case, `term` is first computed in a separate step.
     pub fn shifted(&mut self, term: Term, shift: i32) -> Term {
         let can_merge =
             shift == 0 || term.shift >= 0 && (shift > 0 || term.shift == 0 && !term.negative);
@@ -118,8 +121,9 @@ impl FlowGraph {
         self.depths().into_iter().max().unwrap_or(0)
     }
 
-    /// Returns, for each value, the index of the last step that reads it. An output has the number
-    /// of steps instead, and an unused value has `None`.
+    /// Returns, for each value, the index of the last step that reads the value. A value that is an
+    /// output counts as read after all steps, so its index is the number of steps. An unused value
+    /// has `None`.
     pub fn last_uses(&self) -> Vec<Option<usize>> {
         let mut uses = vec![None; self.size + self.steps.len()];
         for (index, step) in self.steps.iter().enumerate() {

@@ -7,7 +7,8 @@
 
 use super::program::FlowGraph;
 
-/// One register stays free for a shifted operand or a constant.
+/// The number of vector registers that can hold values of the graph. The sixteenth register stays
+/// free for a shifted operand or a constant.
 const REGISTERS: usize = 15;
 /// The kernels transpose a block while they load it, which yields this many inputs at once.
 pub const GROUP: usize = 8;
@@ -31,7 +32,8 @@ pub enum Action {
     Store(usize),
 }
 
-/// The best of several seeded greedy orders.
+/// Builds `TRIES` orders with different seeds, and returns the one that takes the fewest cycles on
+/// the modelled CPU.
 pub fn schedule(program: &FlowGraph) -> Vec<Action> {
     (0..TRIES)
         .map(|seed| greedy(program, seed))

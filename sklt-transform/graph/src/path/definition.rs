@@ -46,7 +46,8 @@ impl Reduction {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Table {
     pub direction: Direction,
-    /// Each entry stands at `[output * N + input]`.
+    /// The matrix in row-major order: the weight of an input in an output is at
+    /// `[output * N + input]`.
     pub entries: Vec<i16>,
     /// Whether a circuit may divide each basis function by its common factor, and apply that factor
     /// in a separate scaling stage.

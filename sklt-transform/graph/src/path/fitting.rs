@@ -24,11 +24,12 @@ use crate::matrix::{Matrix, norm};
 const RESIDUAL_BITS: i32 = 9;
 /// In HM, the DC coefficient of 8-bit video is the block's mean with this many fraction bits.
 const COEFFICIENT_BITS: i32 = 7;
-/// No shift in a 32-bit register is longer than this.
+/// The longest shift that is allowed on a value in a 32-bit register.
 const LONGEST_REGISTER_SHIFT: i32 = 30;
 /// An inverse's scale factor is the product of two weights, one for the row and one for the column.
-/// In the sets `lean` and `fine`, the weights have this many fraction bits, and a scaled
-/// coefficient needs no shift afterwards.
+/// The weights have this many fraction bits in the built-in sets `lean` and `fine`, and in any
+/// other inverse on 32-bit wires with the same input shift and no gain below 1/2. A scaled
+/// coefficient then already has the fraction bits of the first pass, and needs no shift.
 const WIDE_WEIGHT_BITS: i32 = 12;
 /// In any other inverse, the largest weight has this many bits, for a relative error of 2^−20.
 const WEIGHT_BITS: i32 = 20;
@@ -44,7 +45,7 @@ const WIDE_SCALE_BITS: i32 = 17;
 /// A forward's scale factors keep their default fraction bits if log2 of the smallest factor, as an
 /// integer, is then in this range. That factor is then precise enough, and the larger ones still
 /// fit.
-const SOUND_SCALE_BITS: std::ops::Range<f64> = 12.0..20.0;
+const ACCEPTABLE_SCALE_BITS: std::ops::Range<f64> = 12.0..20.0;
 /// By default, a sample of 8-bit video gets at most this many fraction bits, even if more would
 /// fit.
 const USUAL_FRACTION_BITS: Directions<i32> = Directions { forward: 10, inverse: 19 };
@@ -61,7 +62,9 @@ const QUANTISATION_ERROR: f64 = 456.0;
 pub struct WireFormat {
     pub width: u32,
     pub nearest: bool,
-    /// The fraction bits of a sample of 8-bit video. By default, they are as many as fit.
+    /// The number of fraction bits that a sample of 8-bit video has at the input of the forward and
+    /// at the output of the inverse. `None` selects as many as fit without overflow, up to
+    /// `USUAL_FRACTION_BITS`.
     pub fraction_bits: Directions<Option<i32>>,
     /// Whether each coefficient is multiplied by a scale factor that normalises its basis function.
     /// If not, only shifts are applied, and each basis function keeps its length up to a power of
@@ -252,12 +255,13 @@ impl Wired {
         } else {
             WIDE_SCALE_BITS + 2 * size.ilog2() as i32
         };
-        let scale_shift = if SOUND_SCALE_BITS.contains(&(least.log2() + f64::from(default_shift))) {
-            default_shift
-        } else {
-            // An oversized shift is not clamped here, so that `check` can report it.
-            (f64::from(NARROW_SCALE_BITS) - least.log2()).max(1.0) as i32
-        };
+        let scale_shift =
+            if ACCEPTABLE_SCALE_BITS.contains(&(least.log2() + f64::from(default_shift))) {
+                default_shift
+            } else {
+                // An oversized shift is not clamped here, so that `check` can report it.
+                (f64::from(NARROW_SCALE_BITS) - least.log2()).max(1.0) as i32
+            };
         // A scale factor that overflows 32 bits becomes 0, which `check` reports as out of range.
         let scales = Scales::Each(
             exact_scales
@@ -306,6 +310,8 @@ impl Wired {
         Self::both(forward, inverse, format)
     }
 
+    /// Fits a given forward graph and a given inverse graph as a pair. The inverse is fitted first,
+    /// because the scale factors of the forward are derived from those of the inverse.
     pub fn both(
         mut forward: FlowGraph,
         mut inverse: FlowGraph,

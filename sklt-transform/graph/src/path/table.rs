@@ -35,6 +35,7 @@ pub struct TableGraph {
     shift: i32,
 }
 
+/// Returns the greatest common divisor of the entries, or 0 if all are zero.
 pub fn common_factor(entries: &[i32]) -> i32 {
     entries.iter().fold(0, |mut a, entry| {
         let mut b = entry.abs();
@@ -97,8 +98,8 @@ impl TableGraph {
     }
 
     /// Returns the graph of the small integers alone, as if the scale factors were folded into the
-    /// quantiser. The datapath beside it serves only to count adder bits. Returns `None` unless
-    /// `has_scales_to_fold` holds.
+    /// quantiser. The datapath that is returned with the graph omits the scaling and the shifts, so
+    /// it serves only to count adder bits. Returns `None` unless `has_scales_to_fold` holds.
     pub fn folded(
         bases: &[Vec<i32>],
         direction: Direction,

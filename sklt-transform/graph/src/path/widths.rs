@@ -23,7 +23,8 @@ impl Range {
     }
 }
 
-/// The ranges in one pass: of the inputs and steps, and of the outputs.
+/// The ranges of the values in one 1-D pass. `values` covers the graph's inputs and then the
+/// results of its steps. `outputs` covers the outputs, after their final shifts and signs.
 pub struct PassRanges {
     pub values: Vec<Range>,
     pub outputs: Vec<Range>,
@@ -84,7 +85,7 @@ impl FlowGraph {
 }
 
 impl Stage {
-    /// The range of all the stage's results.
+    /// Returns a range that contains every result of this stage, if all its inputs lie in `input`.
     pub fn range(&self, input: Range) -> Range {
         let at = |place: usize| {
             [input.0, input.1].map(|end| self.of_one(end, place)).map(|end| Range(end, end))
@@ -99,7 +100,8 @@ impl Stage {
 }
 
 impl Datapath {
-    /// The range that enters each stage, and then that of the result.
+    /// Returns the range of the values at the input of each stage, followed by the range at the
+    /// datapath's output.
     pub fn ranges(&self) -> Vec<Range> {
         let mut ranges = vec![Range::of_bits(self.input_bits)];
         self.stages.iter().enumerate().for_each(|(at, stage)| ranges.push(stage.range(ranges[at])));

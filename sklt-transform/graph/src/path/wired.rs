@@ -32,6 +32,9 @@ pub enum Scaling {
     Any,
 }
 
+/// A flow graph together with the fixed-point parameters that make it a bit-exact 2-D transform:
+/// the word width, the rounding of right shifts, the scale factors and the shifts around the
+/// passes.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Wired {
     pub direction: Direction,
@@ -57,7 +60,7 @@ impl Wired {
         Wires { width: Some(self.width), nearest: self.nearest }
     }
 
-    /// Each coefficient's scale, in row order.
+    /// Returns the scale factor of each coefficient, in row-major order.
     pub fn scale_table(&self) -> Vec<i32> {
         match &self.scales {
             Scales::Each(scales) => scales.clone(),

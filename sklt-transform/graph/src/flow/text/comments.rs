@@ -3,8 +3,10 @@
 use super::formula::{Names, is_word, tokens};
 use super::limits::{Fault, excerpt};
 
-/// Finds a directive with which C's preprocessor would choose among the lines. Here `#` starts a
-/// comment, so every branch would be read. An include guard chooses nothing.
+/// Returns a fault if the text uses the conditional compilation of C's preprocessor. This parser
+/// reads a line that starts with `#` as a comment, so it would silently read both branches of an
+/// `#if`. An include guard (`#ifndef`) is allowed, because it has only one branch, and so is
+/// `#ifdef __cplusplus`.
 pub fn conditional_code(text: &str) -> Option<Fault> {
     let directives =
         || (1..).zip(text.lines()).map(|(line, text)| (line, text.split_whitespace().next()));
@@ -19,7 +21,8 @@ pub fn conditional_code(text: &str) -> Option<Fault> {
     (!is_for_cpp).then_some(Fault { line, reason })
 }
 
-/// Replaces each `/* */` by a space and its line ends, so that the lines keep their numbers.
+/// Replaces each `/* */` comment by a space, followed by the line breaks that the comment
+/// contained, so that messages still give the right line numbers.
 pub fn without_block_comments(text: &str) -> String {
     let (mut code, mut rest) = (String::new(), text);
     while let Some(at) = rest.find(['#', '%', '/']) {

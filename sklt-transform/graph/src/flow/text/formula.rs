@@ -1,4 +1,4 @@
-//! The right side of an assignment: sums and shifts of named values.
+//! Parses the right-hand side of an assignment, which consists of sums and shifts of named values.
 
 use super::limits::{LONGEST_SHIFT, excerpt};
 use crate::flow::program::{FlowGraph, Term};
@@ -6,7 +6,7 @@ use std::collections::HashMap;
 
 const DEEPEST_NESTING: usize = 32;
 
-/// The value that each name has so far.
+/// The symbol table, which maps each variable to the term that was last assigned to the variable.
 pub type Names = HashMap<String, Term>;
 
 /// Adds a formula's steps to `program`, and returns its value.

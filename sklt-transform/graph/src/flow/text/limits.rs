@@ -1,9 +1,9 @@
-//! How large a user's graph may be, and what a message about it holds.
+//! The limits on the size of a user's flow graph, and the parts of the parser's error messages.
 
 pub const MOST_STEPS: usize = 4096;
 pub const LONGEST_SHIFT: i32 = 24;
 
-/// The start of a user's text, short enough for a message.
+/// Truncates a user's text, so that an error message can quote it.
 pub fn excerpt(text: &str) -> String {
     const LONGEST: usize = 60;
     match text.char_indices().nth(LONGEST) {
@@ -12,10 +12,10 @@ pub fn excerpt(text: &str) -> String {
     }
 }
 
-/// Why a line was refused, with the change that would work.
+/// A parse error. The reason says what is wrong with the line, and how to correct it.
 #[derive(Debug)]
 pub struct Fault {
-    /// The lines count from 1.
+    /// The line number, counted from 1.
     pub line: usize,
     pub reason: String,
 }

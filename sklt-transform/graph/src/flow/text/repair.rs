@@ -1,4 +1,5 @@
-//! Rewrites a formula's products and quotients as shifts, for a message to suggest.
+//! Rewrites a formula's multiplications and divisions as shifts and additions. The parser refuses
+//! the original formula, and its error message suggests the rewritten one.
 
 use super::formula::is_word;
 use crate::flow::generator::signed_digits;
@@ -53,7 +54,8 @@ fn is_value(piece: &str) -> bool {
 
 fn product(left: &str, right: &str) -> Option<String> {
     let (value, factor) = if is_value(left) { (left, right) } else { (right, left) };
-    // A factor such as 0.75 takes right shifts, so the factor is counted in 256ths.
+    // A factor such as 0.75 needs right shifts. So the factor is converted to a fixed-point number
+    // with 8 fraction bits, and each of its signed digits is then shifted right by 8.
     let numerator = 256.0 * factor.trim_end_matches(['f', 'F']).parse::<f64>().ok()?;
     if !is_value(value) || numerator.fract() != 0.0 || !(1.0..1e6).contains(&numerator) {
         return None;

@@ -6,10 +6,12 @@ use super::limits::{Fault, MOST_STEPS, excerpt};
 use super::repair::with_shifts;
 use crate::flow::program::{FlowGraph, Term};
 
-/// One message lists no more faults than these.
+/// The largest number of faults that one error message lists.
 const MOST_FAULTS: usize = 12;
 
-/// C's types that hold any wire of 32 bits, and other words that may start a declaration.
+/// The words that are accepted before the name in a declaration: C's integer types of at least 32
+/// bits, and keywords of several languages. Any other type is refused, because it may overflow or
+/// round differently from the graph.
 const DECLARATIONS: [&str; 15] = [
     "int", "long", "signed", "int32_t", "int64_t", "Int", "TCoeff", "const", "auto", "let", "mut",
     "var", "assign", "static", "register",
@@ -25,7 +27,7 @@ struct Reader {
     faults: Vec<Fault>,
 }
 
-/// Reads a graph of `size` inputs. The error has at least one fault.
+/// Parses a flow graph with `size` inputs. On failure, the list of faults is never empty.
 pub fn parse(text: &str, size: usize) -> Result<FlowGraph, Vec<Fault>> {
     if let Some(fault) = conditional_code(text) {
         return Err(vec![fault]);
@@ -33,7 +35,7 @@ pub fn parse(text: &str, size: usize) -> Result<FlowGraph, Vec<Fault>> {
     let names = (0..size).map(|at| (format!("x{at}"), Term::of(at))).collect();
     let mut reader =
         Reader { program: FlowGraph::new(size), names, lines: vec![1; size], faults: Vec::new() };
-    // An element of an array is a name like any other: `t[1][2]` is `t1_2`.
+    // An array element is treated as a plain variable, so `t[1][2]` is renamed to `t1_2`.
     let text = without_block_comments(text)
         .replace(['\u{2212}', '\u{2013}'], "-")
         .replace("][", "_")
@@ -141,7 +143,9 @@ impl Reader {
         Ok(())
     }
 
-    /// Gives the graph its outputs, and checks that it uses every value. `last_line` ends the text.
+    /// Takes the variables `y0`, `y1`, ... as the graph's outputs, and checks that every value is
+    /// used. `last_line` is the number of the text's last line, where a fault that belongs to no
+    /// statement is reported.
     fn take_outputs(&mut self, last_line: usize) -> Result<(), Fault> {
         let size = self.program.size;
         let at_end = |reason: String| Fault {
