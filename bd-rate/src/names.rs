@@ -28,7 +28,7 @@ const CONFIGS: [(&str, &str, &[&str]); 24] = [
     ("ldp-32x32", "LD-P-32x32", &["ldp32x32"]),
 ];
 
-/// Whether a configuration has only the few choices of a real-time encoder.
+/// Whether a configuration is one of the `-rt` family, in which HM has fewer choices.
 pub fn is_real_time(config: &str) -> bool {
     config.ends_with("-rt")
 }

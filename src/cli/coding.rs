@@ -129,7 +129,7 @@ pub struct Run {
     /// Transform sets, by name or as files; lite and NAME+std give standard HEVC streams. The anchor is always added [default: I,II,III,IV]
     #[arg(long, value_name = "SET", value_delimiter = ',')]
     transform: Vec<String>,
-    /// Configurations, by name or as HM's files; ai-rt and the like are a real-time encoder's, and ai-4x4 to ldp-32x32 have one size of luma transform [default: ai,ra,ldb,ldp]
+    /// Configurations, by name or as HM's files; ai-rt and the like leave HM fewer choices, and ai-4x4 to ldp-32x32 have one size of luma transform [default: ai,ra,ldb,ldp]
     #[arg(long, value_delimiter = ',')]
     config: Vec<String>,
     /// Quantisation parameters [default: 22,27,32,37]

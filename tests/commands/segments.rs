@@ -80,7 +80,7 @@ fn an_encode_that_stays_on_one_core_says_why() {
         ("clip.y4m --config ai-rt -- --RateControl=1", "rate control"),
         ("clip.y4m --config ai-rt -- --MaxDeltaQP=1", "option MaxDeltaQP=1"),
         ("clip.y4m --config ra", "less than 64 samples"),
-        ("square.y4m --config ra", "one intra period"),
+        ("square.y4m --config ra", "no picture after its second random access point"),
     ] {
         let told = lab.ok(&format!("sklt encode -o s.bin --log l.txt --jobs 2 {arguments}"));
         assert!(told.contains("stays on one core") && told.contains(reason), "{told}");

@@ -25,16 +25,37 @@ struct Statement<'a> {
 /// Returns the length of the comment or the quoted string with which `text` starts, or else 0. The
 /// parser skips that many bytes, because braces and semicolons in there are not syntax.
 fn comment_or_string_length(text: &[u8]) -> usize {
-    let (start, end): (usize, &[u8]) = match text {
-        [b'"', ..] => (1, b"\""),
-        [b'/', b'*', ..] => (2, b"*/"),
-        [b'/', b'/', ..] => (2, b"\n"),
-        _ => return 0,
+    let length = match text {
+        [b'"', inside @ ..] => {
+            let mut is_escaped = false;
+            let closes = |&byte: &u8| {
+                let is_closing_quote = byte == b'"' && !is_escaped;
+                is_escaped = byte == b'\\' && !is_escaped;
+                is_closing_quote
+            };
+            inside.iter().position(closes).map(|at| at + 2)
+        }
+        [b'/', b'*', inside @ ..] => {
+            inside.windows(2).position(|pair| pair == b"*/").map(|at| at + 4)
+        }
+        // The line break is left to the parser, because it can end an attribute.
+        [b'/', b'/', ..] => text.iter().position(|&byte| byte == b'\n'),
+        _ => Some(0),
     };
-    text[start..]
-        .windows(end.len())
-        .position(|window| window == end)
-        .map_or(text.len(), |at| start + at + end.len())
+    length.unwrap_or(text.len())
+}
+
+/// Returns the text up to its first comment outside a quoted string.
+fn before_comment(text: &str) -> &str {
+    let mut at = 0;
+    while let Some(&byte) = text.as_bytes().get(at) {
+        match comment_or_string_length(&text.as_bytes()[at..]) {
+            0 => at += 1,
+            length if byte == b'"' => at += length,
+            _ => return &text[..at],
+        }
+    }
+    text
 }
 
 /// Splits a file, or a group's body, into its top-level statements. Returns an empty list if the
@@ -67,6 +88,8 @@ fn statements(text: &str) -> Vec<Statement<'_>> {
                 (&text[start..at], "")
             };
             let (kind, value) = head.split_once([':', '(']).unwrap_or((head, ""));
+            let is_simple_attribute = head[kind.len()..].starts_with(':');
+            let value = if is_simple_attribute { before_comment(value) } else { value };
             let value = value.trim_matches(|c: char| c.is_whitespace() || "\")".contains(c));
             found.push(Statement {
                 kind: kind.trim(),
@@ -321,6 +344,10 @@ mod tests {
             ("dont_use : false;", "INV1", 1.0, 0),
             ("dont_use : true;", "INV2", 2.0, 2),
             ("dont_use : \"true\" ;", "INV2", 2.0, 2),
+            ("dont_use : true /* too weak */;", "INV2", 2.0, 2),
+            ("dont_use : true // too weak\n", "INV2", 2.0, 2),
+            ("cell_footprint : a // a note\n dont_use : true;", "INV2", 2.0, 2),
+            ("comment : \"a 2\\\" wire\"; dont_use : true;", "INV2", 2.0, 2),
         ] {
             let text = format!("library (a) {{ {} {} }}", cells(1, attribute), cells(2, ""));
             let found = library(&[text.as_str()], &[]).unwrap();

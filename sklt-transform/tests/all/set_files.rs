@@ -192,6 +192,11 @@ fn a_graph_from_c_is_read_and_a_division_is_no_comment() {
         ("y1 = d + ((c + 1) >> 1)", "rounding = \"nearest\""),
         ("y1 = (int16_t)(d + c)", "remove (int16_t)"),
         ("y1 = d + c\n#if 0\ny1 += d\n#endif", "#if is not evaluated"),
+        ("y1 = d + c\n#if(0)\ny1 += d\n#endif", "#if is not evaluated"),
+        (
+            "#ifdef __cplusplus\n#endif\ny1 = d + c\n#ifdef FINE\ny1 += d\n#endif",
+            "#ifdef is not evaluated",
+        ),
         (&format!("y1 = d{}", " + c".repeat(200_000)), "passes the limit"),
     ] {
         let message = graph("", odd).unwrap_err();

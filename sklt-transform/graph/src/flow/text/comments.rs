@@ -8,17 +8,21 @@ use super::limits::{Fault, excerpt};
 /// `#if`. An include guard (`#ifndef`) is allowed, because it has only one branch, and so is
 /// `#ifdef __cplusplus`.
 pub fn conditional_code(text: &str) -> Option<Fault> {
-    let directives =
-        || (1..).zip(text.lines()).map(|(line, text)| (line, text.split_whitespace().next()));
-    directives().find(|(_, word)| *word == Some("#endif"))?;
-    let (line, word) = directives()
-        .find(|(_, word)| matches!(word, Some("#if" | "#ifdef" | "#elif" | "#else")))?;
-    let is_for_cpp = text.contains("#ifdef __cplusplus") && word == Some("#ifdef");
+    let directives = || {
+        (1..).zip(text.lines()).filter_map(|(line, code)| {
+            let mut words = code.trim_start().strip_prefix('#')?.split(|c| !is_word(c));
+            Some((line, words.next()?, words.find(|word| !word.is_empty())))
+        })
+    };
+    directives().find(|&(_, directive, _)| directive == "endif")?;
+    let (line, directive, _) = directives().find(|&(_, directive, operand)| match directive {
+        "ifdef" => operand != Some("__cplusplus"),
+        _ => matches!(directive, "if" | "elif" | "else"),
+    })?;
     let reason = format!(
-        "{} is not evaluated; remove the directives, and the lines that they leave out",
-        word?
+        "#{directive} is not evaluated; remove the directives, and the lines that they leave out"
     );
-    (!is_for_cpp).then_some(Fault { line, reason })
+    Some(Fault { line, reason })
 }
 
 /// Replaces each `/* */` comment by a space, followed by the line breaks that the comment
