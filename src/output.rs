@@ -110,6 +110,7 @@ pub fn copy(from: &Path, to: &Path) -> Result<()> {
 }
 
 pub fn create_folder(path: &Path) -> Result<()> {
+    ensure!(!path.is_file(), "{}: it is a file; give a folder's name", path.display());
     fs::create_dir_all(path).with_context(|| cannot_write(path))
 }
 

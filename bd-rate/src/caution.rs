@@ -53,7 +53,7 @@ fn measured_noise(pools: &[&PoolMeans]) -> Option<String> {
     (!known.is_empty()).then(|| {
         format!(
             "By the exact DCT, the noise of luma BD-rate is {}.{WITHIN_NOISE} marks a mean that is within its noise.",
-            known.join(", and ")
+            known.join(". It is ")
         )
     })
 }

@@ -8,7 +8,7 @@ pub enum Error {
     #[error("there is no transform set {0:?}; give one of {names}, a matrix's name or file, or a set's .toml file{hint}", names = Vec::from_iter(crate::names::current_sets()).join(", "), hint = dct_hint(.0))]
     UnknownSet(String),
     /// No built-in matrix has this name.
-    #[error("there is no matrix {0:?}; `sklt transforms list` shows the names{hint}", hint = dct_hint(.0))]
+    #[error("there is no matrix {0:?}; `sklt transforms list` shows the names{hint}", hint = matrix_hint(.0))]
     UnknownMatrix(String),
     /// A matrix's name has a size, a correlation or a factor that gives no matrix, for the reason given.
     #[error("{0}")]
@@ -32,6 +32,15 @@ pub enum Error {
     /// A matrix, a set's file or a packed set is unusable, for the reason given.
     #[error("{0}")]
     Invalid(String),
+}
+
+fn matrix_hint(name: &str) -> String {
+    match crate::names::current_sets().find(|set| set.eq_ignore_ascii_case(name)) {
+        Some(set) => {
+            format!(". {set} is a set, and `sklt transforms show {set}` names its matrices")
+        }
+        None => dct_hint(name).to_owned(),
+    }
 }
 
 fn dct_hint(name: &str) -> &'static str {

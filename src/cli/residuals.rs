@@ -49,6 +49,7 @@ impl Residuals {
             frames: self.frames,
             hm_options: &self.hm_options,
             out: &self.out,
+            result_file: self.destination.file(),
         }
         .run()?;
         self.destination.deliver(&self.inputs, |format| document.render(format))

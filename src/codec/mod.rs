@@ -32,6 +32,7 @@ pub use cost::Needs;
 pub use decode::{decode, transform_calls};
 pub use files::{DECODER_LOG, ENCODER_LOG, ORIGINAL, PICTURE, STREAM};
 pub use job::Job;
+pub use one_size::split_one_size_name;
 pub use places::retired_options;
 pub use residual_blocks::residual_blocks;
 pub use settings::Settings;

@@ -21,11 +21,15 @@ pub struct OneSize {
     size: usize,
 }
 
+/// Splits a name such as `ai-8x8` into the configuration that it restricts and the size.
+pub fn split_one_size_name(name: &str) -> Option<(&str, usize)> {
+    let split = |size: usize| Some((name.strip_suffix(&format!("-{size}x{size}"))?, size));
+    SIZES.into_iter().find_map(split)
+}
+
 impl OneSize {
     pub fn of(name: &'static str) -> Option<Self> {
-        SIZES.into_iter().find_map(|size| {
-            Some(Self { name, base: name.strip_suffix(&format!("-{size}x{size}"))?, size })
-        })
+        split_one_size_name(name).map(|(base, size)| Self { name, base, size })
     }
 
     /// A coding block must be larger than the smallest transform, and a coding tree block has at

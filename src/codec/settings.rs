@@ -73,7 +73,7 @@ impl Settings {
         options.places = given.places.clone();
         ensure!(
             options.get(&["Transform"]).is_none(),
-            "HM's Transform option is for `sklt hm`; here, use --transform"
+            "HM's Transform option is for `sklt hm`; `encode` and `run` use --transform, and `residuals` always encodes with hevc"
         );
         ensure!(
             options.has_coding_structure(),

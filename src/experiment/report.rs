@@ -3,6 +3,7 @@
 use super::facts::facts;
 use super::manifest::{Manifest, Row};
 use super::view::{Shown, View};
+use crate::codec::split_one_size_name;
 use crate::transforms;
 use sklt_bd_rate::Report;
 use sklt_bd_rate::internal::{Appendix, Comparison, Curve, config_title, partition};
@@ -21,6 +22,9 @@ pub fn report(shown: &Shown, view: &View) -> Report {
     };
     let (mut comparisons, control) = (Vec::new(), control(manifest));
     let mut pictured = HashSet::new();
+    let names = crate::distinct(&[&[Set::ANCHOR.to_owned()], &shown.sets[..]].concat());
+    let sets: Vec<Set> = names.iter().filter_map(|name| manifest.set(name)).collect();
+    let set_named = |name: &str| sets.iter().find(|set| set.name() == name);
     for (row, conditions) in manifest.rows.iter().zip(conditions(manifest)) {
         let compare = |anchor: &Curve, test: &str| Comparison {
             sequence: row.sequence.clone(),
@@ -34,7 +38,12 @@ pub fn report(shown: &Shown, view: &View) -> Report {
         };
         let anchor = shown.curve(row, anchor_name);
         let tests = shown.runs(row).into_iter().filter(|runs| runs.set != *anchor_name);
-        comparisons.extend(tests.map(|runs| compare(&anchor, &runs.set)));
+        comparisons.extend(tests.map(|runs| {
+            let mut comparison = compare(&anchor, &runs.set);
+            let pair = set_named(anchor_name).zip(set_named(&runs.set));
+            comparison.remarks.extend(pair.and_then(|(anchor, test)| same_luma(row, anchor, test)));
+            comparison
+        }));
         appendix.controls.extend(control.map(|name| compare(&shown.curve(row, Set::ANCHOR), name)));
         if pictured.insert(&row.sequence) {
             appendix.frames.extend(super::crops::frames(shown, row).unwrap_or_default());
@@ -44,11 +53,7 @@ pub fn report(shown: &Shown, view: &View) -> Report {
         appendix.notes.push(nothing_to_compare(manifest, anchor_name));
     }
     appendix.notes.extend(hm_options(manifest));
-    let names = crate::distinct(&[&[Set::ANCHOR.to_owned()], &shown.sets[..]].concat());
-    let sets: Vec<Set> = names.iter().filter_map(|name| manifest.set(name)).collect();
-    let shown_sets =
-        shown.sets.iter().filter_map(|name| sets.iter().find(|set| set.name() == name));
-    appendix.sets = shown_sets.map(facts).collect();
+    appendix.sets = shown.sets.iter().filter_map(|name| set_named(name)).map(facts).collect();
     let (costs, counts) = transforms::set_costs(&sets);
     appendix.costs = costs;
     appendix.notes.extend(sets.iter().filter_map(kept_sizes));
@@ -160,14 +165,28 @@ fn remarks(row: &Row, conditions: &Conditions, anchor: &Curve) -> Vec<String> {
     [unlike, deeper, doubt].into_iter().flatten().collect()
 }
 
+/// Says so if a configuration of one size codes all luma with the anchor's transform. The figure
+/// would otherwise pass for that of the set's matrix of this size.
+fn same_luma(row: &Row, anchor: &Set, test: &Set) -> Option<String> {
+    let (base, size) = split_one_size_name(&row.config)?;
+    let is_same = |intra_luma: bool| anchor.get(size, intra_luma) == test.get(size, intra_luma);
+    (is_same(true) && (base == "ai" || is_same(false))).then(|| {
+        format!("the set codes {size}x{size} luma with the anchor's transform, so only its chroma transforms can make a difference here")
+    })
+}
+
 /// Says so if a set replaces only some of HEVC's transforms.
 fn kept_sizes(set: &Set) -> Option<String> {
-    let is_kept = |size: &usize| {
-        set.get(*size, false).and_then(Transform::name) == Some(&format!("hevc{size}"))
-    };
+    let is_hevc =
+        |size: usize, transform: &Transform| transform.name() == Some(&format!("hevc{size}"));
+    let is_kept =
+        |&size: &usize| set.get(size, false).is_some_and(|transform| is_hevc(size, transform));
     let kept: Vec<String> =
         SIZES.into_iter().filter(is_kept).map(|size| format!("{size}x{size}")).collect();
-    let intra = set.members(false).into_iter().filter(|(slot, _)| slot.is_intra_luma());
+    let intra = set
+        .members(false)
+        .into_iter()
+        .filter(|(slot, transform)| slot.is_intra_luma() && !is_hevc(slot.size(), transform));
     let intra: Vec<String> =
         intra.map(|(_, transform)| format!("{0}x{0}", transform.size())).collect();
     let exception = match intra.is_empty() {

@@ -9,7 +9,7 @@ use super::tally::Tally;
 use crate::codec::{Config, Job, Settings, Source, name_of, residual_blocks};
 use crate::transforms::Document;
 use crate::{interrupt, output};
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Result, bail, ensure};
 use sklt_sequences::Hints;
 use sklt_transform::{SIZES, Set};
 use std::collections::BTreeMap;
@@ -27,6 +27,8 @@ pub struct Measurement<'a> {
     pub hm_options: &'a [String],
     /// A folder that exists.
     pub out: &'a Path,
+    /// The file that the printed result will go to, which must be none of the folder's.
+    pub result_file: Option<&'a Path>,
 }
 
 /// An opened input, with the settings of its encode.
@@ -44,7 +46,16 @@ impl Measurement<'_> {
         let files = self.all_files();
         let options = videos.iter().flat_map(|video| video.settings.files_read());
         let inputs = Vec::from_iter(self.inputs.iter().map(PathBuf::as_path).chain(options));
-        output::check_targets(&inputs, &Vec::from_iter(files.iter().map(PathBuf::as_path)))?;
+        let outputs = Vec::from_iter(files.iter().map(PathBuf::as_path).chain(self.result_file));
+        output::check_targets(&inputs, &outputs)?;
+        if !self.out.join(SUMMARY).is_file()
+            && let Some(file) = files.iter().find(|file| file.exists())
+        {
+            bail!(
+                "{}: it would be overwritten, and its folder has no {SUMMARY} from an earlier measurement; move it, or give another --out",
+                file.display()
+            );
+        }
 
         let (mut tallies, mut sequences) = (Tallies::new(), Vec::new());
         for video in videos {

@@ -81,6 +81,9 @@ fn notes(sweep: &Sweep, shown: &[&Scored]) -> Vec<String> {
         format!("The reference is the exact KLT. {TOTALS_NOTE}"),
         GAIN_NOTE.to_owned(),
     ];
+    if shown.is_empty() {
+        notes.insert(0, "Every matrix of this sweep is singular.".to_owned());
+    }
     let unfit = Vec::from_iter(
         shown.iter().filter(|scored| !scored.fits_codec).map(|scored| scored.point.name.as_str()),
     );

@@ -98,7 +98,7 @@ pub fn members(set: &Set, with_dst: bool) -> Vec<Subject> {
 pub fn sign_rows(matrix: &Matrix) -> Option<Vec<String>> {
     let unit = matrix[(0, 0)].abs();
     let sign = |&entry: &f64| {
-        [('+', unit), ('-', -unit), ('0', 0.0)]
+        [('0', 0.0), ('+', unit), ('-', -unit)]
             .into_iter()
             .find(|(_, value)| (entry - value).abs() < 1e-9)
             .map(|(sign, _)| sign)

@@ -109,3 +109,19 @@ fn a_run_reports_with_the_method_that_it_is_given() {
     assert!(report.contains("AI-8x8"), "{report}");
     assert!(lab.ok(&format!("{run} --qp 22 --method akima --dry-run")).contains("needs two QPs"));
 }
+
+#[test]
+fn a_figure_is_flagged_if_its_luma_ran_the_anchors_transform() {
+    let lab = Lab::new();
+    let sets = "IV+intra8=dct,hevc+intra8=t8.1";
+    lab.ok(&format!("sklt run clip.y4m --frames 2 --config ai-8x8,ldp-8x8 --qp 22,37 --transform {sets} --method pchip --out r"));
+    let report = lab.json("sklt report r --method pchip");
+    let rows = report["results"].as_array().unwrap().iter();
+    let flagged = rows.filter(|row| row["warnings"].to_string().contains("only its chroma"));
+    let places =
+        Vec::from_iter(flagged.map(|row| format!("{} {}", row["transform"], row["config"])));
+    assert!(
+        matches!(&places[..], [place] if place.starts_with("\"IV") && place.ends_with("\"ai-8x8\"")),
+        "{places:?}"
+    );
+}

@@ -247,3 +247,30 @@ fn a_full_sample_is_spread_evenly_and_takes_both_of_two_alternating_planes() {
     assert!(kept.windows(2).all(|pair| (50..200).contains(&(pair[1] - pair[0]))), "{kept:?}");
     assert!((45..=55).contains(&kept.iter().filter(|&&number| number % 2 == 0).count()));
 }
+
+#[test]
+fn a_measurement_overwrites_neither_a_users_file_nor_its_own_summary() {
+    let lab = Lab::new();
+    let measure = "sklt residuals clip.y4m --frames 1 --config ai-8x8 --out";
+    lab.ok("mkdir mine");
+    lab.write("mine/klt.toml", "base = 'IV'");
+    lab.refuses(1, &format!("{measure} mine"), "it would be overwritten");
+    assert_eq!(lab.text("mine/klt.toml"), "base = 'IV'");
+    lab.refuses(1, &format!("{measure} out -o out/residuals.json"), "two outputs have this name");
+    lab.refuses(1, &format!("{measure} clip.y4m"), "it is a file");
+}
+
+#[test]
+fn a_report_tells_apart_what_intra_luma_and_the_other_blocks_hold() {
+    let lab = Lab::new();
+    let haar = "'[1 1 1 1; 1 1 -1 -1; 1 -1 0 0; 0 0 1 -1]'";
+    let other = "'[1 1 1 1; 3 1 -1 -3; 1 -1 -1 1; 1 -3 3 -1]'";
+    lab.write(
+        "mixed.toml",
+        format!("base = 'hevc'\nsize4 = {haar}\nintra4 = {other}\nsize8 = 'wht8'\nintra8 = 'dct'"),
+    );
+    let report = lab
+        .ok("sklt run clip.y4m --frames 1 --config ai-rt --qp 32 --transform mixed.toml --out r");
+    assert!(report.contains("4x4 intra luma: a matrix (a different one)"), "{report}");
+    assert!(report.contains("intra luma has a matrix of its own at 4x4."), "{report}");
+}

@@ -115,3 +115,14 @@ fn each_name_of_a_search_rebuilds_its_matrix_and_the_text_shows_the_unbeaten() {
     }
     lab.refuses(2, "sklt transforms search --size 8 --largest 2", "--function");
 }
+
+#[test]
+fn a_matrix_of_zeros_shows_no_signs_and_a_set_is_no_matrix() {
+    let lab = Lab::new();
+    let shown = lab.json("sklt transforms show trunc1-dct4");
+    assert_eq!(shown["matrices"][0]["rows"], serde_json::json!(["0000", "0000", "0000", "0000"]));
+    assert!(
+        String::from_utf8_lossy(&lab.run("sklt transforms metrics orth-IV").stderr)
+            .contains("IV is a set")
+    );
+}

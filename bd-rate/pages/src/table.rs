@@ -53,9 +53,10 @@ impl Table {
                 .to_owned()
                 + "\n"
         };
-        let rule = "-"
-            .repeat((widths.iter().sum::<usize>() + 2 * widths.len()).saturating_sub(2).min(120))
-            + "\n";
+        // A long text in the last column does not stretch the rule beyond the headers.
+        let whole_width = (widths.iter().sum::<usize>() + 2 * widths.len()).saturating_sub(2);
+        let header_width = line(&self.headers).trim_end().chars().count();
+        let rule = "-".repeat(whole_width.min(120).max(header_width)) + "\n";
         let body: String = self
             .groups
             .iter()

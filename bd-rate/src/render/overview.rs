@@ -121,6 +121,10 @@ pub fn table(report: &Report) -> Option<Table> {
 
     let logic = "Logic is an estimate for the forward / the inverse, as a share of hevc's.";
     let mut notes = Vec::from_iter(has_costs.then(|| logic.to_owned()));
+    let pools = Vec::from_iter(columns.iter().map(|column| column.means.pool));
+    if pools.contains(&Pool::Full) && pools.iter().any(|pool| pool.one_size_config().is_some()) {
+        notes.push("The columns that name no configuration are for the full configurations, in which HM chooses among all block sizes.".to_owned());
+    }
     if let Some(column) = columns.iter().find(|column| column.measure == Measure::Rate)
         && report.grid.has_many_sets()
     {

@@ -136,7 +136,10 @@ fn cost_in(report: &Report, pool_means: &PoolMeans) -> Option<(String, Plot)> {
     };
     let plot = Plot {
         title: format!("Loss against cost, mean of {}", counted(rows, &noun)),
-        x_label: format!("Estimated share of hevc's {logic} (%)"),
+        x_label: match pool.one_size_config() {
+            Some(_) => format!("Estimated share of hevc's {logic}, for all sizes together (%)"),
+            None => format!("Estimated share of hevc's {logic} (%)"),
+        },
         y_label: report.metric.with_unit(&format!("Y {}", Measure::Psnr.title(&report.metric))),
         series: [
             vec![Series { name: "Pareto front".into(), style: 6, line: front, marks: Vec::new() }],

@@ -95,7 +95,12 @@ impl Set {
     #[doc(hidden)]
     pub fn label(&self, slot: Slot) -> String {
         let Some(transform) = self.at(slot) else { return "none".into() };
-        self.labels[slot].clone().unwrap_or_else(|| transform.label(transform.whole().kind()))
+        let label =
+            self.labels[slot].clone().unwrap_or_else(|| transform.label(transform.whole().kind()));
+        // Two matrices without names would get the same words, and so pass for one.
+        let general = slot.general();
+        let is_namesake = self.at(general) != Some(transform) && self.label(general) == label;
+        if is_namesake { format!("{label} (a different one)") } else { label }
     }
 
     /// The size of the set's largest blocks: 32, 16 or 8.
