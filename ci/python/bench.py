@@ -88,9 +88,9 @@ def graph(ours: Build, folder: Path, videos: list[Path]) -> None:
         ratios = []
         with ThreadPoolExecutor(2) as pool:
             for qp in QPS:
-                built_in, own = pool.map(encode, [qp, qp], [0, 1])
+                built_in, from_file = pool.map(encode, [qp, qp], [0, 1])
                 require((folder / "0.yuv").read_bytes() == (folder / "1.yuv").read_bytes(), "the pictures differ")
-                ratios.append(own / built_in)
+                ratios.append(from_file / built_in)
         print(f"{config}: a user's graph takes {100 * (geometric_mean(ratios) - 1):.1f}% longer")
 
 

@@ -21,7 +21,7 @@ CONFIGS = ["ai", "ldb", "ai-rt", "ldb-rt"]
 RIVALS = ["lite", "textbook+low32", "slim+std", "textbook", "hevc+keep16", "hevc+low32", "hevc+max16"]
 LARGEST_BLOCKS_ONLY = ["--", "--MaxPartitionDepth=1", "--QuadtreeTULog2MinSize=5", "--QuadtreeTUMaxDepthIntra=1", "--QuadtreeTUMaxDepthInter=1"]
 PAGE = ROOT / "docs/sets.md"
-HM_COLUMNS = ["luma", "luma, real time", "chroma", "luma of the worst clip"]
+HM_COLUMNS = ["luma", "luma, `-rt`", "chroma", "luma of the worst clip"]
 Report = dict[str, Any]
 
 
@@ -64,7 +64,7 @@ def hm_cells(report: Report, name: str) -> list[str]:
 def hm_noise(report: Report) -> str:
     full, real_time = report["noise"], report["real_time_noise"]
     return (
-        f"The noise of a luma mean is {full['mean']:.2f} points, and {real_time['mean']:.2f} in real time."
+        f"The noise of a luma mean is {full['mean']:.2f} points, and {real_time['mean']:.2f} with `-rt`."
         + f" That of one clip in one configuration is {full['row']:.2f} and {real_time['row']:.2f}."
     )
 
@@ -124,7 +124,7 @@ def by_clip(report: Report, clips: list[Path]) -> str:
         size = "\u00d7".join(re.findall(r" [WH](\d+)", clip.open("rb").readline().decode()))
         cells = [" / ".join(signed(rate(report, "lite", [config], clip=source.name)) for config in configs) for configs in (CONFIGS[:2], CONFIGS[2:])]
         rows.append([source.name, f"`{source.package}`", size, str(source.frames), source.about, *cells])
-    return table(["clip", "package", "size", "frames", "content", "`lite`, AI / LD-B", "in real time"], rows, 5)
+    return table(["clip", "package", "size", "frames", "content", "`lite`, AI / LD-B", "with `-rt`"], rows, 5)
 
 
 def ceiling(reports: dict[str, Report]) -> str:

@@ -12,7 +12,7 @@ from typing import Any
 from common import TEXTBOOK, build, require, run, tutorial_matrix
 from netlists import CELLS
 
-SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "IV"]
+SETS = ["lite", "slim", f"{TEXTBOOK}+low32", str(TEXTBOOK), "hevc+keep16", "hevc+low32", "hevc+max16", "lite+max16", "IV"]
 Result = dict[str, Any]
 
 
@@ -26,6 +26,7 @@ def synthesised(sklt: Path, *arguments: object) -> list[Result]:
         cells = [
             [f"{core['logic'] / 1000:.0f}" for core in cores],
             [f"{100 * result['logic_share'][side]:.1f}" for side in ("forward", "inverse")],
+            [f"{100 * result['logic_share']['both']:.0f}"],
             [f"{100 * result['forward_total_share']:.1f}"],
             [f"{core['memory_bits']:,}" for core in cores],
             [str(core["latency"]) for core in cores],
@@ -71,8 +72,8 @@ def main(is_thorough: bool) -> None:
         hevc, lite, slim = results[:3]
         require(lite["logic_share"]["forward"] <= 0.27 and lite["forward_total_share"] <= 0.25, "lite misses its targets")
         require(max(slim["logic_share"].values()) <= 0.5, "slim takes more than half of the logic")
-        for own, whole in [(folded[0], hevc), (folded[2], slim)]:
-            require(all(own[side]["logic"] <= 0.7 * whole[side]["logic"] for side in ("forward", "inverse")), f"folding saves too little of {own['transform']}")
+        for half_rate, whole in [(folded[0], hevc), (folded[2], slim)]:
+            require(all(half_rate[side]["logic"] <= 0.7 * whole[side]["logic"] for side in ("forward", "inverse")), f"folding saves too little of {half_rate['transform']}")
         for target in ([], ["--fpga=xc7"]) if is_thorough else ():
             share = json.loads(run(sklt, "transforms", "synth", "slim", *target, "--format=json"))["results"][1]["logic_share"]["both"]
             print(f"slim, {target or 'generic gates'}: {100 * share:.1f}%")

@@ -80,7 +80,7 @@ class Circuit:
         for port, value in inputs.items():
             self.values[self.ports[port]] = [value >> at & 1 for at in range(len(self.ports[port]))]
         for nets, tables, sources in self.levels:
-            self.values[nets] = self.tables[tables + sum(self.values[own] << at for at, own in enumerate(sources))]
+            self.values[nets] = self.tables[tables + sum(self.values[source] << at for at, source in enumerate(sources))]
         return int(np.count_nonzero(before != self.values[self.counted]))
 
 
@@ -114,10 +114,10 @@ def main() -> None:
         FOLDER.mkdir(parents=True, exist_ok=True)
         sklt, stream, totals = build(Path(name), "--release").sklt, Path(name, "stream.bin"), {}
         run(sklt, "encode", DEMO_CLIP, "-o", stream, "--transform=hevc", "--config=ldb", "--qp=32")
-        for own, netlist in netlists(sklt).items():
-            run(sklt, "transforms", "verilog", own, "--unified", "--vectors", stream, "--blocks", BLOCKS, "--out", Path(name, own))
-            totals[own] = toggles(netlist, Path(name, own))
-            print(f"{own}: {totals[own] / BLOCKS:.0f} toggles a block, which is {100 * totals[own] / totals['hevc']:.0f}% of hevc's", flush=True)
+        for set_name, netlist in netlists(sklt).items():
+            run(sklt, "transforms", "verilog", set_name, "--unified", "--vectors", stream, "--blocks", BLOCKS, "--out", Path(name, set_name))
+            totals[set_name] = toggles(netlist, Path(name, set_name))
+            print(f"{set_name}: {totals[set_name] / BLOCKS:.0f} toggles a block, which is {100 * totals[set_name] / totals['hevc']:.0f}% of hevc's", flush=True)
 
 
 if __name__ == "__main__":

@@ -75,11 +75,11 @@ def main(thorough: bool) -> None:
         stream = Path(name, "stream.bin")
         run(sklt, "encode", DEMO_CLIP, "-o", stream, "--transform=hevc", "--config=ldb", "--qp=32")
         real: tuple[str, ...] = ("--vectors", str(stream), "--blocks=300")
-        for own, structure, vectors in product(["hevc", "IV", "slim", "lite"] if thorough else ["lite"], STRUCTURES, [(), real]):
-            cases.append(unified(own, 8, structure + vectors))
+        for set_name, structure, vectors in product(["hevc", "IV", "slim", "lite"] if thorough else ["lite"], STRUCTURES, [(), real]):
+            cases.append(unified(set_name, 8, structure + vectors))
         cases += [("lite", 12, 2), ("rdct8+keep3", 8, 0), ("slim+keep16", 10, 0, "--unified"), unified("hevc+max8", 12, STRUCTURES[3] + ("--pipeline=1",)), (str(TEXTBOOK) + "+max16", 8, 0, "--unified")]
         if thorough:
-            cases += [unified(own, 10, structure) for own in ("hevc+keep16", "hevc+low32", "IV+keep5", str(TEXTBOOK)) for structure in STRUCTURES[::3]]
+            cases += [unified(set_name, 10, structure) for set_name in ("hevc+keep16", "hevc+low32", "IV+keep5", str(TEXTBOOK)) for structure in STRUCTURES[::3]]
         checks = [pool.submit(passes, sklt, case) for case in cases]
         checks += [pool.submit(notices_change, sklt, case, seed) for case in small for seed in range(12 if thorough else 2)]
         checks += [pool.submit(notices_change, sklt, ("slim", 8, 0, "--unified"), seed) for seed in range(12 if thorough else 2)]
