@@ -39,5 +39,7 @@ fn builtin_description(set: &Set) -> Option<String> {
     }
     // A report may have another anchor than hevc.
     let about = crate::transforms::about(base).1.trim_start_matches("the anchor: ");
+    // A suffix such as +max16 removes the blocks that the description mentions.
+    let about = if set.largest_size() < 32 { about.split(", with 32x32").next()? } else { about };
     Some(if suffixes.is_empty() { about.into() } else { format!("{about}, changed by {suffixes}") })
 }

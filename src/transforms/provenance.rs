@@ -8,6 +8,14 @@ fn quoted(word: &str) -> String {
     if is_plain { word } else { format!("'{}'", word.replace('\'', r"'\''")) }
 }
 
+const SIGNATURE: &str = "Written by sklt";
+
+/// Says whether a file's text starts with the lines that `with_header` writes.
+pub fn has_header(text: &[u8]) -> bool {
+    let first_line = text.split(|&byte| byte == b'\n').next().unwrap_or_default();
+    String::from_utf8_lossy(first_line).contains(SIGNATURE)
+}
+
 /// Puts the version, the command and the licence in front of the text of `file`. A log stays as it is.
 pub fn with_header(file: &str, text: &str) -> String {
     let comment = match file.rsplit('.').next() {
@@ -20,6 +28,6 @@ pub fn with_header(file: &str, text: &str) -> String {
     );
     let version = env!("CARGO_PKG_VERSION");
     format!(
-        "{comment} Written by sklt {version}, with the command: sklt{command}\n{comment} SPDX-License-Identifier: 0BSD\n{text}"
+        "{comment} {SIGNATURE} {version}, with the command: sklt{command}\n{comment} SPDX-License-Identifier: 0BSD\n{text}"
     )
 }

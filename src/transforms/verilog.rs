@@ -1,7 +1,7 @@
 //! `transforms verilog`.
 
 use super::costs::narrow_wires_advice;
-use super::provenance::with_header;
+use super::provenance::{has_header, with_header};
 use super::subject::{Subject, members, subjects};
 use crate::output;
 use anyhow::{Context, Result, ensure};
@@ -36,9 +36,28 @@ pub fn save(folder: &Path, files: &[(String, String)]) -> Result<()> {
         foreign.unwrap_or_default()
     );
     output::create_folder(folder)?;
-    files
-        .iter()
-        .try_for_each(|(file, text)| output::write(&folder.join(file), with_header(file, text)))
+    for (file, text) in files {
+        let path = folder.join(file);
+        if file.ends_with(".v") {
+            back_up_users_module(&path)?;
+        }
+        output::write(&path, with_header(file, text))?;
+    }
+    Ok(())
+}
+
+/// A user may have replaced a module, such as a bank of the memory, by another model.
+fn back_up_users_module(path: &Path) -> Result<()> {
+    if std::fs::read(path).is_ok_and(|text| !has_header(&text)) {
+        let backup = path.with_extension("v.bak");
+        std::fs::rename(path, &backup).with_context(|| output::cannot_write(&backup))?;
+        output::tell(format_args!(
+            "warning: {} lacked sklt's header, so it was moved to {}; the test bench now runs sklt's module in its place",
+            path.display(),
+            backup.display()
+        ));
+    }
+    Ok(())
 }
 
 impl VerilogOrder<'_> {

@@ -178,3 +178,14 @@ fn yosys_ends_with_a_killed_sklt_and_outputs_are_checked_first() {
         !lab.run("ps -o stat= -p $(cat runs.pid) | grep -v Z").status.success()
     });
 }
+
+#[test]
+fn writing_the_cores_again_keeps_a_bank_that_the_user_replaced() {
+    let lab = Lab::new();
+    let write = "sklt transforms verilog lite+max16 --unified --ram sync --out rtl";
+    lab.ok(write);
+    assert!(!lab.ok(write).contains("warning"));
+    lab.write("rtl/lite_max16_forward_bank.v", "// my SRAM");
+    assert!(lab.ok(write).contains("moved to rtl/lite_max16_forward_bank.v.bak"));
+    assert_eq!(lab.text("rtl/lite_max16_forward_bank.v.bak"), "// my SRAM");
+}
