@@ -112,6 +112,7 @@ fn split_prefix(name: &str) -> Option<(Prefix<'_>, &str)> {
 }
 
 /// Whether a name starts with `orth-`, or with an integer function and its factor.
+#[cfg(feature = "set-file")]
 pub(crate) fn has_prefix(name: &str) -> bool {
     split_prefix(&name.to_ascii_lowercase()).is_some()
 }

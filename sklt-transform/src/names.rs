@@ -65,6 +65,7 @@ const GROUPS: [&str; 4] = ["I", "II", "III", "IV"];
 
 /// These families were built in after users could give their files such names. A matrix's file whose
 /// name starts with one of them is still called by its name without the ending.
+#[cfg(feature = "set-file")]
 pub const LATER: [&str; 3] = [CONTROL, "identity", "lite"];
 
 /// No user's set may have one of these names. The list never grows, because users' files may
