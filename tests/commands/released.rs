@@ -1,6 +1,6 @@
 //! What users stored with a release opens in every later one. `released/1` and `2` hold samples of those
 //! format versions, `3` of sets with `+std`, `scaled` and `width`, `4` of sets that do less, and `5` of
-//! a set with a `base` and of folders with older names and settings. They never change. Their video is cut from the demo clip.
+//! a set with a `base` and of folders with labels, older names and older settings. They never change. Their video is cut from the demo clip.
 
 use crate::common::Lab;
 use sha2::{Digest, Sha256};
@@ -168,4 +168,11 @@ fn built_in_sets_keep_the_identities_of_their_jobs() {
         format!("{:x}", Sha256::digest(jobs)),
         "8d748fd191a93f554a3bfb47e7107d569b7106f74734c76a041a0450146982dd"
     );
+}
+
+#[test]
+fn a_folder_with_labels_still_names_its_matrices() {
+    let lab = samples(5);
+    let report = lab.ok("sklt report labelled --method pchip");
+    assert!(report.contains("8x8: orth-t8.1;") && report.contains("+13.41"), "{report}");
 }
